@@ -1,0 +1,38 @@
+import {copyFileSync, existsSync, mkdirSync, readdirSync, rmSync} from 'node:fs'
+import {basename, join} from 'node:path'
+import {fileURLToPath} from 'node:url'
+import {build} from 'esbuild'
+import {lazyModules} from './build/lazy-modules.js'
+
+const root = fileURLToPath(new URL('..', import.meta.url))
+const dist = join(root, 'dist')
+
+const workers = readdirSync(join(root, 'src'), {recursive: true, encoding: 'utf8'})
+  .filter((file) => file.endsWith('.worker.ts'))
+  .map((file) => ({in: join('src', file), out: basename(file, '.ts')}))
+
+// Each program is one CommonJS file: Node loads that fastest, and a running server needs nothing more from the
+// installation, so it survives an upgrade or the loss of its right to read there.
+const programs = [{in: 'bin/main.ts', out: 'cli'}, {in: 'src/engine/main.ts', out: 'engine'}, ...workers]
+
+rmSync(dist, {recursive: true, force: true})
+mkdirSync(dist)
+await build({
+  absWorkingDir: root,
+  entryPoints: programs.filter((program) => existsSync(join(root, program.in))),
+  outdir: dist,
+  outExtension: {'.js': '.cjs'},
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  format: 'cjs',
+  external: ['koffi', 'typescript', 'ts-node', 'tsx', 'msgpackr-extract'],
+  loader: {'.lua': 'text', '.wasm': 'binary'},
+  define: {'import.meta.url': 'bundleUrl'},
+  banner: {js: `'use strict';const bundleUrl = require('node:url').pathToFileURL(__filename).href;`},
+  plugins: [lazyModules({specifier: 'ctl:commands', directory: join(root, 'commands'), pattern: /^([\w-]+)\.ts$/})],
+  logLevel: 'warning',
+})
+
+const launcher = join(root, 'src/instance/launcher.lua')
+if (existsSync(launcher)) copyFileSync(launcher, join(dist, 'launcher.lua'))

@@ -1,0 +1,33 @@
+import {CtlError, ExitCode, UsageError} from '../errors/ctl-error.js'
+import {explainSystemError} from '../errors/system-error.js'
+import {escapeControls, paint} from './output.js'
+
+/** oclif marks its own errors, all of which are about the command line, with an `oclif` property. */
+function explainParserError(error: unknown, command: string | undefined): CtlError | undefined {
+  if (!(error instanceof Error) || !('oclif' in error)) return undefined
+  const message = error.message.replace(/\nSee more help with --help$/, '')
+  return new UsageError(message, [`run \`ctl ${command ? `${command} ` : ''}--help\``])
+}
+
+/** Formats an expected failure as its cause, then one line for each next step. */
+export function formatFailure(error: Pick<CtlError, 'message' | 'suggestions'>): string {
+  const advice = error.suggestions.map((suggestion) => `  try: ${suggestion}\n`).join('')
+  return `${paint.stderr.red('error:')} ${escapeControls(`${error.message}\n${advice}`)}`
+}
+
+/** Prints a failure and returns its exit code. Only a bug shows a stack. */
+export function reportFailure(error: unknown, options: {json: boolean; command?: string | undefined}): ExitCode {
+  const known =
+    error instanceof CtlError ? error : (explainParserError(error, options.command) ?? explainSystemError(error))
+  const failure =
+    known ??
+    new CtlError(`internal error: ${error instanceof Error ? (error.stack ?? error.message) : String(error)}`, [
+      'report this as a bug in ctl, with the text above',
+    ])
+  process.stderr.write(formatFailure(failure))
+  if (options.json) {
+    const {message, suggestions, exitCode} = failure
+    process.stdout.write(`${JSON.stringify({error: {message, suggestions, exitCode}}, undefined, 2)}\n`)
+  }
+  return failure.exitCode === ExitCode.ok ? ExitCode.failed : failure.exitCode
+}

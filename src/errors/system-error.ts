@@ -1,0 +1,30 @@
+import {getSystemErrorMap} from 'node:util'
+import {CtlError} from './ctl-error.js'
+
+const ASK_FOR_RIGHTS = 'run as a user who has that right, or change the permissions'
+const ADVICE: Record<string, string> = {
+  EACCES: ASK_FOR_RIGHTS,
+  EPERM: ASK_FOR_RIGHTS,
+  ENOENT: 'check the path',
+  EISDIR: 'name a file, not a folder',
+  ENOTDIR: 'check the path: a part of it is a file, not a folder',
+  EEXIST: 'choose another name, or move the existing one away',
+  ENOSPC: 'free some disk space, then run the command again',
+  EDQUOT: 'free some disk space or raise the quota, then run the command again',
+  EROFS: 'choose a folder on a writable file system',
+  EMFILE: 'raise the limit on open files (ulimit -n)',
+}
+
+/** The errno name, such as `ENOENT`, of a failed system call. */
+export function errorCode(error: unknown): string | undefined {
+  return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined
+}
+
+/** Rewords a failed system call for the user. `action` is what was tried, such as "read the config /etc/x". */
+export function explainSystemError(error: unknown, action?: string): CtlError | undefined {
+  if (!(error instanceof Error) || !('syscall' in error)) return undefined
+  const {code = '', errno = 0, syscall = '', path} = error as NodeJS.ErrnoException
+  const reason = getSystemErrorMap().get(errno)?.[1] ?? error.message
+  const attempt = action ?? (path === undefined ? syscall : `${syscall} ${path}`)
+  return new CtlError(`cannot ${attempt}: ${reason}`, [ADVICE[code] ?? 'mend that, then run the command again'])
+}

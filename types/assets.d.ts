@@ -1,0 +1,11 @@
+// The build embeds these files, so a running process never goes back to the installation for them.
+
+declare module '*.lua' {
+  const source: string
+  export default source
+}
+
+declare module '*.wasm' {
+  const bytes: Uint8Array<ArrayBuffer>
+  export default bytes
+}

@@ -1,0 +1,26 @@
+import {readFileSync} from 'node:fs'
+import {defineConfig} from 'vitest/config'
+
+/** Gives tests that import source the same embedded files as the build does. */
+const embeddedAssets = {
+  name: 'embedded-assets',
+  enforce: 'pre' as const,
+  load(path: string) {
+    if (path.endsWith('.lua')) return `export default ${JSON.stringify(readFileSync(path, 'utf8'))}`
+    if (path.endsWith('.wasm')) return `export default Buffer.from('${readFileSync(path, 'base64')}', 'base64')`
+    return undefined
+  },
+}
+
+export default defineConfig({
+  plugins: [embeddedAssets],
+  test: {
+    include: ['test/**/*.test.ts'],
+    // Tests mostly wait for processes, so more workers than cores pay off.
+    maxWorkers: 3,
+    isolate: false,
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    server: {deps: {inline: [/\.wasm$/]}},
+  },
+})
