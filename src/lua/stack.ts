@@ -1,0 +1,238 @@
+import {LuaType, REGISTRY_INDEX, type Pointer} from './c-api.js'
+import {LuaError} from './lua-error.js'
+import {c, heap, heapWords, internedCString} from './vm.js'
+
+const SCRATCH_BYTES = 64 * 1024
+/** Below this size a loop copies faster than a call into the runtime. */
+const SHORT_COPY_BYTES = 40
+const scratch = c.malloc(SCRATCH_BYTES)
+const lengthCell = c.malloc(4)
+
+/** Names a value that the registry keeps alive until `unref`. */
+export type Ref = number
+
+/**
+ * The value stack of one Lua thread. Indexes are the C API's: 1 is the first argument and -1 the top. A host function
+ * has 20 free slots; `reserve` makes more.
+ */
+export class Stack {
+  constructor(readonly L: Pointer) {}
+
+  get top(): number {
+    return c.lua_gettop(this.L)
+  }
+
+  setTop(index: number): void {
+    c.lua_settop(this.L, index)
+  }
+
+  pop(count = 1): void {
+    c.lua_settop(this.L, -count - 1)
+  }
+
+  absolute(index: number): number {
+    return index > 0 ? index : c.lua_absindex(this.L, index)
+  }
+
+  reserve(slots: number): void {
+    if (c.lua_checkstack(this.L, slots) === 0) throw new LuaError('stack overflow')
+  }
+
+  /** Moves the top value to `index`, shifting up what is there. */
+  insert(index: number): void {
+    c.lua_rotate(this.L, index, 1)
+  }
+
+  remove(index: number): void {
+    c.lua_rotate(this.L, index, -1)
+    this.pop()
+  }
+
+  /** Pops the top value into `index`. */
+  replace(index: number): void {
+    c.lua_copy(this.L, -1, index)
+    this.pop()
+  }
+
+  /** Pops `count` values and pushes them on another thread. */
+  moveTo(other: Stack, count: number): void {
+    other.reserve(count)
+    c.lua_xmove(this.L, other.L, count)
+  }
+
+  type(index: number): LuaType {
+    return c.lua_type(this.L, index) as LuaType
+  }
+
+  /** True for a missing argument, nil and `box.NULL`. */
+  isNil(index: number): boolean {
+    const type = this.type(index)
+    return type <= LuaType.nil || type === LuaType.null
+  }
+
+  toBoolean(index: number): boolean {
+    return c.lua_toboolean(this.L, index) !== 0
+  }
+
+  /** A number or a numeric string; 0 for anything else. */
+  toNumber(index: number): number {
+    return c.lua_tonumberx(this.L, index, 0)
+  }
+
+  /** Where the bytes of a string (or a number, which becomes one) lie in `heap`; `lastLength` is then their count. */
+  stringAddress(index: number): Pointer {
+    return c.lua_tolstring(this.L, index, lengthCell)
+  }
+
+  get lastLength(): number {
+    return heapWords[lengthCell >> 2]!
+  }
+
+  /** A string as text. 'latin1' keeps every byte. */
+  toText(index: number, encoding: 'utf8' | 'latin1' = 'utf8'): string {
+    const start = this.stringAddress(index)
+    return heap.toString(encoding, start, start + this.lastLength)
+  }
+
+  /** The bytes of a string, in place: valid only while Lua holds the string. */
+  viewBytes(index: number): Buffer {
+    const start = this.stringAddress(index)
+    return heap.subarray(start, start + this.lastLength)
+  }
+
+  /** A copy of the bytes of a string. */
+  toBytes(index: number): Buffer {
+    return Buffer.from(this.viewBytes(index))
+  }
+
+  /** The identity of a table, function, thread or userdata. */
+  toPointer(index: number): Pointer {
+    return c.lua_topointer(this.L, index)
+  }
+
+  /** The length of a table, string or userdata, without metamethods. */
+  rawLength(index: number): number {
+    return Number(c.lua_rawlen(this.L, index))
+  }
+
+  pushCopy(index: number): void {
+    c.lua_pushvalue(this.L, index)
+  }
+
+  pushNil(): void {
+    c.lua_pushnil(this.L)
+  }
+
+  /** Pushes `box.NULL`. */
+  pushNull(): void {
+    c.lua_pushlightuserdata(this.L, 0)
+  }
+
+  pushBoolean(value: boolean): void {
+    c.lua_pushboolean(this.L, value ? 1 : 0)
+  }
+
+  pushNumber(value: number): void {
+    if (Number.isSafeInteger(value) && !Object.is(value, -0)) c.lua_pushinteger(this.L, BigInt(value))
+    else c.lua_pushnumber(this.L, value)
+  }
+
+  pushText(text: string, encoding: 'utf8' | 'latin1' = 'utf8'): void {
+    if (text.length * 3 > SCRATCH_BYTES) this.pushBytes(Buffer.from(text, encoding))
+    else c.lua_pushlstring(this.L, scratch, heap.write(text, scratch, SCRATCH_BYTES, encoding))
+  }
+
+  pushBytes(bytes: Uint8Array, start = 0, end = bytes.length): void {
+    const size = end - start
+    if (size <= SCRATCH_BYTES) {
+      copyToHeap(bytes, start, end, scratch)
+      c.lua_pushlstring(this.L, scratch, size)
+      return
+    }
+    // A userdata as the staging area is freed even if making the string fails.
+    const staging = c.lua_newuserdatauv(this.L, size, 0)
+    copyToHeap(bytes, start, end, staging)
+    c.lua_pushlstring(this.L, staging, size)
+    this.replace(-2)
+  }
+
+  newTable(arraySize = 0, hashSize = 0): void {
+    c.lua_createtable(this.L, arraySize, hashSize)
+  }
+
+  /** Pushes `table[name]`. `name` is kept for ever: for users' keys, use `pushText` and `rawGet`. */
+  getField(table: number, name: string): LuaType {
+    return c.lua_getfield(this.L, table, internedCString(name)) as LuaType
+  }
+
+  /** Pops a value into `table[name]`. `name` is kept for ever: for users' keys, use `pushText` and `rawSet`. */
+  setField(table: number, name: string): void {
+    c.lua_setfield(this.L, table, internedCString(name))
+  }
+
+  getGlobal(name: string): LuaType {
+    return c.lua_getglobal(this.L, internedCString(name)) as LuaType
+  }
+
+  setGlobal(name: string): void {
+    c.lua_setglobal(this.L, internedCString(name))
+  }
+
+  /** Replaces the key at the top with its value. */
+  rawGet(table: number): LuaType {
+    return c.lua_rawget(this.L, table) as LuaType
+  }
+
+  /** Pops a value and, below it, its key. */
+  rawSet(table: number): void {
+    c.lua_rawset(this.L, table)
+  }
+
+  rawGetIndex(table: number, key: number): LuaType {
+    return c.lua_rawgeti(this.L, table, BigInt(key)) as LuaType
+  }
+
+  rawSetIndex(table: number, key: number): void {
+    c.lua_rawseti(this.L, table, BigInt(key))
+  }
+
+  /** Pops a key (nil at first) and pushes the next key and its value; at the end it pushes nothing. */
+  next(table: number): boolean {
+    return c.lua_next(this.L, table) !== 0
+  }
+
+  /** Pushes the metatable, if there is one. */
+  getMetatable(index: number): boolean {
+    return c.lua_getmetatable(this.L, index) !== 0
+  }
+
+  /** Pops a table and makes it the metatable. */
+  setMetatable(index: number): void {
+    c.lua_setmetatable(this.L, index)
+  }
+
+  /** Pushes a field of the metatable, unless the answer is nil. */
+  getMetafield(index: number, name: string): LuaType {
+    return c.luaL_getmetafield(this.L, index, internedCString(name)) as LuaType
+  }
+
+  /** Keeps the value at `index` alive, for any thread to push. */
+  ref(index: number): Ref {
+    this.pushCopy(index)
+    return c.luaL_ref(this.L, REGISTRY_INDEX)
+  }
+
+  pushRef(ref: Ref): void {
+    this.rawGetIndex(REGISTRY_INDEX, ref)
+  }
+
+  unref(ref: Ref): void {
+    c.luaL_unref(this.L, REGISTRY_INDEX, ref)
+  }
+}
+
+export function copyToHeap(bytes: Uint8Array, start: number, end: number, address: Pointer): void {
+  if (end - start <= SHORT_COPY_BYTES) for (let from = start, to = address; from < end;) heap[to++] = bytes[from++]!
+  else if (bytes === heap) heap.copyWithin(address, start, end)
+  else heap.set(new Uint8Array(bytes.buffer, bytes.byteOffset + start, end - start), address)
+}
