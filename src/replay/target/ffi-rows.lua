@@ -1,0 +1,59 @@
+-- Hands the bytes of a batch to the C API of Tarantool, untouched. src/iproto/change-batch.ts has the layout.
+local ffi = require('ffi')
+local byte = string.byte
+
+local INSERT, REPLACE, UPDATE, DELETE = 2, 3, 4, 5
+local DUPLICATE_KEY = 3
+local HEADER_BYTES = 15
+
+-- Addresses travel as plain numbers, which spares the interpreter an object for each pointer.
+local function bind(name, parameters)
+    pcall(ffi.cdef, ('void ctl_play_%s(void) asm("box_%s");'):format(name, name))
+    return ffi.cast(('int (*)(uint32_t, %s, uintptr_t)'):format(parameters), ffi.C['ctl_play_' .. name])
+end
+
+local SPAN = 'uintptr_t, uintptr_t'
+local insert = bind('insert', SPAN)
+local replace = bind('replace', SPAN)
+local delete = bind('delete', 'uint32_t, ' .. SPAN)
+local update = bind('update', ('uint32_t, %s, %s, int'):format(SPAN, SPAN))
+local upsert = bind('upsert', ('uint32_t, %s, %s, int'):format(SPAN, SPAN))
+
+local function apply(batch, on_conflict)
+    local address = tonumber(ffi.cast('uintptr_t', ffi.cast('const char *', batch)))
+    local offset, rows, conflicts = 0, 0, 0
+    while offset < #batch do
+        local kind, index, base, s1, s2, s3, s4, a1, a2, a3, a4, b1, b2, b3, b4 =
+            byte(batch, offset + 1, offset + HEADER_BYTES)
+        local space = ((s1 * 256 + s2) * 256 + s3) * 256 + s4
+        local first = address + offset + HEADER_BYTES
+        local second = first + ((a1 * 256 + a2) * 256 + a3) * 256 + a4
+        local finish = second + ((b1 * 256 + b2) * 256 + b3) * 256 + b4
+        local status
+        if kind == REPLACE then
+            status = replace(space, first, second, 0)
+        elseif kind == INSERT then
+            status = insert(space, first, second, 0)
+        elseif kind == UPDATE then
+            status = update(space, index, first, second, second, finish, base, 0)
+        elseif kind == DELETE then
+            status = delete(space, index, first, second, 0)
+        else
+            status = upsert(space, 0, first, second, second, finish, base, 0)
+        end
+        if status ~= 0 then
+            local settled = box.error.last().code == DUPLICATE_KEY and (on_conflict == 'skip' or
+                on_conflict == 'replace' and kind == INSERT and replace(space, first, second, 0) == 0)
+            if not settled then return rows, conflicts, box.error.last() end
+            conflicts = conflicts + 1
+        end
+        rows = rows + 1
+        offset = finish - address
+    end
+    return rows, conflicts
+end
+
+-- A change may run a Lua trigger or wait for the disk, and compiled code survives neither inside a C call.
+jit.off(apply)
+
+return {apply = apply}
