@@ -1,0 +1,11 @@
+/** All that the rest of the engine uses of the storage. */
+export {ALL_PRIVILEGES, Privilege, UserId} from './access/privileges.js'
+export * from './box-error.js'
+export * from './database.js'
+export {ERROR_TEMPLATES} from './error-templates.js'
+export {IteratorType, type TupleIterator} from './indexes/iterator.js'
+export {ChangeType, Request, type RowOrigin} from './request.js'
+export type * from './schema/definitions.js'
+export {isSystemSpaceId, SystemSpace} from './schema/system-spaces.js'
+export {NO_TUPLE, type TupleRef, type TupleStore} from './tuple/tuple-store.js'
+export type {Journal, JournalEntry, JournalRow} from './txn/journal.js'

@@ -1,0 +1,107 @@
+import {Cursor} from '../../msgpack/cursor.js'
+import {MpType, MsgpackError} from '../../msgpack/types.js'
+import {boxError} from './box-error.js'
+
+export const ChangeType = {insert: 2, replace: 3, update: 4, delete: 5, upsert: 9, nop: 12} as const
+
+export const BodyKey = {
+  spaceId: 0x10,
+  indexId: 0x11,
+  indexBase: 0x15,
+  key: 0x20,
+  tuple: 0x21,
+  operations: 0x28,
+} as const
+
+/** Where a row was first written, if not here. The journal keeps these instead of assigning its own. */
+export interface RowOrigin {
+  replicaId: number
+  lsn: number
+  /** Seconds since the epoch. */
+  timestamp: number
+}
+
+const ABSENT = -1
+const cursor = new Cursor(Buffer.alloc(0))
+
+/**
+ * One change. Its key, tuple and operations are ranges of `bytes`, each a whole MessagePack array. The bytes must stay
+ * as they are until `execute` returns, triggers included; nothing refers to them, or to the request, after that.
+ */
+export class Request {
+  type: number = ChangeType.nop
+  spaceId = 0
+  indexId = 0
+  /** The number of the first field in operations: 1 from Lua. */
+  indexBase = 0
+  bytes: Buffer = cursor.bytes
+  /** For update and delete. */
+  keyStart = ABSENT
+  keyEnd = ABSENT
+  /** For insert, replace and upsert. */
+  tupleStart = ABSENT
+  tupleEnd = ABSENT
+  /** For update and upsert. */
+  opsStart = ABSENT
+  opsEnd = ABSENT
+  origin: RowOrigin | undefined = undefined
+
+  /** Fills the request from the body of a log row or of an IPROTO request, and throws BoxError if that is invalid. */
+  decode(type: number, bytes: Buffer, start: number, end: number): this {
+    this.type = type
+    this.bytes = bytes
+    this.indexId = this.indexBase = 0
+    this.spaceId = this.keyStart = this.tupleStart = this.opsStart = ABSENT
+    this.origin = undefined
+    if (type === ChangeType.nop) return this
+    try {
+      if (start < end) this.readBody(cursor.reset(bytes, start, end))
+    } catch (error) {
+      throw error instanceof MsgpackError ? boxError('INVALID_MSGPACK', 'packet body') : error
+    }
+    this.requireFields()
+    if (type === ChangeType.update) {
+      this.opsStart = this.tupleStart
+      this.opsEnd = this.tupleEnd
+    }
+    return this
+  }
+
+  private readBody(body: Cursor): void {
+    for (let left = body.readMapLength(); left > 0; left--) {
+      if (body.peekType() !== MpType.uint) {
+        body.skip(2)
+        continue
+      }
+      const key = body.readInteger()
+      if (key === BodyKey.spaceId) this.spaceId = body.readUint()
+      else if (key === BodyKey.indexId) this.indexId = body.readUint()
+      else if (key === BodyKey.indexBase) this.indexBase = body.readUint()
+      else if (key === BodyKey.tuple) {
+        this.tupleStart = body.pos
+        this.tupleEnd = skipArray(body)
+      } else if (key === BodyKey.key) {
+        this.keyStart = body.pos
+        this.keyEnd = skipArray(body)
+      } else if (key === BodyKey.operations) {
+        this.opsStart = body.pos
+        this.opsEnd = skipArray(body)
+      } else body.skip()
+    }
+    if (!body.atEnd) throw boxError('INVALID_MSGPACK', 'packet end')
+  }
+
+  private requireFields(): void {
+    const {type} = this
+    const needsKey = type === ChangeType.update || type === ChangeType.delete
+    if (this.spaceId === ABSENT) throw boxError('MISSING_REQUEST_FIELD', 'space id')
+    if (needsKey && this.keyStart === ABSENT) throw boxError('MISSING_REQUEST_FIELD', 'key')
+    if (type !== ChangeType.delete && this.tupleStart === ABSENT) throw boxError('MISSING_REQUEST_FIELD', 'tuple')
+    if (type === ChangeType.upsert && this.opsStart === ABSENT) throw boxError('MISSING_REQUEST_FIELD', 'operations')
+  }
+}
+
+function skipArray(body: Cursor): number {
+  body.skip(body.readArrayLength())
+  return body.pos
+}

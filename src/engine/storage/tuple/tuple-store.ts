@@ -1,0 +1,200 @@
+import type {Writer} from '../../../msgpack/writer.js'
+import {boxError, outOfMemory} from '../box-error.js'
+import {MemoryQuota} from './memory-quota.js'
+
+/** The address of a stored tuple: a slab number and an offset, in one small integer. */
+export type TupleRef = number
+export const NO_TUPLE: TupleRef = 0
+
+const SLAB_BYTES = 1 << 20
+const UNIT_SHIFT = 3
+const OFFSET_BITS = 20 - UNIT_SHIFT
+const OFFSET_MASK = (1 << OFFSET_BITS) - 1
+const MAX_SLABS = 1 << (31 - OFFSET_BITS)
+/** Two words: the length, and the number of read views opened before the tuple was made. */
+const HEADER_BYTES = 8
+/** Tarantool counts its own header towards `memtx_max_tuple_size`. */
+const TARANTOOL_HEADER_BYTES = 14
+const MAX_SHARED_ITEM_BYTES = SLAB_BYTES / 4
+const SHORT_COPY_BYTES = 96
+
+/** Memory for items of one size. A free item holds the offset of the next free one. */
+class Slab {
+  readonly bytes: Buffer
+  readonly words: Int32Array
+  liveCount = 0
+  firstFree = -1
+  /** Nothing from here on has been used yet. */
+  frontier = 0
+
+  constructor(
+    readonly id: number,
+    readonly pool: Pool,
+    sizeBytes: number,
+  ) {
+    this.bytes = Buffer.allocUnsafeSlow(sizeBytes)
+    this.words = new Int32Array(this.bytes.buffer)
+  }
+
+  get isFull(): boolean {
+    return this.firstFree < 0 && this.frontier + this.pool.itemBytes > this.bytes.length
+  }
+}
+
+interface Pool {
+  readonly itemBytes: number
+  /** The slabs that have room. */
+  readonly open: Slab[]
+}
+
+export interface SizeClassStats {
+  itemBytes: number
+  itemCount: number
+  slabCount: number
+  slabBytes: number
+}
+
+/** Rounds up to a multiple of 8 and to five significant bits, which wastes at most a sixteenth. */
+function itemSize(length: number): number {
+  const size = length + HEADER_BYTES
+  const step = 1 << Math.max(UNIT_SHIFT, 27 - Math.clz32(size))
+  return (size + step - 1) & -step
+}
+
+/** Keeps tuples as MessagePack in large buffers, off the JavaScript heap. It holds up to 16 GiB. */
+export class TupleStore {
+  readonly quota = new MemoryQuota()
+  maxTupleBytes = 1024 * 1024
+  /** Slab 0 stays empty, so that no tuple has the address NO_TUPLE. */
+  private readonly slabs: (Slab | undefined)[] = [undefined]
+  private readonly spareSlabIds: number[] = []
+  private readonly pools: (Pool | undefined)[] = new Array<undefined>((MAX_SHARED_ITEM_BYTES >> UNIT_SHIFT) + 1)
+  private epoch = 0
+  private openViews = 0
+  private retired: TupleRef[] = []
+
+  /** The buffer that holds a tuple, from `start(ref)` to `end(ref)`. */
+  bytes(ref: TupleRef): Buffer {
+    return this.slabs[ref >> OFFSET_BITS]!.bytes
+  }
+
+  start(ref: TupleRef): number {
+    return ((ref & OFFSET_MASK) << UNIT_SHIFT) + HEADER_BYTES
+  }
+
+  end(ref: TupleRef): number {
+    return this.start(ref) + this.size(ref)
+  }
+
+  size(ref: TupleRef): number {
+    return this.slabs[ref >> OFFSET_BITS]!.words[(ref & OFFSET_MASK) << 1]!
+  }
+
+  /** The tuple's bytes, not copied. */
+  view(ref: TupleRef): Buffer {
+    return this.bytes(ref).subarray(this.start(ref), this.end(ref))
+  }
+
+  writeTo(out: Writer, ref: TupleRef): void {
+    out.raw(this.bytes(ref), this.start(ref), this.end(ref))
+  }
+
+  /** Stores a copy of a tuple, within `memtx_max_tuple_size` and `memtx_memory`. */
+  add(source: Uint8Array, start: number, end: number, fieldMapBytes = 0): TupleRef {
+    const countedBytes = end - start + TARANTOOL_HEADER_BYTES + fieldMapBytes
+    if (countedBytes > this.maxTupleBytes) throw boxError('MEMTX_MAX_TUPLE_SIZE', countedBytes)
+    if (this.quota.usedBytes + countedBytes > this.quota.limitBytes) {
+      throw outOfMemory(countedBytes, 'slab allocator', 'memtx_tuple')
+    }
+    return this.addUnmetered(source, start, end)
+  }
+
+  /** Stores bytes that the limits must not refuse, such as those that a rollback puts back. */
+  addUnmetered(source: Uint8Array, start: number, end: number): TupleRef {
+    const length = end - start
+    const ref = this.allocate(length)
+    const target = this.bytes(ref)
+    let to = this.start(ref)
+    if (length <= SHORT_COPY_BYTES) for (let from = start; from < end;) target[to++] = source[from++]!
+    else target.set(new Uint8Array(source.buffer, source.byteOffset + start, length), to)
+    return ref
+  }
+
+  /** Frees a tuple, or puts that off while a read view may hold it. */
+  release(ref: TupleRef): void {
+    const slab = this.slabs[ref >> OFFSET_BITS]!
+    const offset = (ref & OFFSET_MASK) << UNIT_SHIFT
+    if (this.openViews > 0 && slab.words[(offset >> 2) + 1] !== this.epoch) {
+      this.retired.push(ref)
+      return
+    }
+    const {pool} = slab
+    if (slab.isFull) pool.open.push(slab)
+    slab.words[offset >> 2] = slab.firstFree
+    slab.firstFree = offset
+    this.quota.tupleBytes -= pool.itemBytes
+    if (--slab.liveCount === 0 && (pool.open.length > 1 || pool.itemBytes > MAX_SHARED_ITEM_BYTES)) this.dropSlab(slab)
+  }
+
+  /** Keeps every tuple that exists now readable until the matching `thaw`. */
+  freeze(): void {
+    this.epoch++
+    this.openViews++
+  }
+
+  thaw(): void {
+    if (--this.openViews > 0) return
+    for (const ref of this.retired) this.release(ref)
+    this.retired = []
+  }
+
+  /** The slabs in use, by item size. */
+  sizeClasses(): SizeClassStats[] {
+    const classes = new Map<number, SizeClassStats>()
+    for (const slab of this.slabs) {
+      if (!slab) continue
+      const {itemBytes} = slab.pool
+      const stats = classes.get(itemBytes) ?? {itemBytes, itemCount: 0, slabCount: 0, slabBytes: slab.bytes.length}
+      stats.itemCount += slab.liveCount
+      stats.slabCount++
+      classes.set(itemBytes, stats)
+    }
+    return [...classes.values()].sort((a, b) => a.itemBytes - b.itemBytes)
+  }
+
+  private allocate(length: number): TupleRef {
+    const itemBytes = itemSize(length)
+    const pool: Pool =
+      itemBytes > MAX_SHARED_ITEM_BYTES
+        ? {itemBytes, open: []}
+        : (this.pools[itemBytes >> UNIT_SHIFT] ??= {itemBytes, open: []})
+    const slab = pool.open.length > 0 ? pool.open[pool.open.length - 1]! : this.addSlab(pool)
+    let offset = slab.firstFree
+    if (offset >= 0) slab.firstFree = slab.words[offset >> 2]!
+    else {
+      offset = slab.frontier
+      slab.frontier += itemBytes
+    }
+    if (slab.isFull) pool.open.pop()
+    slab.liveCount++
+    slab.words[offset >> 2] = length
+    slab.words[(offset >> 2) + 1] = this.epoch
+    this.quota.tupleBytes += itemBytes
+    return (slab.id << OFFSET_BITS) | (offset >> UNIT_SHIFT)
+  }
+
+  private addSlab(pool: Pool): Slab {
+    const id = this.spareSlabIds.pop() ?? this.slabs.length
+    if (id >= MAX_SLABS) throw outOfMemory(pool.itemBytes, 'slab allocator', 'memtx_tuple')
+    const slab = new Slab(id, pool, pool.itemBytes > MAX_SHARED_ITEM_BYTES ? pool.itemBytes : SLAB_BYTES)
+    this.slabs[id] = slab
+    pool.open.push(slab)
+    return slab
+  }
+
+  private dropSlab(slab: Slab): void {
+    slab.pool.open.splice(slab.pool.open.indexOf(slab), 1)
+    this.slabs[slab.id] = undefined
+    this.spareSlabIds.push(slab.id)
+  }
+}
