@@ -1,0 +1,150 @@
+import {MsgpackError} from '../msgpack/types.js'
+import {Writer} from '../msgpack/writer.js'
+import {BlockReader, type Ending} from './block-reader.js'
+import {fileSource, type ByteSource} from './byte-source.js'
+import {DamagedLogError} from './errors.js'
+import {decodeFileHeader, MAX_FILE_HEADER_BYTES, type FileHeader} from './file-header.js'
+import {framingOf, LEGACY_HEADER_BYTES} from './framing.js'
+import {gunzipIfPacked} from './gzip-source.js'
+import {decodeLegacyRow} from './legacy-row.js'
+import {Row} from './row.js'
+import {Window} from './window.js'
+import {decompress, ZstdError} from './zstd.js'
+
+/** Reads the rows of a log file of any kind and format version, checking every checksum. */
+export class LogReader {
+  readonly header: FileHeader
+  /** Set once `next` has returned undefined. Only a log may end other than `closed`. */
+  ending: Ending | undefined = undefined
+
+  private readonly window: Window
+  private readonly blocks: BlockReader
+  private readonly row = new Row()
+  private readonly unpacked = new Writer(0)
+  /** The rows of the current block that are still to come. */
+  private rows: Buffer = Buffer.alloc(0)
+  private rowsPos = 0
+  private rowsEnd = 0
+  /** -1 before the first row. */
+  private lastLsn = -1
+  private afterDamage = false
+
+  /** Reads the header; throws DamagedLogError or UnknownFormatError. `name` stands for the file in messages. */
+  constructor(
+    source: ByteSource,
+    readonly name: string,
+  ) {
+    const window = (this.window = new Window(source))
+    const head = () => window.bytes.subarray(0, window.end)
+    while (window.end < MAX_FILE_HEADER_BYTES && !head().includes('\n\n') && window.fill(window.end + 1));
+    if (window.failure !== undefined) throw new DamagedLogError(window.failure, name, 0)
+    const {header, sizeBytes} = decodeFileHeader(head(), name)
+    this.header = header
+    window.pos = sizeBytes
+    this.blocks = new BlockReader(window, framingOf(header.format))
+  }
+
+  /** Opens a file, which may be gzipped. The caller closes the reader. */
+  static open(path: string): LogReader {
+    return LogReader.from(fileSource(path), path)
+  }
+
+  /** Reads a source that may be gzipped, and closes it if its header cannot be read. */
+  static from(source: ByteSource, name: string): LogReader {
+    try {
+      return new LogReader(gunzipIfPacked(source), name)
+    } catch (error) {
+      source.close()
+      throw error
+    }
+  }
+
+  /** Where the block of the latest row starts; at the end, where the whole blocks stop. */
+  get blockOffset(): number {
+    return this.blocks.offset
+  }
+
+  /** How far the file has been consumed; after damage, where the next good block starts. */
+  get offset(): number {
+    return this.window.offset
+  }
+
+  /** Whether the latest row was the last of its block. */
+  get atBlockEnd(): boolean {
+    return this.rowsPos >= this.rowsEnd
+  }
+
+  /**
+   * The next row, valid until the next call; undefined at the end of the file. Throws DamagedLogError, after which
+   * a further call goes on from the next good block.
+   */
+  next(): Row | undefined {
+    const {row} = this
+    try {
+      if (this.rowsPos >= this.rowsEnd && !this.loadBlock()) return undefined
+      if (this.header.format === '0.11') this.decodeLegacy()
+      else this.rowsPos = row.decode(this.rows, this.rowsPos, this.rowsEnd).end
+    } catch (error) {
+      throw this.explain(error)
+    }
+    this.lastLsn = row.lsn
+    return row
+  }
+
+  /** Lets `next` try again on a file that may have grown since it ended `open` or `torn`. */
+  resume(): void {
+    if (this.ending === undefined || this.ending === 'closed' || !this.window.source.seekable) return
+    // A server takes a failed write back, so the unfinished tail is read anew.
+    this.window.seek(this.blocks.offset)
+    this.ending = undefined
+  }
+
+  close(): void {
+    this.window.source.close()
+  }
+
+  private loadBlock(): boolean {
+    if (this.ending !== undefined) return false
+    const {blocks, window} = this
+    const step = blocks.next()
+    if (step === 'damaged') throw this.damaged(blocks.damage)
+    if (step !== 'block') return this.finish(step)
+    this.afterDamage = false
+    const start = window.pos - blocks.sizeBytes
+    if (blocks.compressed) {
+      const rows = decompress(window.bytes.subarray(start, window.pos))
+      this.setRows(this.unpacked.reset().raw(rows).bytes, 0, rows.length)
+    } else this.setRows(window.bytes, start, window.pos)
+    return true
+  }
+
+  private setRows(bytes: Buffer, start: number, end: number): void {
+    this.rows = bytes
+    this.rowsPos = start
+    this.rowsEnd = end
+  }
+
+  private decodeLegacy(): void {
+    const stored = this.rows.subarray(this.rowsPos - LEGACY_HEADER_BYTES, this.rowsEnd)
+    this.rowsPos = this.rowsEnd
+    decodeLegacyRow(stored, this.row)
+  }
+
+  private finish(ending: Ending): false {
+    this.ending = ending
+    const growsInPlace = this.header.kind === 'XLOG' || this.header.kind === 'VYLOG'
+    if (ending === 'closed' || growsInPlace || this.afterDamage) return false
+    throw this.damaged('the file is cut short: it has no end marker')
+  }
+
+  private explain(error: unknown): unknown {
+    this.rowsPos = this.rowsEnd
+    if (error instanceof MsgpackError) return this.damaged(`a row is malformed: ${error.message}`)
+    return error instanceof ZstdError ? this.damaged(`a block cannot be unpacked: ${error.message}`) : error
+  }
+
+  private damaged(reason: string): DamagedLogError {
+    this.afterDamage = true
+    return new DamagedLogError(reason, this.name, this.blocks.offset, this.lastLsn < 0 ? undefined : this.lastLsn)
+  }
+}

@@ -1,0 +1,36 @@
+export const RowType = {
+  insert: 2,
+  replace: 3,
+  update: 4,
+  delete: 5,
+  upsert: 9,
+  nop: 12,
+  insertArrow: 17,
+  deleteRange: 18,
+  raft: 30,
+  promote: 31,
+  demote: 32,
+  confirm: 40,
+  rollback: 41,
+  runInfo: 100,
+  pageInfo: 101,
+  rowIndex: 102,
+} as const
+
+export const RowFlag = {commit: 0x01, waitSync: 0x02, waitAck: 0x04} as const
+
+/** The `groupId` of rows that are not replicated. */
+export const LOCAL_GROUP = 1
+
+/** Spaces with a lower id hold the schema. */
+export const FIRST_USER_SPACE_ID = 512
+
+/** Whether rows of this type change the tuples of a space. */
+export function isDataChange(type: number): boolean {
+  return (
+    (type >= RowType.insert && type <= RowType.delete) ||
+    type === RowType.upsert ||
+    type === RowType.insertArrow ||
+    type === RowType.deleteRange
+  )
+}

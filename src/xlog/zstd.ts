@@ -1,0 +1,100 @@
+// The package's own loader is asynchronous and reads the installation, and its exports hide the module itself.
+import wasmBytes from '../../node_modules/@bokuweb/zstd-wasm/dist/common/zstd.wasm'
+
+/** A frame and what it unpacks to must fit in the module's memory together. */
+export const MAX_UNPACKED_BYTES = 2 ** 31 - 2 ** 24
+
+const LEVEL = 3
+const FRAME_MAGIC = 0xfd2fb528
+const MAX_ZSTD_BLOCK_BYTES = 128 * 1024
+const PAGE_BYTES = 65536
+/** WebAssembly memory never shrinks, so an instance that grew past this is dropped after use. */
+const MAX_KEPT_MEMORY_BYTES = 32 * 2 ** 20
+
+type Call = (...args: number[]) => number
+
+/** The names are minified, and hold for the one version that package.json allows. */
+interface Exports {
+  f: WebAssembly.Memory
+  g: Call
+  h: Call
+  i: Call
+  m: Call
+  r: Call
+  s: Call
+  t: Call
+}
+
+export class ZstdError extends Error {
+  override name = 'ZstdError'
+}
+
+let compiled: WebAssembly.Module | undefined
+let loaded: ReturnType<typeof instantiate> | undefined
+
+function instantiate() {
+  const abort = () => {
+    throw new ZstdError('zstd gave up')
+  }
+  const growMemory = (sizeBytes: number) => {
+    try {
+      memory.grow(Math.ceil(((sizeBytes >>> 0) - memory.buffer.byteLength) / PAGE_BYTES))
+      return 1
+    } catch {
+      return 0
+    }
+  }
+  compiled ??= new WebAssembly.Module(wasmBytes)
+  const {exports} = new WebAssembly.Instance(compiled, {a: {a: abort, b: abort, c: abort, d: abort, e: growMemory}})
+  const named = exports as unknown as Exports
+  const {f: memory, g: initialize, h: isError, i: packedBound, m: pack, r: unpack, s: malloc, t: free} = named
+  initialize()
+  return {memory, isError, packedBound, pack, unpack, malloc, free}
+}
+
+/** Runs one zstd call. The result is a view of the module's memory, valid until the next call. */
+function transform(operation: 'pack' | 'unpack', input: Uint8Array, capacity: number): Uint8Array {
+  const zstd = (loaded ??= instantiate())
+  const source = zstd.malloc(input.length + capacity)
+  if (source === 0) throw new ZstdError('there is not enough memory for it')
+  try {
+    const target = source + input.length
+    new Uint8Array(zstd.memory.buffer).set(input, source)
+    const size = zstd[operation](target, capacity, source, input.length, LEVEL)
+    if (zstd.isError(size)) throw new ZstdError(`zstd error ${-size}`)
+    return new Uint8Array(zstd.memory.buffer, target, size)
+  } finally {
+    zstd.free(source)
+    if (zstd.memory.buffer.byteLength > MAX_KEPT_MEMORY_BYTES) loaded = undefined
+  }
+}
+
+/** The most that a frame can unpack to, from the headers of its blocks: Tarantool's frames do not state their size. */
+function unpackedBound(frame: Buffer): number {
+  if (frame.length < 6 || frame.readUint32LE(0) !== FRAME_MAGIC) throw new ZstdError('it is not a zstd frame')
+  const descriptor = frame[4]!
+  const singleSegment = (descriptor >> 5) & 1
+  const sizeFieldBytes = [singleSegment, 2, 4, 8][descriptor >> 6]!
+  let pos = 6 - singleSegment + [0, 1, 2, 4][descriptor & 3]! + sizeFieldBytes
+  for (let bound = 0; pos + 3 <= frame.length;) {
+    const header = frame.readUintLE(pos, 3)
+    const [isLast, kind, size] = [header & 1, (header >> 1) & 3, header >> 3]
+    const [isRun, isCompressed] = [kind === 1, kind === 2]
+    bound += isCompressed ? MAX_ZSTD_BLOCK_BYTES : size
+    if (isLast) return bound
+    pos += 3 + (isRun ? 1 : size)
+  }
+  throw new ZstdError('its zstd frame is cut short')
+}
+
+/** Packs bytes into one frame, which is valid until the next call of this module. */
+export function compress(bytes: Uint8Array): Uint8Array {
+  return transform('pack', bytes, (loaded ??= instantiate()).packedBound(bytes.length))
+}
+
+/** Unpacks one frame; the result is valid until the next call of this module. Throws ZstdError. */
+export function decompress(frame: Buffer): Uint8Array {
+  const bound = unpackedBound(frame)
+  if (frame.length + bound > MAX_UNPACKED_BYTES) throw new ZstdError('unpacked, it is over the limit of 2 GiB')
+  return transform('unpack', frame, bound)
+}
