@@ -1,0 +1,98 @@
+import {existsSync} from 'node:fs'
+import {dirname, join, resolve} from 'node:path'
+import {CtlError} from '../errors/ctl-error.js'
+import {findConfig} from './find-config.js'
+import {readLiteralConfig} from './literal-config.js'
+import {parseLogSetting} from './log-setting.js'
+import {readLuaSource} from './lua-source.js'
+import type {Setting, Settings} from './lua-syntax.js'
+
+export const ENGINES = ['bundled', 'tarantool'] as const
+export type Engine = (typeof ENGINES)[number]
+
+/** A config file, evaluated and checked. Every path is absolute. */
+export interface Config {
+  path: string
+  instanceDir: string
+  engine: Engine | undefined
+  username: string | undefined
+  /** The folders that all instances share. */
+  dirs: {pid: string; wal: string; memtx: string; vinyl: string; log: string}
+  /** The `log` setting, if it names syslog or a pipe instead of a folder. */
+  logStream: string | undefined
+  /** The console's language. */
+  language: string | undefined
+  /** The rest of `default_cfg`: defaults for `box.cfg`. */
+  defaults: Settings
+}
+
+/** The keys of `default_cfg` that ctl interprets instead of passing them on. */
+const OWN_KEYS = new Set(
+  'pid_file wal_dir memtx_dir snap_dir vinyl_dir sophia_dir log logger username language background'.split(' '),
+)
+
+function fallbackDirs(folder: string): Record<'pid' | 'data' | 'log' | 'instances', string> {
+  if (`${folder}/`.startsWith('/etc/')) {
+    const instances = '/etc/tarantool/instances.enabled'
+    return {pid: '/var/run/tarantool', data: '/var/lib/tarantool', log: '/var/log/tarantool', instances}
+  }
+  return {pid: 'run', data: 'data', log: 'log', instances: existsSync(join(folder, 'instances')) ? 'instances' : '.'}
+}
+
+function invalid(path: string, problem: string): CtlError {
+  return new CtlError(`${path}: ${problem}`, ['mend the config, then run `ctl check --all`'])
+}
+
+function asTable(path: string, value: Setting = {}): Settings {
+  if (typeof value !== 'object') throw invalid(path, `default_cfg must be a table, not a ${typeof value}`)
+  if (!Array.isArray(value)) return value
+  if (value.length > 0) throw invalid(path, 'every entry of default_cfg needs a name, as in wal_dir = "..."')
+  return {}
+}
+
+export function isEngine(name: string): name is Engine {
+  return (ENGINES as readonly string[]).includes(name)
+}
+
+function interpret(path: string, globals: Settings): Config {
+  const text = (table: Settings, key: string): string | undefined => {
+    const value = table[key]
+    if (value === undefined || (typeof value === 'string' && value !== '' && !value.includes('\0'))) return value
+    throw invalid(path, `${key} must be a string that is not empty, but it is ${JSON.stringify(value)}`)
+  }
+  const folder = dirname(path)
+  const fallback = fallbackDirs(folder)
+  const cfg = asTable(path, globals.default_cfg)
+
+  const engine = text(globals, 'engine')
+  if (engine !== undefined && !isEngine(engine)) {
+    throw invalid(path, `engine must be "bundled" or "tarantool", not ${JSON.stringify(engine)}`)
+  }
+  const sophiaDir = text(cfg, 'sophia_dir')
+  const log = parseLogSetting(text(cfg, 'log') ?? text(cfg, 'logger') ?? fallback.log)
+  return {
+    path,
+    instanceDir: resolve(folder, text(globals, 'instance_dir') ?? fallback.instances),
+    engine,
+    username: text(cfg, 'username'),
+    dirs: {
+      pid: resolve(folder, text(cfg, 'pid_file') ?? fallback.pid),
+      wal: resolve(folder, text(cfg, 'wal_dir') ?? fallback.data),
+      memtx: resolve(folder, text(cfg, 'memtx_dir') ?? text(cfg, 'snap_dir') ?? fallback.data),
+      vinyl: resolve(folder, text(cfg, 'vinyl_dir') ?? (sophiaDir ? join(sophiaDir, 'sophia') : fallback.data)),
+      log: resolve(folder, log.path ?? fallback.log),
+    },
+    logStream: log.stream,
+    language: text(cfg, 'language'),
+    defaults: Object.fromEntries(Object.entries(cfg).filter(([key]) => !OWN_KEYS.has(key))),
+  }
+}
+
+/** Finds, evaluates and checks the config. `chosen` is the value of `--config`. */
+export async function loadConfig(chosen?: string): Promise<Config> {
+  const path = findConfig(chosen)
+  const source = readLuaSource(path, 'config')
+  const globals =
+    readLiteralConfig(source) ?? (await (await import('./evaluate-config.js')).evaluateConfig(path, source))
+  return interpret(path, globals)
+}

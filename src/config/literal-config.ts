@@ -1,0 +1,24 @@
+import {constantValue, parseLua, UNKNOWN, type Setting, type Settings} from './lua-syntax.js'
+
+/**
+ * The globals of a config that only assigns constants, as most do, or undefined for any other. This spares every
+ * command the start of a Lua VM.
+ */
+export function readLiteralConfig(source: string): Settings | undefined {
+  const chunk = parseLua(source)
+  if (!chunk) return undefined
+  const scope = new Map<string, Setting>()
+  const locals = new Set<string>()
+  for (const statement of chunk.body) {
+    if (statement.type !== 'AssignmentStatement' && statement.type !== 'LocalStatement') return undefined
+    const [target, ...moreTargets] = statement.variables
+    const [expression, ...moreExpressions] = statement.init
+    if (target?.type !== 'Identifier' || !expression || moreTargets.length + moreExpressions.length > 0)
+      return undefined
+    const value = constantValue(expression, scope)
+    if (value === UNKNOWN || value === undefined || scope.has(target.name)) return undefined
+    scope.set(target.name, value)
+    if (statement.type === 'LocalStatement') locals.add(target.name)
+  }
+  return Object.fromEntries([...scope].filter(([name]) => !locals.has(name)))
+}

@@ -1,0 +1,77 @@
+import luaparse, {type Chunk, type Expression, type Node, type TableConstructorExpression} from 'luaparse'
+import {decodeLuaString} from './lua-source.js'
+
+/** The Lua values that a setting can have. */
+export type Setting = string | number | boolean | Setting[] | Settings
+export interface Settings {
+  [key: string]: Setting
+}
+
+/** The value of an expression that only running the code would tell. */
+export const UNKNOWN = Symbol('unknown')
+export type Constant = Setting | undefined | typeof UNKNOWN
+export type Scope = ReadonlyMap<string, Constant>
+
+/** Parses what `readLuaSource` returned. Undefined means that it is not valid; a Lua compiler tells best why. */
+export function parseLua(source: string, onCreateNode?: (node: Node) => void): Chunk | undefined {
+  try {
+    return luaparse.parse(source, {
+      luaVersion: 'LuaJIT',
+      encodingMode: 'pseudo-latin1',
+      comments: false,
+      locations: true,
+      ...(onCreateNode && {onCreateNode}),
+    })
+  } catch {
+    return undefined
+  }
+}
+
+function combine(operator: string, left: Constant, right: Constant): Constant {
+  if (operator === '..' && typeof left === 'string' && typeof right === 'string') return left + right
+  if (operator === '*' && typeof left === 'number' && typeof right === 'number') return left * right
+  return UNKNOWN
+}
+
+/** The name of a table field written as `name = ...` or `['name'] = ...`. */
+export function fieldName(field: TableConstructorExpression['fields'][number]): string | undefined {
+  if (field.type === 'TableKeyString') return field.key.name
+  return field.type === 'TableKey' && field.key.type === 'StringLiteral' ? decodeLuaString(field.key.value) : undefined
+}
+
+function tableValue({fields}: TableConstructorExpression, scope: Scope): Constant {
+  const list: Setting[] = []
+  const named = new Map<string, Setting>()
+  for (const field of fields) {
+    const name = fieldName(field)
+    const value = constantValue(field.value, scope)
+    if (value === UNKNOWN || value === undefined) return UNKNOWN
+    if (name !== undefined) named.set(name, value)
+    else if (field.type === 'TableValue') list.push(value)
+    else return UNKNOWN
+  }
+  if (named.size === 0) return list
+  return list.length === 0 ? Object.fromEntries(named) : UNKNOWN
+}
+
+/** Works out an expression made of literals, the constants in `scope`, `..` and `*`. Nil is undefined. */
+export function constantValue(node: Expression, scope: Scope): Constant {
+  switch (node.type) {
+    case 'NilLiteral':
+      return undefined
+    case 'BooleanLiteral':
+      return node.value
+    case 'NumericLiteral':
+      return Number.isFinite(node.value) ? node.value : UNKNOWN
+    case 'StringLiteral':
+      return decodeLuaString(node.value) ?? UNKNOWN
+    case 'Identifier':
+      return scope.has(node.name) ? scope.get(node.name) : UNKNOWN
+    case 'BinaryExpression':
+      return combine(node.operator, constantValue(node.left, scope), constantValue(node.right, scope))
+    case 'TableConstructorExpression':
+      return tableValue(node, scope)
+    default:
+      return UNKNOWN
+  }
+}

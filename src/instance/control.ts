@@ -1,0 +1,98 @@
+import {connect, type Socket} from 'node:net'
+import type {Instance} from '../config/instance.js'
+import {CtlError, UnreachableError} from '../errors/ctl-error.js'
+import {errorCode} from '../errors/system-error.js'
+import {accessAdvice} from './access-advice.js'
+import callSource from './control-call.lua'
+
+const DEFAULT_TIMEOUT_MS = 10_000
+const MAX_ANSWER_BYTES = 64 * 1024 * 1024
+/** Linux allows 107 bytes and macOS 103; a longer path would be cut short without a word. */
+const MAX_SOCKET_PATH_BYTES = process.platform === 'linux' ? 107 : 103
+
+/** Why the control socket gave no answer. */
+export class ControlError extends UnreachableError {
+  constructor(
+    readonly reason: 'absent' | 'denied' | 'silent',
+    message: string,
+    suggestions: readonly string[],
+  ) {
+    super(message, suggestions)
+  }
+}
+
+/** Rewords a failure to reach an instance's control socket. */
+export function explainControlFailure({name, controlSocket}: Instance, error: unknown): ControlError {
+  const code = errorCode(error)
+  if (code === 'EACCES' || code === 'EPERM') {
+    return new ControlError('denied', `cannot open ${controlSocket}: permission denied`, accessAdvice(controlSocket))
+  }
+  if (code === 'ENOENT' || code === 'ECONNREFUSED' || code === 'ENOTDIR') {
+    const message = `${name} is not running: nothing listens on ${controlSocket}`
+    return new ControlError('absent', message, [`run \`ctl status ${name}\`, then \`ctl start ${name}\``])
+  }
+  const message = `${name} does not answer on ${controlSocket}: ${error instanceof Error ? error.message : 'no reply'}`
+  return new ControlError('silent', message, [`run \`ctl status ${name}\` and \`ctl log ${name}\``])
+}
+
+export function checkSocketPath({controlSocket, config}: Instance): void {
+  const sizeBytes = Buffer.byteLength(controlSocket)
+  if (sizeBytes <= MAX_SOCKET_PATH_BYTES) return
+  throw new CtlError(
+    `the control socket's path, ${controlSocket}, has ${sizeBytes} bytes, and at most ${MAX_SOCKET_PATH_BYTES} fit`,
+    [`set pid_file in ${config.path} to a folder with a shorter path`],
+  )
+}
+
+/** A Lua string literal on one line, in which nothing can be code. */
+function quote(text: string): string {
+  const escape = (byte: string) => `\\${String(byte.charCodeAt(0)).padStart(3, '0')}`
+  return `"${Buffer.from(text)
+    .toString('latin1')
+    .replace(/[^ -~]|["\\]/g, escape)}"`
+}
+
+function readAnswer(socket: Socket): Promise<string> {
+  return new Promise((resolve, reject) => {
+    let received = ''
+    socket.setEncoding('latin1')
+    socket.on('error', reject)
+    socket.on('close', () => reject(new Error('the connection was closed')))
+    socket.on('data', (text: string) => {
+      received += text
+      if (received.length > MAX_ANSWER_BYTES) reject(new Error('the answer is too long'))
+      if (!/(\n\.\.\.\n|;)$/.test(text.length < 5 ? received : text)) return
+      const hex = /ctl_([\da-f]+)_ltc/.exec(received)?.[1]
+      if (hex === undefined) reject(new Error(`it replied ${JSON.stringify(received.slice(128, 500))}`))
+      else resolve(Buffer.from(hex, 'hex').toString())
+    })
+  })
+}
+
+/**
+ * Runs a Lua chunk in an instance and returns its first result. The chunk gets `argument` as `...`; both travel as
+ * JSON. Throws ControlError if there is no answer in time (0 waits for ever), and CtlError if the chunk raises.
+ */
+export async function callInstance<Result>(
+  instance: Instance,
+  lua: string,
+  {argument = {}, timeoutMs = DEFAULT_TIMEOUT_MS}: {argument?: unknown; timeoutMs?: number} = {},
+): Promise<Result> {
+  checkSocketPath(instance)
+  const socket = connect(instance.controlSocket)
+  const giveUp = () => socket.destroy(new Error(`no reply within ${timeoutMs / 1000} s`))
+  const deadline = timeoutMs > 0 ? setTimeout(giveUp, timeoutMs) : undefined
+  let text
+  try {
+    socket.write(`return loadstring(${quote(callSource)})(${quote(lua)}, ${quote(JSON.stringify(argument))})\n`)
+    text = await readAnswer(socket)
+  } catch (error) {
+    throw explainControlFailure(instance, error)
+  } finally {
+    clearTimeout(deadline)
+    socket.destroy()
+  }
+  const answer = JSON.parse(text) as {value: Result; error?: string}
+  if (answer.error === undefined) return answer.value
+  throw new CtlError(`${instance.name} raised an error: ${answer.error}`, [`run \`ctl log ${instance.name}\``])
+}
