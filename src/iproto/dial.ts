@@ -61,7 +61,7 @@ export function dial(address: Address, timeoutMs = DEFAULT_CONNECT_TIMEOUT_MS): 
     }
     const timer = setTimeout(() => fail(`no answer in ${timeoutMs / 1000} s`, CHECK_SERVER, 'ETIMEDOUT'), timeoutMs)
     const onClose = () => fail('the connection was closed before any greeting', CHECK_SERVER, 'ECONNRESET')
-    const onReadable = () => {
+    const onReadable = (): void => {
       const bytes = socket.read(GREETING_BYTES) as Buffer | null
       if (!bytes) return
       const greeting = bytes.length === GREETING_BYTES ? parseGreeting(bytes) : undefined

@@ -1,0 +1,98 @@
+-- Runs one statement for the console, on the server. The server's own console is not used for this, since its
+-- reply does not tell a raised error from a returned {error = ...}.
+local fiber, msgpack, yaml = require('fiber'), require('msgpack'), require('yaml')
+local request = ...
+
+local function pack(...)
+    return {n = select('#', ...), ...}
+end
+
+local function is_cut_short(problem)
+    return problem:find("<eof>'?$") ~= nil and not problem:find('unfinished string')
+end
+
+-- Returns the function, or nil, the problem, and whether more lines could mend it.
+local function compile()
+    if request.sql then
+        if box.execute == nil then return nil, 'this server has no SQL' end
+        return function()
+            local result, problem = box.execute(request.code)
+            if problem ~= nil then error(problem, 0) end
+            return result
+        end
+    end
+    local expression, expression_problem = loadstring('return ' .. request.code, request.name)
+    if expression then return expression end
+    local statement, problem = loadstring(request.code, request.name)
+    if statement then return statement end
+    return nil, problem, is_cut_short(problem) or is_cut_short(expression_problem)
+end
+
+local function encode(values)
+    if request.yaml and #values == 0 then return '---\n...\n' end
+    local serializer = (request.yaml and yaml or msgpack).new()
+    serializer.cfg{encode_use_tostring = true, encode_invalid_numbers = true}
+    return serializer.encode(values)
+end
+
+-- A tuple tells its field names but not their order, so find a space whose format has just those.
+local function field_names(value)
+    local tuple = type(value) == 'table' and rawget(value, 1) or value
+    if type(box.cfg) == 'function' or not box.tuple.is or not box.tuple.is(tuple) then return nil end
+    local named, count = tuple:tomap({names_only = true}), 0
+    for _ in pairs(named) do count = count + 1 end
+    if count == 0 then return nil end
+    for _, space in box.space._vspace:pairs() do
+        local names, fits = {}, #space[7] >= count
+        for position, field in ipairs(space[7]) do
+            names[position] = field.name
+            if position <= count then
+                fits = fits and msgpack.encode({tuple[field.name]}) == msgpack.encode({tuple[position]})
+            end
+        end
+        if fits then return names end
+    end
+end
+
+local function describe(problem)
+    local described, text = pcall(tostring, problem)
+    if type(problem) == 'table' and (not described or text:find('^table: ')) then
+        described, text = pcall(require('json').encode, problem)
+    end
+    return described and text or 'an error that cannot be shown'
+end
+
+local function failure(problem, incomplete)
+    local encoded, output = pcall(encode, {{error = problem == nil and box.NULL or problem}})
+    if not encoded then output = encode({{error = describe(problem)}}) end
+    return {incomplete and 'incomplete' or 'error', output, describe(problem), {}}
+end
+
+local function success(results)
+    local values, names = {}, {}
+    for position = 1, results.n - 1 do
+        local value = results[position + 1]
+        values[position] = value == nil and box.NULL or value
+        names[position] = request.names and field_names(value) or {}
+    end
+    return {'ok', encode(values), '', names}
+end
+
+local function run()
+    local compiled, problem, incomplete = compile()
+    if not compiled then return failure(problem, incomplete) end
+    local results = pack(pcall(compiled, unpack(request.args)))
+    if not results[1] then return failure(results[2]) end
+    local encoded, reply = pcall(success, results)
+    return encoded and reply or failure('the statement ran, but its result cannot be shown: ' .. describe(reply))
+end
+
+-- console.delimiter() acts on this stand-in: the client splits the statements, and the transport's framing stays.
+local storage = fiber.self().storage
+local real_console = storage.console
+local stand_in = setmetatable({delimiter = request.delimiter}, {__index = real_console})
+storage.console = stand_in
+local reply = run()
+storage.console = real_console
+reply[5] = stand_in.delimiter
+return unpack(reply, 1, 5)

@@ -1,0 +1,44 @@
+import {withPassword, type PasswordOptions} from '../cli/password.js'
+import {loadConfig} from '../config/config.js'
+import {findInstance, resolveInstance, type Instance} from '../config/instance.js'
+import {CtlError, UsageError} from '../errors/ctl-error.js'
+import {formatUri, hidePassword, parseUri, type Uri} from '../iproto/uri.js'
+
+/** A server to talk to: a local instance, through its control socket, or any address. */
+export type Target = {kind: 'instance'; instance: Instance} | {kind: 'uri'; uri: Uri}
+
+export interface TargetOptions extends PasswordOptions {
+  config?: string | undefined
+}
+
+export async function resolveUri(text: string, options: PasswordOptions): Promise<Target> {
+  const uri = parseUri(text)
+  if (uri) return {kind: 'uri', uri: await withPassword(uri, options)}
+  throw new UsageError(`"${hidePassword(text)}" is not an address`, [
+    'write PORT, HOST:PORT, [IPV6]:PORT or the path of a socket (./my.sock), with USER@ before it if needed',
+  ])
+}
+
+/** An instance may be named like a port, and a port needs no config. */
+async function findInstanceNamedLikePort(name: string, config: string | undefined): Promise<Instance | undefined> {
+  try {
+    return findInstance(await loadConfig(config), name)
+  } catch (error) {
+    if (error instanceof CtlError && config === undefined) return undefined
+    throw error
+  }
+}
+
+/** Reads a TARGET argument: an address if it has a colon, a slash or a port, and otherwise an instance's name. */
+export async function resolveTarget(text: string, options: TargetOptions): Promise<Target> {
+  if (/[:/]/.test(text)) return resolveUri(text, options)
+  const instance = parseUri(text)
+    ? await findInstanceNamedLikePort(text, options.config)
+    : resolveInstance(await loadConfig(options.config), text)
+  return instance ? {kind: 'instance', instance} : resolveUri(text, options)
+}
+
+/** The target as messages and prompts name it, with no password. */
+export function describeTarget(target: Target): string {
+  return target.kind === 'instance' ? target.instance.name : formatUri(target.uri)
+}
