@@ -22,6 +22,8 @@ export interface FileHeader {
   vclock: Vclock
   /** The `vclock` of the log before this one. */
   prevVclock?: Vclock | undefined
+  /** Whether the file holds chosen rows only, so that a jump in its LSNs is no loss. */
+  isExcerpt?: boolean
 }
 
 export function encodeFileHeader(header: FileHeader): Buffer {
@@ -32,6 +34,7 @@ export function encodeFileHeader(header: FileHeader): Buffer {
     [format === '0.12' ? 'Server' : 'Instance']: instanceUuid,
     VClock: hasVclock ? vclock.toString() : undefined,
     PrevVClock: prevVclock?.toString(),
+    Excerpt: header.isExcerpt && format !== '0.11' ? 'true' : undefined,
   }
   const lines = Object.entries(fields).flatMap(([key, value]) => (value === undefined ? [] : [`${key}: ${value}`]))
   return Buffer.from([kind, format, ...lines, '', ''].join('\n'))
@@ -77,6 +80,7 @@ function applyLine(header: FileHeader, line: string): boolean {
   const [key, value] = [line.slice(0, colon), line.slice(colon + 1).trim()]
   if (key === 'Version') header.version = value
   else if (key === 'Instance' || key === 'Server') header.instanceUuid = value
+  else if (key === 'Excerpt') header.isExcerpt = value === 'true'
   else if (key === 'VClock' || key === 'PrevVClock') {
     const vclock = Vclock.parse(value)
     if (!vclock) return false

@@ -34,3 +34,30 @@ export function isDataChange(type: number): boolean {
     type === RowType.deleteRange
   )
 }
+
+/** Tarantool's name for each known row type. */
+export const ROW_TYPE_NAMES: ReadonlyMap<number, string> = new Map([
+  [RowType.insert, 'INSERT'],
+  [RowType.replace, 'REPLACE'],
+  [RowType.update, 'UPDATE'],
+  [RowType.delete, 'DELETE'],
+  [RowType.upsert, 'UPSERT'],
+  [RowType.nop, 'NOP'],
+  [RowType.insertArrow, 'INSERT_ARROW'],
+  [RowType.deleteRange, 'DELETE_RANGE'],
+  [RowType.raft, 'RAFT'],
+  [RowType.promote, 'PROMOTE'],
+  [RowType.demote, 'DEMOTE'],
+  [RowType.confirm, 'CONFIRM'],
+  [RowType.rollback, 'ROLLBACK'],
+  [RowType.runInfo, 'RUNINFO'],
+  [RowType.pageInfo, 'PAGEINFO'],
+  [RowType.rowIndex, 'ROWINDEX'],
+])
+
+/** Whether rows of this type settle synchronous transactions. */
+export function isSynchro(type: number): boolean {
+  return type === RowType.confirm || type === RowType.rollback || type === RowType.promote || type === RowType.demote
+}
+
+export const SystemSpace = {collation: 276, space: 280, index: 288, truncate: 330} as const

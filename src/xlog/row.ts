@@ -56,6 +56,8 @@ export class Row implements RowHeader {
   tsn = 0
   isCommit = true
   flags = 0
+  /** Whether the header or the body of a change has a key that no field here stands for. */
+  hasOtherKeys = false
 
   /** -1 if the row names no space. */
   spaceId = -1
@@ -80,6 +82,7 @@ export class Row implements RowHeader {
   decode(bytes: Buffer, start = 0, limit = bytes.length): this {
     this.bytes = bytes
     this.start = start
+    this.hasOtherKeys = false
     cursor.reset(bytes, start, limit)
     this.decodeHeader()
     this.bodyStart = cursor.pos
@@ -158,6 +161,7 @@ export class Row implements RowHeader {
           this.flags = cursor.readUint()
           break
         default:
+          this.hasOtherKeys = true
           cursor.skip()
       }
     }
@@ -191,6 +195,7 @@ export class Row implements RowHeader {
           this.operationsEnd = skipArray()
           break
         default:
+          this.hasOtherKeys = true
           cursor.skip()
       }
     }

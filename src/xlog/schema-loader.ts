@@ -1,0 +1,82 @@
+import {dirname} from 'node:path'
+import {CtlError} from '../errors/ctl-error.js'
+import {errorCode} from '../errors/system-error.js'
+import {ChainReader, logsAfter} from './chain.js'
+import {listLogFiles, openLogFile, readFileHeader, type LogFile} from './directory.js'
+import type {FileHeader} from './file-header.js'
+import {SystemSpace} from './row-types.js'
+import type {Row} from './row.js'
+import type {Schema} from './schema.js'
+import type {Vclock} from './vclock.js'
+
+/** Names are a help, so a neighbour that cannot be read means fewer of them, not a failure. */
+function attempt<T>(read: () => T): T | undefined {
+  try {
+    return read()
+  } catch (error) {
+    if (error instanceof CtlError || errorCode(error) !== undefined) return undefined
+    throw error
+  }
+}
+
+/** The log files in the folder of `path`; none if it cannot be listed. */
+export function filesBeside(path: string): LogFile[] {
+  return attempt(() => listLogFiles(dirname(path))) ?? []
+}
+
+/** Reads the schema at the start of a snapshot, and no further. */
+export function loadSnapshotSchema(schema: Schema, snapshot: Pick<LogFile, 'path' | 'open'>): void {
+  schema.clear()
+  attempt(() => {
+    const reader = openLogFile(snapshot)
+    try {
+      for (let row = reader.next(); row && row.spaceId <= SystemSpace.index; row = reader.next()) schema.apply(row)
+    } finally {
+      reader.close()
+    }
+  })
+}
+
+/** Visits the rows between two positions; false if any of them cannot be read. */
+function visitRows(logs: LogFile[], from: Vclock, to: Vclock, visit: (row: Row) => void): boolean {
+  if (from.covers(to)) return true
+  const before = logs.filter((log) => log.signature < to.signature)
+  const chain = new ChainReader(logsAfter(before, from.signature), {after: from})
+  const whole = attempt(() => {
+    for (let row = chain.next(); row && row.lsn <= to.get(row.replicaId); row = chain.next()) visit(row)
+    return chain.vclock.covers(to)
+  })
+  chain.close()
+  return whole ?? false
+}
+
+/**
+ * Sets `schema` to what it was where the log with this header starts, as far as `neighbours` (oldest first) show:
+ * from the snapshot before it and the logs between, or else from a later snapshot, less what changed on the way.
+ */
+export function loadSchemaBefore(schema: Schema, log: FileHeader, neighbours: readonly LogFile[]): void {
+  const related = neighbours.flatMap((file) => {
+    const header =
+      file.extension === 'snap' || file.extension === 'xlog' ? attempt(() => readFileHeader(file)) : undefined
+    return header && !header.isExcerpt && header.instanceUuid === log.instanceUuid
+      ? [{file, kind: header.kind, vclock: header.vclock}]
+      : []
+  })
+  const logs = related.filter(({kind}) => kind === 'XLOG').map(({file}) => file)
+  const snapshots = related.filter(({kind}) => kind === 'SNAP')
+  const start = log.vclock
+
+  const earlier = snapshots.findLast(({vclock}) => start.covers(vclock))
+  if (earlier) {
+    loadSnapshotSchema(schema, earlier.file)
+    if (visitRows(logs, earlier.vclock, start, (row) => schema.apply(row))) return
+  }
+  const later = snapshots.find(({vclock}) => vclock.covers(start))
+  if (later) {
+    loadSnapshotSchema(schema, later.file)
+    if (visitRows(logs, start, later.vclock, (row) => schema.forgetChangedBy(row))) return
+  }
+  schema.clear()
+  const oldest = related.find(({kind, vclock}) => kind === 'XLOG' && start.covers(vclock))
+  if (oldest && !visitRows(logs, oldest.vclock, start, (row) => schema.apply(row))) schema.clear()
+}
