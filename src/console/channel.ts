@@ -15,6 +15,8 @@ export interface Channel {
   /** Runs a chunk with an encoded array as its `...`, and resolves with the encoded array of its results. */
   eval(lua: string, args: Uint8Array, onPush?: (push: Push) => void): Promise<Buffer>
   close(): void
+  /** Present over the binary protocol. */
+  client?: Client
 }
 
 async function dialTarget(target: Target): Promise<Dialled> {
@@ -27,6 +29,7 @@ async function dialTarget(target: Target): Promise<Dialled> {
 
 function overIproto(client: Client): Channel {
   return {
+    client,
     close: () => client.close(),
     eval: (lua, args, onPush) =>
       client
