@@ -1,4 +1,5 @@
 import commands from 'ctl:commands'
+import {defineAll, type Definition} from '../src/cli/definitions.js'
 import {dispatch} from '../src/cli/dispatch.js'
 
 /** `argv` starts with the path by which the program was called. */
@@ -6,8 +7,7 @@ export function main(argv: string[]): Promise<void> {
   return dispatch(commands, argv.slice(1))
 }
 
-/** oclif's command table, read only for help. */
-export const COMMANDS = Object.defineProperties(
-  {},
-  Object.fromEntries(Object.entries(commands).map(([id, load]) => [id, {enumerable: true, get: () => load().default}])),
-)
+/** For the scripts that write the man pages and check the released interface. */
+export function definitions(): Definition[] {
+  return defineAll(commands)
+}

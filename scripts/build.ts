@@ -27,7 +27,7 @@ await build({
   target: 'node20',
   format: 'cjs',
   external: ['koffi', 'typescript', 'ts-node', 'tsx', 'msgpackr-extract'],
-  loader: {'.lua': 'text', '.wasm': 'binary'},
+  loader: {'.lua': 'text', '.bash': 'text', '.zsh': 'text', '.wasm': 'binary'},
   define: {'import.meta.url': 'bundleUrl'},
   banner: {js: `'use strict';const bundleUrl = require('node:url').pathToFileURL(__filename).href;`},
   plugins: [lazyModules({specifier: 'ctl:commands', directory: join(root, 'commands'), pattern: /^([\w-]+)\.ts$/})],

@@ -9,3 +9,13 @@ declare module '*.wasm' {
   const bytes: Uint8Array<ArrayBuffer>
   export default bytes
 }
+
+declare module '*.bash' {
+  const source: string
+  export default source
+}
+
+declare module '*.zsh' {
+  const source: string
+  export default source
+}

@@ -1,29 +1,58 @@
-import {Config, run, settings, type Command} from '@oclif/core'
+import {Config} from '@oclif/core'
+import packageJson from '../../package.json' with {type: 'json'}
 import {UsageError} from '../errors/ctl-error.js'
+import {hidePassword} from '../iproto/uri.js'
 import {installRoot} from '../system/installation.js'
+import {defineAll, defineCommand, type CommandTable} from './definitions.js'
+import {HelpPage} from './help.js'
 import {exitQuietlyOnClosedPipe} from './output.js'
 import {reportFailure} from './report-failure.js'
-import packageJson from '../../package.json' with {type: 'json'}
 
-export type CommandTable = Record<string, () => {default: Command.Class}>
+export type {CommandTable}
 
-function loadConfig(withCommands: boolean): Promise<Config> {
-  settings.enableAutoTranspile = false
-  const commands = {strategy: 'explicit', target: './dist/cli.cjs', identifier: 'COMMANDS'} as const
-  const {name, version, description} = packageJson
-  const oclif = {bin: 'ctl', additionalHelpFlags: ['-h'], ...(withCommands && {commands})}
-  return Config.load({root: installRoot, pjson: {name, version, description, oclif}, userPlugins: false})
+const HELP_FLAGS = ['--help', '-h']
+
+/** Loading a Config looks for plugins, themes and a shell, which would slow every command for nothing. */
+function bareConfig(): Config {
+  return Object.assign(new Config({root: installRoot}), {bin: 'ctl'})
+}
+
+async function findCommand(commands: CommandTable, id: string) {
+  const command = commands[id]?.().default
+  if (command) return Object.assign(command, {id})
+  const nearest = (await import('../config/nearest-name.js')).nearestName(id, Object.keys(commands))
+  const hint = id.startsWith('-') ? 'put the command before its flags' : nearest && `did you mean \`ctl ${nearest}\`?`
+  throw new UsageError(`there is no command "${hidePassword(id)}"`, [...(hint ? [hint] : []), 'run `ctl --help`'])
+}
+
+async function showHelp(commands: CommandTable, id: string | undefined): Promise<void> {
+  const page = new HelpPage(bareConfig())
+  if (id === undefined) process.stdout.write(page.overview(defineAll(commands)))
+  else process.stdout.write(page.command(defineCommand(id, await findCommand(commands, id))))
+}
+
+/** What follows `--`, or the script that `run` is given, is not for ctl. */
+function asksForHelp(id: string, argv: string[]): boolean {
+  const end = argv.findIndex((word) => word === '--' || (id === 'run' && !word.startsWith('-')))
+  return argv.slice(0, end < 0 ? undefined : end).some((word) => HELP_FLAGS.includes(word))
+}
+
+async function runCommand(commands: CommandTable, id: string, argv: string[]): Promise<void> {
+  const command = await findCommand(commands, id)
+  // oclif would take a missing argument from standard input, which in a script belongs to someone else.
+  for (const arg of Object.values(command.args)) arg.ignoreStdin = true
+  const Runnable = command as unknown as new (argv: string[], config: Config) => {_run(): Promise<unknown>}
+  await new Runnable(argv, bareConfig())._run()
 }
 
 /** Runs one command line and sets the exit code. */
-export async function dispatch(commands: CommandTable, argv: string[]): Promise<void> {
+export async function dispatch(commands: CommandTable, [id = 'help', ...argv]: string[]): Promise<void> {
   exitQuietlyOnClosedPipe()
-  const [id = '--help', ...rest] = argv
   try {
-    const load = commands[id]
-    if (!load && !id.startsWith('-')) throw new UsageError(`there is no command "${id}"`, ['run `ctl --help`'])
-    if (load && !rest.includes('--help')) await Object.assign(load().default, {id}).run(rest, await loadConfig(false))
-    else await run(argv, await loadConfig(true))
+    if (['--version', '-V', 'version'].includes(id)) process.stdout.write(`ctl ${packageJson.version}\n`)
+    else if (id === 'help' || HELP_FLAGS.includes(id)) await showHelp(commands, argv[0])
+    else if (asksForHelp(id, argv)) await showHelp(commands, id)
+    else await runCommand(commands, id, argv)
   } catch (error) {
     process.exitCode = reportFailure(error, {json: false})
   }

@@ -1,11 +1,20 @@
 import {CtlError, ExitCode, UsageError} from '../errors/ctl-error.js'
 import {explainSystemError} from '../errors/system-error.js'
+import {hidePassword} from '../iproto/uri.js'
 import {escapeControls, paint} from './output.js'
 
 /** oclif marks its own errors, all of which are about the command line, with an `oclif` property. */
 function explainParserError(error: unknown, command: string | undefined): CtlError | undefined {
   if (!(error instanceof Error) || !('oclif' in error)) return undefined
-  const message = error.message.replace(/\nSee more help with --help$/, '')
+  const message = error.message
+    .replace(/\nSee more help with --help$/, '')
+    .replace(/^Parsing (\S+) \n\t/, '$1: ')
+    .replace(/^The following errors? occurred:\s+/, '')
+    .replace(
+      /^Missing \d+ required args?:\n(\S+) +(.*)[^]*/,
+      (_, name: string, text: string) => `missing ${name.toUpperCase()}: ${text}`,
+    )
+    .replace(/\S+/g, hidePassword)
   return new UsageError(message, [`run \`ctl ${command ? `${command} ` : ''}--help\``])
 }
 

@@ -1,0 +1,4 @@
+declare module 'marked-man' {
+  const extension: import('marked').MarkedExtension
+  export default extension
+}
