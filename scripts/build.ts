@@ -1,7 +1,8 @@
-import {copyFileSync, existsSync, mkdirSync, readdirSync, rmSync} from 'node:fs'
+import {existsSync, mkdirSync, readdirSync, rmSync, writeFileSync} from 'node:fs'
 import {basename, join} from 'node:path'
 import {fileURLToPath} from 'node:url'
 import {build} from 'esbuild'
+import {joinLauncher} from './build/launcher.js'
 import {lazyModules} from './build/lazy-modules.js'
 
 const root = fileURLToPath(new URL('..', import.meta.url))
@@ -34,5 +35,4 @@ await build({
   logLevel: 'warning',
 })
 
-const launcher = join(root, 'src/instance/launcher.lua')
-if (existsSync(launcher)) copyFileSync(launcher, join(dist, 'launcher.lua'))
+writeFileSync(join(dist, 'launcher.lua'), joinLauncher(join(root, 'src/instance/launcher')))

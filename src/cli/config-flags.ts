@@ -1,5 +1,5 @@
 import {Flags} from '@oclif/core'
-import {ENGINES} from '../config/config.js'
+import {ENGINES} from '../config/engines.js'
 
 /** For every command that reads the config; pass the value to `loadConfig`. */
 export const configFlag = {

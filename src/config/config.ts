@@ -1,14 +1,12 @@
 import {existsSync} from 'node:fs'
 import {dirname, join, resolve} from 'node:path'
 import {CtlError} from '../errors/ctl-error.js'
+import {isEngine, type Engine} from './engines.js'
 import {findConfig} from './find-config.js'
 import {readLiteralConfig} from './literal-config.js'
 import {parseLogSetting} from './log-setting.js'
 import {readLuaSource} from './lua-source.js'
 import type {Setting, Settings} from './lua-syntax.js'
-
-export const ENGINES = ['bundled', 'tarantool'] as const
-export type Engine = (typeof ENGINES)[number]
 
 /** A config file, evaluated and checked. Every path is absolute. */
 export interface Config {
@@ -48,10 +46,6 @@ function asTable(path: string, value: Setting = {}): Settings {
   if (!Array.isArray(value)) return value
   if (value.length > 0) throw invalid(path, 'every entry of default_cfg needs a name, as in wal_dir = "..."')
   return {}
-}
-
-export function isEngine(name: string): name is Engine {
-  return (ENGINES as readonly string[]).includes(name)
 }
 
 function interpret(path: string, globals: Settings): Config {

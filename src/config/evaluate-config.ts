@@ -1,6 +1,9 @@
-import {CtlError} from '../errors/ctl-error.js'
+import {callEngine} from '../instance/engine-script.js'
+import evaluator from './evaluate-config.lua'
 import type {Settings} from './lua-syntax.js'
 
-export function evaluateConfig(path: string, _source: string): Promise<Settings> {
-  return Promise.reject(new CtlError(`${path}: only constant settings are supported`, ['write the values out']))
+/** Runs a config on the bundled engine, where `os`, `io`, `fio` and the rest are as in Tarantool. */
+export function evaluateConfig(path: string, source: string): Promise<Settings> {
+  const hexSource = Buffer.from(source, 'latin1').toString('hex')
+  return callEngine('bundled', evaluator, {path, hexSource}, `load the config ${path}`)
 }

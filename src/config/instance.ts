@@ -20,6 +20,8 @@ export interface Instance {
   script: string
   pidFile: string
   controlSocket: string
+  /** Where the launcher notes the paths that the script chose for itself, if it chose any. */
+  pathsFile: string
   /** What the config gives. The script may choose otherwise: `findActualPaths` tells. */
   configured: DataPaths
 }
@@ -43,6 +45,7 @@ export function instanceNamed(config: Config, name: string): Instance {
     script: join(config.instanceDir, `${name}.lua`),
     pidFile: join(dirs.pid, `${name}.pid`),
     controlSocket: join(dirs.pid, `${name}.control`),
+    pathsFile: join(dirs.wal, name, '.ctl-paths.json'),
     configured: {
       walDir: join(dirs.wal, name),
       memtxDir: join(dirs.memtx, name),
@@ -98,7 +101,7 @@ export function resolveInstance(config: Config, name: string): Instance {
   const missing = instanceNamed(config, name.replace(/(?<=.)\.lua$/, ''))
   const names = listInstances(config).map((instance) => instance.name)
   const nearest = nearestName(missing.name, names)
-  throw new CtlError(`there is no instance "${missing.name}": ${missing.script} does not exist`, [
+  throw new UsageError(`there is no instance "${missing.name}": ${missing.script} does not exist`, [
     nearest === undefined ? 'run `ctl status` to list the instances' : `did you mean "${nearest}"?`,
   ])
 }

@@ -7,7 +7,7 @@ import {constantValue, parseLua, UNKNOWN, type Setting, type Settings} from './l
 export function readLiteralConfig(source: string): Settings | undefined {
   const chunk = parseLua(source)
   if (!chunk) return undefined
-  const scope = new Map<string, Setting>()
+  const constants = new Map<string, Setting>()
   const locals = new Set<string>()
   for (const statement of chunk.body) {
     if (statement.type !== 'AssignmentStatement' && statement.type !== 'LocalStatement') return undefined
@@ -15,10 +15,10 @@ export function readLiteralConfig(source: string): Settings | undefined {
     const [expression, ...moreExpressions] = statement.init
     if (target?.type !== 'Identifier' || !expression || moreTargets.length + moreExpressions.length > 0)
       return undefined
-    const value = constantValue(expression, scope)
-    if (value === UNKNOWN || value === undefined || scope.has(target.name)) return undefined
-    scope.set(target.name, value)
+    const value = constantValue(expression, {constants, environment: process.env})
+    if (value === UNKNOWN || value === undefined || constants.has(target.name)) return undefined
+    constants.set(target.name, value)
     if (statement.type === 'LocalStatement') locals.add(target.name)
   }
-  return Object.fromEntries([...scope].filter(([name]) => !locals.has(name)))
+  return Object.fromEntries([...constants].filter(([name]) => !locals.has(name)))
 }

@@ -23,19 +23,23 @@ function wideEncoding(bytes: Buffer): string | undefined {
 }
 
 /**
- * Reads a Lua file as the engines will see it: no byte-order mark, and a shebang turned into a comment. The result
- * has one character per byte, as a Lua string does. `role`, such as "config", names the file in errors.
+ * Lua code as the engines will see it: no byte-order mark, and a shebang turned into a comment. The result has one
+ * character per byte, as a Lua string does. `what` names the code in errors.
  */
-export function readLuaSource(path: string, role: string): string {
-  const bytes = readBytes(path, role)
+export function decodeLuaSource(bytes: Buffer, what: string): string {
   const encoding = wideEncoding(bytes)
   if (encoding) {
-    throw new CtlError(`the ${role} ${path} is saved as ${encoding}, which Lua cannot read`, [
+    throw new CtlError(`${what} is saved as ${encoding}, which Lua cannot read`, [
       `save it as UTF-8, or convert it with \`iconv -f ${encoding} -t UTF-8\``,
     ])
   }
   const start = bytes.subarray(0, UTF8_MARK.length).equals(UTF8_MARK) ? UTF8_MARK.length : 0
   return bytes.toString('latin1', start).replace(/^#/, '-- ')
+}
+
+/** As `decodeLuaSource`, from a file. `role`, such as "config", names it in errors. */
+export function readLuaSource(path: string, role: string): string {
+  return decodeLuaSource(readBytes(path, role), `the ${role} ${path}`)
 }
 
 /** The text of a Lua string, or undefined if its bytes are not UTF-8. */

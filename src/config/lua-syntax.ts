@@ -1,4 +1,10 @@
-import luaparse, {type Chunk, type Expression, type Node, type TableConstructorExpression} from 'luaparse'
+import luaparse, {
+  type CallExpression,
+  type Chunk,
+  type Expression,
+  type Node,
+  type TableConstructorExpression,
+} from 'luaparse'
 import {decodeLuaString} from './lua-source.js'
 
 /** The Lua values that a setting can have. */
@@ -10,7 +16,12 @@ export interface Settings {
 /** The value of an expression that only running the code would tell. */
 export const UNKNOWN = Symbol('unknown')
 export type Constant = Setting | undefined | typeof UNKNOWN
-export type Scope = ReadonlyMap<string, Constant>
+
+export interface Scope {
+  constants: ReadonlyMap<string, Constant>
+  /** What `os.getenv` gives, if that is known. */
+  environment?: NodeJS.ProcessEnv
+}
 
 /** Parses what `readLuaSource` returned. Undefined means that it is not valid; a Lua compiler tells best why. */
 export function parseLua(source: string, onCreateNode?: (node: Node) => void): Chunk | undefined {
@@ -28,6 +39,7 @@ export function parseLua(source: string, onCreateNode?: (node: Node) => void): C
 }
 
 function combine(operator: string, left: Constant, right: Constant): Constant {
+  if (operator === 'or') return left === undefined || left === false ? right : left
   if (operator === '..' && typeof left === 'string' && typeof right === 'string') return left + right
   if (operator === '*' && typeof left === 'number' && typeof right === 'number') return left * right
   return UNKNOWN
@@ -54,7 +66,17 @@ function tableValue({fields}: TableConstructorExpression, scope: Scope): Constan
   return list.length === 0 ? Object.fromEntries(named) : UNKNOWN
 }
 
-/** Works out an expression made of literals, the constants in `scope`, `..` and `*`. Nil is undefined. */
+function environmentValue({base, arguments: [name]}: CallExpression, scope: Scope): Constant {
+  const isGetenv = isMember(base, 'os', 'getenv') && name?.type === 'StringLiteral' && !scope.constants.has('os')
+  return isGetenv && scope.environment ? scope.environment[name.value] : UNKNOWN
+}
+
+export function isMember(node: Expression, table: string, key: string): boolean {
+  if (node.type !== 'MemberExpression' || node.indexer !== '.' || node.identifier.name !== key) return false
+  return node.base.type === 'Identifier' && node.base.name === table
+}
+
+/** Works out an expression made of literals, what `scope` knows, `..`, `*` and `or`. Nil is undefined. */
 export function constantValue(node: Expression, scope: Scope): Constant {
   switch (node.type) {
     case 'NilLiteral':
@@ -66,11 +88,14 @@ export function constantValue(node: Expression, scope: Scope): Constant {
     case 'StringLiteral':
       return decodeLuaString(node.value) ?? UNKNOWN
     case 'Identifier':
-      return scope.has(node.name) ? scope.get(node.name) : UNKNOWN
+      return scope.constants.has(node.name) ? scope.constants.get(node.name) : UNKNOWN
     case 'BinaryExpression':
+    case 'LogicalExpression':
       return combine(node.operator, constantValue(node.left, scope), constantValue(node.right, scope))
     case 'TableConstructorExpression':
       return tableValue(node, scope)
+    case 'CallExpression':
+      return environmentValue(node, scope)
     default:
       return UNKNOWN
   }

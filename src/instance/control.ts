@@ -1,9 +1,9 @@
 import {connect, type Socket} from 'node:net'
 import type {Instance} from '../config/instance.js'
-import {CtlError, UnreachableError} from '../errors/ctl-error.js'
+import {CtlError, messageOf, UnreachableError} from '../errors/ctl-error.js'
 import {errorCode} from '../errors/system-error.js'
 import {accessAdvice} from './access-advice.js'
-import callSource from './control-call.lua'
+import {decodeAnswer, encodeCall, type Answer} from './lua-call.js'
 
 const DEFAULT_TIMEOUT_MS = 10_000
 const MAX_ANSWER_BYTES = 64 * 1024 * 1024
@@ -16,6 +16,8 @@ export class ControlError extends UnreachableError {
     readonly reason: 'absent' | 'denied' | 'silent',
     message: string,
     suggestions: readonly string[],
+    /** The cause alone, without the instance or the path. */
+    readonly detail = message,
   ) {
     super(message, suggestions)
   }
@@ -31,8 +33,9 @@ export function explainControlFailure({name, controlSocket}: Instance, error: un
     const message = `${name} is not running: nothing listens on ${controlSocket}`
     return new ControlError('absent', message, [`run \`ctl status ${name}\`, then \`ctl start ${name}\``])
   }
-  const message = `${name} does not answer on ${controlSocket}: ${error instanceof Error ? error.message : 'no reply'}`
-  return new ControlError('silent', message, [`run \`ctl status ${name}\` and \`ctl log ${name}\``])
+  const detail = messageOf(error)
+  const advice = [`run \`ctl status ${name}\` and \`ctl log ${name}\``]
+  return new ControlError('silent', `${name} does not answer on ${controlSocket}: ${detail}`, advice, detail)
 }
 
 export function checkSocketPath({controlSocket, config}: Instance): void {
@@ -44,15 +47,7 @@ export function checkSocketPath({controlSocket, config}: Instance): void {
   )
 }
 
-/** A Lua string literal on one line, in which nothing can be code. */
-function quote(text: string): string {
-  const escape = (byte: string) => `\\${String(byte.charCodeAt(0)).padStart(3, '0')}`
-  return `"${Buffer.from(text)
-    .toString('latin1')
-    .replace(/[^ -~]|["\\]/g, escape)}"`
-}
-
-function readAnswer(socket: Socket): Promise<string> {
+function readAnswer<Result>(socket: Socket): Promise<Answer<Result>> {
   return new Promise((resolve, reject) => {
     let received = ''
     socket.setEncoding('latin1')
@@ -62,9 +57,9 @@ function readAnswer(socket: Socket): Promise<string> {
       received += text
       if (received.length > MAX_ANSWER_BYTES) reject(new Error('the answer is too long'))
       if (!/(\n\.\.\.\n|;)$/.test(text.length < 5 ? received : text)) return
-      const hex = /ctl_([\da-f]+)_ltc/.exec(received)?.[1]
-      if (hex === undefined) reject(new Error(`it replied ${JSON.stringify(received.slice(128, 500))}`))
-      else resolve(Buffer.from(hex, 'hex').toString())
+      const answer = decodeAnswer<Result>(received)
+      if (answer) resolve(answer)
+      else reject(new Error(`it replied ${JSON.stringify(received.slice(0, 400))}`))
     })
   })
 }
@@ -82,17 +77,16 @@ export async function callInstance<Result>(
   const socket = connect(instance.controlSocket)
   const giveUp = () => socket.destroy(new Error(`no reply within ${timeoutMs / 1000} s`))
   const deadline = timeoutMs > 0 ? setTimeout(giveUp, timeoutMs) : undefined
-  let text
+  let answer
   try {
-    socket.write(`return loadstring(${quote(callSource)})(${quote(lua)}, ${quote(JSON.stringify(argument))})\n`)
-    text = await readAnswer(socket)
+    socket.write(`return ${encodeCall(lua, argument)}\n`)
+    answer = await readAnswer<Result>(socket)
   } catch (error) {
     throw explainControlFailure(instance, error)
   } finally {
     clearTimeout(deadline)
     socket.destroy()
   }
-  const answer = JSON.parse(text) as {value: Result; error?: string}
   if (answer.error === undefined) return answer.value
   throw new CtlError(`${instance.name} raised an error: ${answer.error}`, [`run \`ctl log ${instance.name}\``])
 }

@@ -1,4 +1,14 @@
-import {closeSync, constants, fstatSync, lstatSync, openSync, readSync, unlinkSync, type Stats} from 'node:fs'
+import {
+  closeSync,
+  constants,
+  existsSync,
+  fstatSync,
+  lstatSync,
+  openSync,
+  readSync,
+  unlinkSync,
+  type Stats,
+} from 'node:fs'
 import {setTimeout as sleep} from 'node:timers/promises'
 import type {Instance} from '../config/instance.js'
 import {asUser, serviceUser} from '../config/service-user.js'
@@ -112,4 +122,11 @@ export function releasePidFile(instance: Instance, fd: number): void {
   } finally {
     closeSync(fd)
   }
+}
+
+/** Removes what a server that has ended left behind, unless another has started since. */
+export async function removeLeftovers(instance: Instance): Promise<void> {
+  if (!existsSync(instance.pidFile) && !existsSync(instance.controlSocket)) return
+  const fd = await claimPidFile(instance)
+  if (fd !== undefined) releasePidFile(instance, fd)
 }

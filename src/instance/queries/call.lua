@@ -1,8 +1,8 @@
--- Runs a chunk for a client of the control socket. The answer is hex between two marks, which reads the same in every
+-- Runs a chunk for ctl. The answer is hex between two marks, which reads the same in every
 -- output format of the console.
 local source, arguments = ...
 local json = require('json').new()
-json.cfg({encode_invalid_numbers = false, encode_invalid_as_nil = true, decode_invalid_numbers = true})
+json.cfg({encode_invalid_numbers = false, encode_invalid_as_nil = true})
 
 local function run()
     return assert(loadstring(source, '=ctl'))(json.decode(arguments))

@@ -1,0 +1,44 @@
+import {Flags} from '@oclif/core'
+import {engineFlag} from '../src/cli/config-flags.js'
+import {namesArg, progressNotes} from '../src/cli/each-instance.js'
+import {InstancesCommand} from '../src/cli/instances-command.js'
+import {secondsFlag} from '../src/cli/seconds-flag.js'
+import {UsageError} from '../src/errors/ctl-error.js'
+import {startInstance} from '../src/instance/start.js'
+
+export default class Start extends InstancesCommand {
+  static override summary = 'Start instances, and wait until they serve'
+  static override description = `Returns once the script has ended, or has called box.cfg and gone idle. If the start fails, it shows the cause and the end of the log, exits 1 and leaves no process. Starting a running instance succeeds.
+
+A recovery is never cut short. Without --timeout, ctl waits 15 seconds for the call to box.cfg, without limit for box.cfg itself, and 60 seconds for the rest of the script. When the time is up it exits 1 and leaves the server running.`
+  static override examples = [
+    {description: 'Start one instance', command: 'ctl start orders'},
+    {description: 'Start all at once, as a replica set needs', command: 'ctl start --all'},
+    {description: 'As the main process of a container', command: 'ctl start --foreground orders'},
+  ]
+  static override strict = false
+  static override args = namesArg
+  static override flags = {
+    ...engineFlag,
+    timeout: secondsFlag({summary: 'Stop waiting after this long, and leave the server running'}),
+    foreground: Flags.boolean({
+      exclusive: ['all', 'timeout', 'json'],
+      summary: 'Stay until the server ends: show its log, forward signals, and report to NOTIFY_SOCKET',
+    }),
+    quiet: Flags.boolean({char: 'q', dependsOn: ['foreground'], summary: 'In the foreground, do not show the log'}),
+  }
+
+  async run() {
+    const selection = await this.parse(Start)
+    const {engine, timeout, foreground, quiet} = selection.flags
+    if (foreground) {
+      if (selection.argv.length > 1) throw new UsageError('--foreground runs one instance', ['name only one'])
+      const {runInForeground} = await import('../src/cli/foreground.js')
+      return this.forEach(selection, (instance) => runInForeground(instance, {engine}, !quiet))
+    }
+    const timeoutMs = timeout === undefined ? undefined : timeout * 1000
+    return this.forEach(selection, (instance) =>
+      startInstance(instance, {engine, timeoutMs, onProgress: progressNotes(instance.name)}),
+    )
+  }
+}

@@ -1,0 +1,63 @@
+import {Args, Flags} from '@oclif/core'
+import {BaseCommand} from '../src/cli/base-command.js'
+import {configFlag} from '../src/cli/config-flags.js'
+import {allFlag, forEachInstance, raiseExitCode, selectNames} from '../src/cli/each-instance.js'
+import {note} from '../src/cli/output.js'
+import {passwordFlags} from '../src/cli/password.js'
+import {secondsFlag} from '../src/cli/seconds-flag.js'
+import {formatStatusLine, formatStatusTable} from '../src/cli/status-view.js'
+import {loadConfig} from '../src/config/config.js'
+import {DEFAULT_STATUS_TIMEOUT_MS, readStatus, STATE_EXIT_CODES} from '../src/instance/status.js'
+
+export default class Status extends BaseCommand {
+  static override summary = 'Show whether instances run, and how their replication is doing'
+  static override description = `The state is running or loading (exit code 0), stopped (1), or dead or not answering (2). With no name it lists every instance. Of several, the highest exit code stands.
+
+With --replication it shows each link of local instances and remote URIs, and exits 1 if one is broken or lags by more than --max-lag.`
+  static override examples = [
+    {description: 'List every instance', command: 'ctl status'},
+    {description: 'Start an instance unless it is up', command: 'ctl status orders || ctl start orders'},
+    {
+      description: 'Check a replica set for a monitor',
+      command: 'ctl status --replication --max-lag 5 orders monitor@db2:3301',
+    },
+  ]
+  static override enableJsonFlag = true
+  static override strict = false
+  static override args = {name: Args.string({description: 'instances; with --replication, also URIs'})}
+  static override flags = {
+    ...configFlag,
+    ...allFlag,
+    timeout: secondsFlag({default: DEFAULT_STATUS_TIMEOUT_MS / 1000, summary: 'How long a server may take to answer'}),
+    replication: Flags.boolean({summary: 'Show roles and replication links'}),
+    'max-lag': secondsFlag({dependsOn: ['replication'], summary: 'Exit 1 if a link lags by more than this'}),
+    ...passwordFlags,
+  }
+
+  async run() {
+    const {argv, flags} = await this.parse(Status)
+    const timeoutMs = Math.max(1, flags.timeout * 1000)
+    const isListing = flags.all || argv.length === 0
+
+    if (flags.replication) {
+      const {checkReplication, formatReplicationTable} = await import('../src/cli/replication-status.js')
+      const targets = isListing ? selectNames(await loadConfig(flags.config), argv, true) : argv.map(String)
+      const options = {...flags, timeoutMs, maxLagSeconds: flags['max-lag']}
+      const {members, failures, problems} = await checkReplication(targets, options)
+      if (members.length > 0) this.log(formatReplicationTable(members))
+      return {instances: [...members, ...failures], problems}
+    }
+
+    const config = await loadConfig(flags.config)
+    const names = selectNames(config, argv, isListing)
+    const instances = await forEachInstance(config, names, (instance) => readStatus(instance, timeoutMs))
+    const statuses = instances.filter((outcome) => 'state' in outcome)
+    if (statuses.length > 0)
+      this.log(isListing ? formatStatusTable(statuses) : statuses.map(formatStatusLine).join('\n'))
+    for (const {state, suggestions = []} of statuses) {
+      raiseExitCode(STATE_EXIT_CODES[state])
+      for (const suggestion of suggestions) note(`  try: ${suggestion}`)
+    }
+    return {instances}
+  }
+}

@@ -1,0 +1,85 @@
+import {lchownSync, lstatSync, mkdirSync, readlinkSync, statSync, type Stats} from 'node:fs'
+import {dirname, resolve} from 'node:path'
+import type {Instance} from '../config/instance.js'
+import {asUser, serviceUser, type Account} from '../config/service-user.js'
+import {CtlError} from '../errors/ctl-error.js'
+import {errorCode, explainSystemError} from '../errors/system-error.js'
+
+const SHARED_MODE = 0o755
+const PRIVATE_MODE = 0o750
+const STICKY = 0o1000
+const MAX_LINK_DEPTH = 40
+
+export const Access = {read: 4, write: 2, search: 1} as const
+
+/** Whether the permission bits give `user` all of `access`, a sum of Access values. */
+export function permits({uid, gid, mode}: Stats, user: Omit<Account, 'name' | 'gid'>, access: number): boolean {
+  const shift = uid === user.uid ? 6 : user.groups.includes(gid) ? 3 : 0
+  return user.uid === 0 || ((mode >> shift) & access) === access
+}
+
+/** Whether `user` could make an existing path lead somewhere else. */
+function isReplaceable(path: string, user: Account, depth = 0): boolean {
+  const parentPath = dirname(path)
+  if (parentPath === path) return false
+  const [entry, parent] = [lstatSync(path), statSync(parentPath)]
+  if (entry.uid === user.uid || depth > MAX_LINK_DEPTH) return true
+  if (permits(parent, user, Access.write) && !(parent.mode & STICKY)) return true
+  if (entry.isSymbolicLink() && isReplaceable(resolve(parentPath, readlinkSync(path)), user, depth + 1)) return true
+  return isReplaceable(parentPath, user, depth)
+}
+
+/** The path itself or, if that is missing, the deepest folder above it that is there. */
+export function nearestExisting(path: string): string {
+  try {
+    statSync(path)
+    return path
+  } catch (error) {
+    if (errorCode(error) !== 'ENOENT' && errorCode(error) !== 'ENOTDIR') throw error
+    return nearestExisting(dirname(path))
+  }
+}
+
+/** Whether root may create `path` for `user`: only where no link of that user's can have led it astray. */
+export function mayRootCreate(path: string, user: Account): boolean {
+  const base = nearestExisting(path)
+  return !isReplaceable(base, user) && !permits(statSync(base), user, Access.write)
+}
+
+function create(path: string, mode: number, user: Account | undefined): void {
+  if (nearestExisting(path) === path) return
+  const byRoot = user !== undefined && mayRootCreate(path, user)
+  asUser(byRoot ? undefined : user, () => {
+    // The folders above must stay open to the service user, however strict the caller's umask is.
+    const umask = process.umask(0o022)
+    try {
+      mkdirSync(dirname(path), {recursive: true})
+      mkdirSync(path, {mode})
+      if (byRoot) lchownSync(path, user.uid, user.gid)
+    } catch (error) {
+      if (errorCode(error) !== 'EEXIST' || !statSync(path, {throwIfNoEntry: false})) throw error
+    } finally {
+      process.umask(umask)
+    }
+  })
+}
+
+/** Creates a folder, and those above it, for the service user. One that exists keeps its owner. */
+export function createDirectory(path: string, user: Account | undefined, mode = PRIVATE_MODE): void {
+  try {
+    create(path, mode, user)
+    if (statSync(path).isDirectory()) return
+  } catch (error) {
+    throw explainSystemError(error, `create the folder ${path}${user ? ` for the user ${user.name}` : ''}`) ?? error
+  }
+  throw new CtlError(`${path} should be a folder, but it is a file`, ['move the file away, or change the config'])
+}
+
+/** Creates whichever of the folders that the config gives an instance are missing. */
+export function prepareDirectories({config, configured}: Instance): void {
+  const user = serviceUser(config)
+  // Outer folders go first, so that each becomes the service user's and not just a step on the way to another.
+  const shared = [...new Set(Object.values(config.dirs))].sort((a, b) => a.length - b.length)
+  for (const path of shared) createDirectory(path, user, SHARED_MODE)
+  for (const path of new Set([configured.walDir, configured.memtxDir, configured.vinylDir])) createDirectory(path, user)
+}

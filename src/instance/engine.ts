@@ -1,0 +1,58 @@
+import {statSync} from 'node:fs'
+import type {Config} from '../config/config.js'
+import {isEngine, type Engine} from '../config/engines.js'
+import {CtlError, UsageError} from '../errors/ctl-error.js'
+import {listLogFiles, readFileHeader} from '../xlog/directory.js'
+import {ENGINE_SIGNATURE} from '../xlog/file-header.js'
+import {findProgram} from './engine-command.js'
+
+/** Who wrote the newest readable file. Whatever is wrong with the data is for the engine itself to report. */
+function lastWriter(dataDirs: readonly string[]): Engine | undefined {
+  const files = [...new Set(dataDirs)].flatMap((dir) => {
+    try {
+      return listLogFiles(dir).filter((file) => /\d\.(snap|xlog)$/.test(file.path))
+    } catch {
+      return []
+    }
+  })
+  // Of a snapshot and a log with one signature, either can be the later.
+  const modified = (path: string) => statSync(path, {throwIfNoEntry: false})?.mtimeMs ?? 0
+  for (const file of files.sort((a, b) => b.signature - a.signature || modified(b.path) - modified(a.path))) {
+    try {
+      return readFileHeader(file).version === ENGINE_SIGNATURE ? 'bundled' : 'tarantool'
+    } catch {
+      continue
+    }
+  }
+  return undefined
+}
+
+function engineFromEnvironment(): Engine | undefined {
+  const name = process.env.CTL_ENGINE || undefined
+  if (name === undefined || isEngine(name)) return name
+  throw new UsageError(`CTL_ENGINE is ${JSON.stringify(name)}, which is not an engine`, [
+    'set it to "bundled" or "tarantool", or unset it',
+  ])
+}
+
+export interface EngineChoice {
+  /** The value of `--engine`. */
+  flag?: Engine | undefined
+  config?: Config | undefined
+  dataDirs: readonly string[]
+}
+
+/** The engine that was asked for; else the one that last wrote the data; else Tarantool if it is installed. */
+export function chooseEngine({flag, config, dataDirs}: EngineChoice): Engine {
+  const asked = flag ?? engineFromEnvironment() ?? config?.engine
+  if (asked) return asked
+  const writer = lastWriter(dataDirs)
+  const hasTarantool = findProgram('tarantool') !== undefined
+  if (writer === 'tarantool' && !hasTarantool) {
+    throw new CtlError(`real Tarantool wrote the data in ${dataDirs[0] ?? ''}, and there is no \`tarantool\` on PATH`, [
+      'add it to PATH',
+      'pass --engine bundled to open the data with the bundled engine',
+    ])
+  }
+  return writer ?? (hasTarantool ? 'tarantool' : 'bundled')
+}

@@ -1,0 +1,52 @@
+-- Keeps `print` and stderr going to the instance's log file, also across a rotation. Tarantool moves them only when it
+-- has put itself in the background.
+
+local fiber = require('fiber')
+local fio = require('fio')
+local log = require('log')
+
+local host = part('host')
+
+local STDOUT_FD, STDERR_FD = 1, 2
+local LOG_MODE = tonumber('640', 8)
+local ROTATION_CHECK_SECONDS = 1
+
+local output = {}
+local path, inode
+
+-- Sends the output to the end of a file, and returns the size that the file had.
+function output.move(new_path)
+    local file, problem = fio.open(new_path, {'O_WRONLY', 'O_APPEND', 'O_CREAT'}, LOG_MODE)
+    if not file then error(('cannot open the log %s: %s'):format(new_path, tostring(problem)), 0) end
+    local stat = file:stat()
+    io.stdout:flush()
+    host.duplicate(file.fh, STDOUT_FD)
+    host.duplicate(file.fh, STDERR_FD)
+    file:close()
+    path, inode = new_path, stat.inode
+    return stat.size
+end
+
+-- SIGHUP reopens the log behind Lua's back, so the new file is the only sign of it.
+local function follow_rotation()
+    fiber.name('ctl_output')
+    while true do
+        fiber.sleep(ROTATION_CHECK_SECONDS)
+        local stat = fio.stat(path)
+        if stat and stat.inode ~= inode then pcall(output.move, path) end
+    end
+end
+
+-- `current_path` is the file that ctl has already opened as the output.
+function output.start(current_path)
+    io.stdout:setvbuf('line')
+    path, inode = current_path, (fio.stat(current_path) or {}).inode
+    local rotate = log.rotate
+    log.rotate = function(...)
+        output.move(path)
+        return rotate(...)
+    end
+    fiber.create(follow_rotation)
+end
+
+return output
