@@ -12,9 +12,11 @@ export type {CommandTable}
 
 const HELP_FLAGS = ['--help', '-h']
 
-/** Loading a Config looks for plugins, themes and a shell, which would slow every command for nothing. */
-function bareConfig(): Config {
-  return Object.assign(new Config({root: installRoot}), {bin: 'ctl'})
+/** Given whole, so that oclif does not search the disk for a manifest, commands or plugins. */
+const oclifOptions = {
+  root: installRoot,
+  pjson: {name: packageJson.name, version: packageJson.version, oclif: {bin: 'ctl'}},
+  userPlugins: false,
 }
 
 async function findCommand(commands: CommandTable, id: string) {
@@ -26,7 +28,7 @@ async function findCommand(commands: CommandTable, id: string) {
 }
 
 async function showHelp(commands: CommandTable, id: string | undefined): Promise<void> {
-  const page = new HelpPage(bareConfig())
+  const page = new HelpPage(await Config.load(oclifOptions))
   if (id === undefined) process.stdout.write(page.overview(defineAll(commands)))
   else process.stdout.write(page.command(defineCommand(id, await findCommand(commands, id))))
 }
@@ -41,8 +43,7 @@ async function runCommand(commands: CommandTable, id: string, argv: string[]): P
   const command = await findCommand(commands, id)
   // oclif would take a missing argument from standard input, which in a script belongs to someone else.
   for (const arg of Object.values(command.args)) arg.ignoreStdin = true
-  const Runnable = command as unknown as new (argv: string[], config: Config) => {_run(): Promise<unknown>}
-  await new Runnable(argv, bareConfig())._run()
+  await command.run(argv, oclifOptions)
 }
 
 /** Runs one command line and sets the exit code. */
