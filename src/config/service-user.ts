@@ -1,4 +1,5 @@
 import {spawnSync} from 'node:child_process'
+import {readFileSync} from 'node:fs'
 import {CtlError} from '../errors/ctl-error.js'
 import type {Config} from './config.js'
 
@@ -21,9 +22,18 @@ function lookUp(name: string): Account | undefined {
   return uid === undefined || gid === undefined ? undefined : {name, uid, gid, groups}
 }
 
-export function findAccount(name: string): Account | undefined {
+function findAccount(name: string): Account | undefined {
   if (!accounts.has(name)) accounts.set(name, lookUp(name))
   return accounts.get(name)
+}
+
+/** A local group's name, or else its number. */
+export function groupName(gid: number): string {
+  try {
+    return new RegExp(`^([^:\\n]+):[^:]*:${gid}:`, 'm').exec(readFileSync('/etc/group', 'utf8'))?.[1] ?? String(gid)
+  } catch {
+    return String(gid)
+  }
 }
 
 /** Whom servers run as, and who owns their files. Undefined means the caller, as only root can become another user. */

@@ -1,5 +1,6 @@
-import {readFileSync, statSync, type Stats} from 'node:fs'
+import {statSync, type Stats} from 'node:fs'
 import {dirname} from 'node:path'
+import {groupName} from '../config/service-user.js'
 
 /** The path itself or, if a folder above it may not be entered, that folder. */
 function nearestVisible(path: string): Stats {
@@ -7,14 +8,6 @@ function nearestVisible(path: string): Stats {
     return statSync(path)
   } catch {
     return nearestVisible(dirname(path))
-  }
-}
-
-function groupName(gid: number): string {
-  try {
-    return new RegExp(`^([^:\\n]+):[^:]*:${gid}:`, 'm').exec(readFileSync('/etc/group', 'utf8'))?.[1] ?? String(gid)
-  } catch {
-    return String(gid)
   }
 }
 

@@ -10,12 +10,8 @@ const PRIVATE_MODE = 0o750
 const STICKY = 0o1000
 const MAX_LINK_DEPTH = 40
 
-export const Access = {read: 4, write: 2, search: 1} as const
-
-/** Whether the permission bits give `user` all of `access`, a sum of Access values. */
-export function permits({uid, gid, mode}: Stats, user: Omit<Account, 'name' | 'gid'>, access: number): boolean {
-  const shift = uid === user.uid ? 6 : user.groups.includes(gid) ? 3 : 0
-  return user.uid === 0 || ((mode >> shift) & access) === access
+function mayWrite({uid, gid, mode}: Stats, user: Account): boolean {
+  return (mode & (uid === user.uid ? 0o200 : user.groups.includes(gid) ? 0o020 : 0o002)) !== 0
 }
 
 /** Whether `user` could make an existing path lead somewhere else. */
@@ -24,7 +20,7 @@ function isReplaceable(path: string, user: Account, depth = 0): boolean {
   if (parentPath === path) return false
   const [entry, parent] = [lstatSync(path), statSync(parentPath)]
   if (entry.uid === user.uid || depth > MAX_LINK_DEPTH) return true
-  if (permits(parent, user, Access.write) && !(parent.mode & STICKY)) return true
+  if (mayWrite(parent, user) && !(parent.mode & STICKY)) return true
   if (entry.isSymbolicLink() && isReplaceable(resolve(parentPath, readlinkSync(path)), user, depth + 1)) return true
   return isReplaceable(parentPath, user, depth)
 }
@@ -43,7 +39,7 @@ export function nearestExisting(path: string): string {
 /** Whether root may create `path` for `user`: only where no link of that user's can have led it astray. */
 export function mayRootCreate(path: string, user: Account): boolean {
   const base = nearestExisting(path)
-  return !isReplaceable(base, user) && !permits(statSync(base), user, Access.write)
+  return !isReplaceable(base, user) && !mayWrite(statSync(base), user)
 }
 
 function create(path: string, mode: number, user: Account | undefined): void {

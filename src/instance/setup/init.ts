@@ -1,0 +1,25 @@
+import {lstatSync, mkdirSync, writeFileSync} from 'node:fs'
+import {dirname, join, resolve} from 'node:path'
+import {LOCAL_CONFIG_NAME} from '../../config/find-config.js'
+import {CtlError} from '../../errors/ctl-error.js'
+import exampleApp from './example-app.lua'
+import exampleConfig from './example-config.lua'
+
+export interface Initialised {
+  config: string
+  script: string
+}
+
+/** Writes a config and an example instance into a folder. If either is already there, it writes nothing. */
+export function initFolder(folder: string): Initialised {
+  const config = resolve(folder, LOCAL_CONFIG_NAME)
+  const script = join(dirname(config), 'instances/example.lua')
+  const existing = [config, script].find((path) => lstatSync(path, {throwIfNoEntry: false}))
+  if (existing !== undefined) {
+    throw new CtlError(`${existing} already exists, so nothing was written`, ['name another folder: `ctl init DIR`'])
+  }
+  mkdirSync(dirname(script), {recursive: true})
+  writeFileSync(script, exampleApp, {flag: 'wx'})
+  writeFileSync(config, exampleConfig, {flag: 'wx'})
+  return {config, script}
+}

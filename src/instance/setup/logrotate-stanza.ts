@@ -1,0 +1,43 @@
+import {existsSync, readdirSync} from 'node:fs'
+import {dirname, join} from 'node:path'
+import type {Config} from '../../config/config.js'
+import {listInstances} from '../../config/instance.js'
+import {groupName, serviceUser} from '../../config/service-user.js'
+import {findActualPaths} from '../actual-paths.js'
+import {quoteForLogrotate, quoteForShell} from './quoting.js'
+import type {Installation} from './this-installation.js'
+
+/** A pattern also covers instances that are added later, but it must not catch another program's logs. */
+async function logPatterns(config: Config): Promise<string[]> {
+  const folder = config.dirs.log
+  const instances = listInstances(config)
+  const actual = await Promise.all(instances.map(findActualPaths))
+  const logs = new Set([...instances.map(({configured}) => configured), ...actual].map(({logFile}) => logFile))
+  const present = existsSync(folder) ? readdirSync(folder).filter((name) => name.endsWith('.log')) : []
+  const isShared = logs.size > 0 && present.some((name) => !logs.has(join(folder, name)))
+  const listed = [...logs].filter((path) => isShared || dirname(path) !== folder || !path.endsWith('.log'))
+  return [...(isShared ? [] : [quoteForLogrotate(folder, '/*.log')]), ...listed.map((path) => quoteForLogrotate(path))]
+}
+
+/** A logrotate stanza for the logs of all the instances of a config. */
+export async function generateLogrotateStanza({node, ctl, config}: Installation): Promise<string> {
+  const user = serviceUser(config)
+  const hook = [node, ctl, 'logrotate', '--all', '--config', config.path].map(quoteForShell).join(' ')
+  return `# Written by \`ctl generate logrotate\`. Install it as /etc/logrotate.d/ctl.
+${(await logPatterns(config)).join(' ')} {
+${user ? `    su ${user.name} ${groupName(user.gid)}\n` : ''}    daily
+    rotate 14
+    missingok
+    notifempty
+    compress
+    # A server writes to the renamed file until the hook has run, and then creates the new one itself.
+    delaycompress
+    nocreate
+    nocopytruncate
+    sharedscripts
+    postrotate
+        ${hook} >/dev/null
+    endscript
+}
+`
+}
