@@ -1,10 +1,17 @@
+import {basename} from 'node:path'
 import commands from 'ctl:commands'
 import {defineAll, type Definition} from '../src/cli/definitions.js'
 import {dispatch} from '../src/cli/dispatch.js'
 
-/** `argv` starts with the path by which the program was called. */
-export function main(argv: string[]): Promise<void> {
-  return dispatch(commands, argv.slice(1))
+const OWN_NAMES = ['ctl', 'run.js']
+
+/** `path` is the one by which the program was called: through a link, it may stand in for tarantoolctl. */
+export async function main([path = '', ...argv]: string[]): Promise<void> {
+  if (!OWN_NAMES.includes(basename(path))) {
+    const oldArgv = await (await import('../src/cli/tarantoolctl/called-as.js')).asTarantoolctl(path, argv)
+    if (oldArgv) return (await import('../src/cli/tarantoolctl/front.js')).runAsTarantoolctl(commands, oldArgv)
+  }
+  return dispatch(commands, argv)
 }
 
 /** For the scripts that write the man pages and check the released interface. */

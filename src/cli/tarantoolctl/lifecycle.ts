@@ -1,0 +1,58 @@
+import type {Instance} from '../../config/instance.js'
+import {CtlError, ExitCode} from '../../errors/ctl-error.js'
+import {checkScript} from '../../instance/check-script.js'
+import {restartInstance} from '../../instance/restart.js'
+import {rotateLog} from '../../instance/rotate-log.js'
+import {engineFor, startInstance, type StartOptions} from '../../instance/start.js'
+import {readStatus, STATE_EXIT_CODES} from '../../instance/status.js'
+import {DEFAULT_STOP_TIMEOUT_SECONDS, stopInstance} from '../../instance/stop.js'
+import {reportProblems} from '../check-view.js'
+import {formatOutcome, progressNotes} from '../each-instance.js'
+import {note} from '../output.js'
+
+// Old scripts look for these phrases, and on stderr.
+
+const STOP = {timeoutMs: DEFAULT_STOP_TIMEOUT_SECONDS * 1000}
+
+/** Under tarantoolctl a script runs in the caller's folder, and finds its instance's name in arg[0]. */
+function startOptions({name}: Instance, args: string[]): StartOptions {
+  return {cwd: process.cwd(), arg0: name, args, onProgress: progressNotes(name)}
+}
+
+export const LIFECYCLE_COMMANDS: Record<string, (instance: Instance, args: string[]) => Promise<void>> = {
+  async start(instance, args) {
+    note(`Starting instance ${instance.name}...`)
+    const started = await startInstance(instance, startOptions(instance, args))
+    if (started.result === 'already running') {
+      throw new CtlError(`The daemon is already running: PID ${started.pid ?? 'unknown'}`, [])
+    }
+    note(formatOutcome(instance.name, started))
+  },
+
+  async stop(instance) {
+    note(`Stopping instance ${instance.name}...`)
+    const {result} = await stopInstance(instance, STOP)
+    if (result === 'already stopped') note(`Process is not running (pid: ${instance.pidFile})`)
+  },
+
+  async restart(instance, args) {
+    note(formatOutcome(instance.name, await restartInstance(instance, STOP, startOptions(instance, args))))
+  },
+
+  async status(instance) {
+    const {name, state, detail} = await readStatus(instance)
+    process.exitCode = STATE_EXIT_CODES[state]
+    if (process.exitCode === ExitCode.ok) note(`${name} is running (pid: ${instance.pidFile})`)
+    else note(`${name} is ${state} (${detail ?? 'pid file does not exist'})`)
+  },
+
+  async logrotate(instance) {
+    await rotateLog(instance)
+  },
+
+  async check(instance) {
+    // Folders are left out, as the script may be checked by someone who will not be the one to start it.
+    const problems = await checkScript(instance, engineFor(instance, undefined))
+    if (reportProblems(instance.name, problems) === 'ok') note(`File '${instance.script}' is OK`)
+  },
+}
