@@ -7,6 +7,7 @@ import {lazyModules} from './build/lazy-modules.js'
 
 const root = fileURLToPath(new URL('..', import.meta.url))
 const dist = join(root, 'dist')
+const engineModules = join(root, 'src/engine/modules')
 
 const workers = readdirSync(join(root, 'src'), {recursive: true, encoding: 'utf8'})
   .filter((file) => file.endsWith('.worker.ts'))
@@ -31,7 +32,11 @@ await build({
   loader: {'.lua': 'text', '.bash': 'text', '.zsh': 'text', '.wasm': 'binary'},
   define: {'import.meta.url': 'bundleUrl'},
   banner: {js: `'use strict';const bundleUrl = require('node:url').pathToFileURL(__filename).href;`},
-  plugins: [lazyModules({specifier: 'ctl:commands', directory: join(root, 'commands'), pattern: /^([\w-]+)\.ts$/})],
+  plugins: [
+    lazyModules({specifier: 'ctl:commands', directory: join(root, 'commands'), pattern: /^([\w-]+)\.ts$/}),
+    lazyModules({specifier: 'ctl:lua-files', directory: engineModules, pattern: /^(.+)\.lua$/}),
+    lazyModules({specifier: 'ctl:host-files', directory: engineModules, pattern: /^(.+\.host)\.ts$/}),
+  ],
   logLevel: 'warning',
 })
 

@@ -18,7 +18,7 @@ export interface CApi {
   luaL_openlibs(L: State): void
   lua_close(L: State): void
   lua_newthread(L: State): State
-  lua_resetthread(L: State): number
+  lua_resetthread(L: State, from: State): number
   lua_resume(L: State, from: State, argCount: number, resultCount: Pointer): number
   lua_yieldk(L: State, resultCount: number, context: number, continuation: Pointer): never
   lua_isyieldable(L: State): number

@@ -21,6 +21,8 @@ export type Pushable =
 
 /** In place of a result count: suspend the thread. */
 export const YIELD = -1
+/** The light userdata that such a thread yields, by which `coroutine.resume` knows to pass the suspension on. */
+export const PARKED = 1
 /** In place of a result count: raise the value at the top. */
 export const RAISE = -2
 
@@ -201,7 +203,9 @@ function runHostFunction(fn: HostFunction, L: Pointer): number {
     outcome = RAISE
   }
   if (outcome >= 0) return outcome
-  return outcome === YIELD ? c.lua_yieldk(L, 0, 0, continuationPointer) : c.lua_error(L)
+  if (outcome === RAISE) return c.lua_error(L)
+  c.lua_pushlightuserdata(L, PARKED)
+  return c.lua_yieldk(L, 1, 0, continuationPointer)
 }
 
 const hostCallPointer = functionPointer(

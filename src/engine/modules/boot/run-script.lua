@@ -1,0 +1,31 @@
+-- Turns plain Lua into Tarantool's environment, and runs the script in it.
+local import = ...
+local host = import('boot/boot.host')
+
+local function prepare()
+    -- In Tarantool the built-in modules are loaded from the start. Here they only seem to be.
+    setmetatable(package.loaded, {
+        __index = function(loaded, name)
+            if type(name) ~= 'string' or not host.is_builtin(name) then return nil end
+            loaded[name] = import(name .. '/init')
+            return rawget(loaded, name)
+        end,
+    })
+    os.exit = host.exit
+    _TARANTOOL = require('tarantool').version
+    import('serializer')
+    if host.is_builtin('box') then require('box') end
+end
+
+return function(program, path, source, args)
+    prepare()
+    arg = args
+    if path == nil then
+        arg[0] = program
+        return require('console').start()
+    end
+    arg[-1], arg[0] = program, path
+    local script, problem = loadstring(source, path == '-' and '=stdin' or '@' .. path)
+    if script == nil then error(problem, 0) end
+    return script(unpack(args))
+end

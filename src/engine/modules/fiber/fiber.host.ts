@@ -1,0 +1,144 @@
+import {LuaType} from '../../../lua/c-api.js'
+import {LuaError} from '../../../lua/lua-error.js'
+import type {HostFunction, Lua} from '../../../lua/lua.js'
+import {c} from '../../../lua/vm.js'
+import {liveFibers} from '../../runtime/fiber.js'
+import {
+  cancelFiber,
+  createFiber,
+  currentFiber,
+  park,
+  runningFiber,
+  schedule,
+  startAtOnce,
+  testCancel,
+  type Fiber,
+} from '../../runtime/scheduler.js'
+import {checkFiber, fiberIdAt, pushFiber, pushStorage} from './fiber-object.js'
+import {finishFiber, join, setJoinable} from './join.js'
+
+const MAX_NAME_BYTES = 255
+
+/** Makes a fiber of the function and arguments on the stack, and leaves its object there instead. */
+function spawn(lua: Lua, usage: string): Fiber {
+  if (lua.type(1) !== LuaType.function) throw new LuaError(`fiber.${usage}(function, ...): bad arguments`)
+  const count = lua.top
+  const start = (thread: Lua) => {
+    lua.moveTo(thread, count)
+    return count - 1
+  }
+  const fiber = createFiber({name: 'lua', start, done: finishFiber})
+  pushFiber(lua, fiber)
+  return fiber
+}
+
+const returnTop: HostFunction = () => 1
+const returnFalse: HostFunction = (lua) => lua.results(false)
+
+function wakeUp(fiber: Fiber | undefined, finish?: HostFunction): void {
+  if (fiber?.wait?.options.wakeable) fiber.wait.wake(finish)
+}
+
+/** Waits for a wake-up, or for the time to pass; no time at all still lets the event loop poll. */
+function suspend(lua: Lua, timeoutSeconds: number, onTimeout?: HostFunction): number {
+  if (timeoutSeconds > 0) return park(lua, () => undefined, {timeoutSeconds, onTimeout, wakeable: true})
+  return park(lua, (wait) => setImmediate(() => wait.wake(onTimeout)), {wakeable: true})
+}
+
+function rename(lua: Lua, fiber: Fiber, nameIndex: number): number {
+  const name = lua.checkBytes(nameIndex)
+  const mayTruncate =
+    lua.type(nameIndex + 1) === LuaType.table &&
+    lua.getField(nameIndex + 1, 'truncate') === LuaType.boolean &&
+    lua.toBoolean(-1)
+  if (name.length > MAX_NAME_BYTES && !mayTruncate) throw new LuaError('Fiber name is too long')
+  fiber.name = name.toString('utf8', 0, MAX_NAME_BYTES)
+  return 0
+}
+
+const returnTrue: HostFunction = (lua) => lua.results(true)
+
+export default {
+  create: (lua: Lua) => startAtOnce(lua, spawn(lua, 'create'), returnTop),
+
+  new(lua: Lua) {
+    schedule(spawn(lua, 'new'))
+    return 1
+  },
+
+  self(lua: Lua) {
+    pushFiber(lua, currentFiber())
+    return 1
+  },
+
+  find(lua: Lua) {
+    if (lua.top !== 1) throw new LuaError('fiber.find(id): bad arguments')
+    const fiber = liveFibers.get(lua.toNumber(1))
+    if (fiber) pushFiber(lua, fiber)
+    else lua.pushNil()
+    return 1
+  },
+
+  id: (lua: Lua) => lua.results(lua.top === 0 ? currentFiber().id : fiberIdAt(lua, 1)),
+
+  name(lua: Lua) {
+    const hasFiber = lua.type(1) === LuaType.userdata
+    const fiber = hasFiber ? checkFiber(lua, 1) : currentFiber()
+    const nameIndex = hasFiber ? 2 : 1
+    return lua.top >= nameIndex ? rename(lua, fiber, nameIndex) : lua.results(fiber.name)
+  },
+
+  status(lua: Lua) {
+    const fiber = lua.top === 0 ? currentFiber() : liveFibers.get(fiberIdAt(lua, 1))
+    return lua.results(fiber === undefined ? 'dead' : fiber === runningFiber() ? 'running' : 'suspended')
+  },
+
+  storage(lua: Lua) {
+    pushStorage(lua, checkFiber(lua, 1))
+    return 1
+  },
+
+  sleep(lua: Lua) {
+    if (lua.top !== 1 || c.lua_isnumber(lua.L, 1) === 0) throw new LuaError('fiber.sleep(delay): bad arguments')
+    return suspend(lua, lua.toNumber(1))
+  },
+
+  yield: (lua: Lua) => suspend(lua, 0),
+
+  wakeup(lua: Lua) {
+    wakeUp(checkFiber(lua, 1), returnTrue)
+    return 0
+  },
+
+  cancel(lua: Lua) {
+    cancelFiber(checkFiber(lua, 1))
+    testCancel()
+    return 0
+  },
+
+  testcancel() {
+    testCancel()
+    return 0
+  },
+
+  join,
+  set_joinable: setJoinable,
+
+  /** For channels and conditions: true if another fiber ended the wait, false if the time ran out. */
+  suspend: (lua: Lua) => suspend(lua, lua.optNumber(1, Infinity), returnFalse),
+
+  resume(lua: Lua) {
+    wakeUp(liveFibers.get(lua.toNumber(1)), returnTrue)
+    return 0
+  },
+
+  /** Each fiber's id, name and number of switches. */
+  list: (lua: Lua) =>
+    lua.results([...liveFibers.values()].map(({id, name, switchCount}) => ({fid: id, name, csw: switchCount}))),
+
+  /** The Lua thread of a fiber, for its backtrace. */
+  thread(lua: Lua) {
+    lua.pushRef(checkFiber(lua, 1).thread.ref)
+    return 1
+  },
+}

@@ -1,0 +1,61 @@
+import {pushUserValue, setUserValue} from '../../../lua/cdata.js'
+import {LuaError} from '../../../lua/lua-error.js'
+import type {Lua} from '../../../lua/lua.js'
+import {currentFiber, FiberLocal, park, type Wait} from '../../runtime/scheduler.js'
+import {logUncaught} from '../../runtime/uncaught.js'
+import {checkFiber, FiberObject, pushFiber} from './fiber-object.js'
+
+interface Joining {
+  /** Set once the fiber has ended: how many values its object holds for `join` to return. */
+  outcomeCount?: number
+  joiner?: Wait
+}
+
+/** Present from `set_joinable(true)` until the fiber is joined. */
+const joining = new FiberLocal<Joining>()
+
+export function setJoinable(lua: Lua): number {
+  if (lua.top !== 2) throw new LuaError('fiber.set_joinable(id, yesno): bad arguments')
+  const fiber = checkFiber(lua, 1)
+  joining.set(lua.toBoolean(2) ? (joining.get(fiber) ?? {}) : undefined, fiber)
+  return 0
+}
+
+/** Keeps the outcome of a joinable fiber in its object; of any other, logs the error. */
+export function finishFiber(lua: Lua, ok: boolean): void {
+  const state = joining.get()
+  if (!state) return ok ? undefined : logUncaught(lua)
+  lua.pushBoolean(ok)
+  lua.insert(1)
+  state.outcomeCount = lua.top
+  lua.newTable(state.outcomeCount)
+  lua.insert(1)
+  for (let position = state.outcomeCount; position >= 1; position--) lua.rawSetIndex(1, position)
+  pushFiber(lua, currentFiber())
+  lua.pushCopy(1)
+  setUserValue(lua, -2)
+  state.joiner?.wake(join)
+}
+
+export function join(lua: Lua): number {
+  const fiber = FiberObject.get(lua, 1) ?? checkFiber(lua, 1)
+  const state = joining.get(fiber)
+  if (!state) throw new LuaError(fiber.isDead ? 'the fiber is dead' : 'the fiber is not joinable')
+  if (state.outcomeCount !== undefined) {
+    joining.set(undefined, fiber)
+    return pushOutcome(lua, state.outcomeCount)
+  }
+  if (fiber === currentFiber()) throw new LuaError('a fiber cannot join itself')
+  if (state.joiner) throw new LuaError('another fiber is already joining this one')
+  lua.setTop(0)
+  pushFiber(lua, fiber)
+  return park(lua, (wait) => (state.joiner = wait), {cancellable: false})
+}
+
+function pushOutcome(lua: Lua, count: number): number {
+  lua.setTop(1)
+  lua.reserve(count + 8)
+  pushUserValue(lua, 1)
+  for (let position = 1; position <= count; position++) lua.rawGetIndex(2, position)
+  return count
+}

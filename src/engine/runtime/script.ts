@@ -1,0 +1,41 @@
+import {readFileSync, writeSync} from 'node:fs'
+import {basename} from 'node:path'
+import {messageOf} from '../../errors/ctl-error.js'
+import {explainSystemError} from '../../errors/system-error.js'
+import {importProtected} from '../../lua/builtins.js'
+import {log} from '../log/logger.js'
+import {scriptEnded} from './lifetime.js'
+import {runInFiber} from './scheduler.js'
+import {logUncaught} from './uncaught.js'
+
+const STDIN = 0
+const STDERR = 2
+const CANNOT_OPEN_EXIT_CODE = 2
+
+function readScript(path: string): Buffer {
+  try {
+    return readFileSync(path === '-' ? STDIN : path)
+  } catch (error) {
+    writeSync(STDERR, `${messageOf(explainSystemError(error, `open the script ${path}`) ?? error)}\n`)
+    return process.exit(CANNOT_OPEN_EXIT_CODE)
+  }
+}
+
+/** Runs a script in the first fiber. "-" is standard input, and no path at all asks for a prompt. */
+export function runScript(path: string | undefined, args: string[]): void {
+  const source = path === undefined ? undefined : readScript(path)
+  runInFiber({
+    name: path === undefined ? 'interactive' : basename(path),
+    start(lua) {
+      importProtected(lua, 'boot/run-script')
+      return lua.results(process.argv[1], path, source, args)
+    },
+    done(lua, ok) {
+      // Fibers that the script made ready get their turn before it is decided whether any is left.
+      if (ok) return queueMicrotask(scriptEnded)
+      logUncaught(lua)
+      log.fatal('fatal error, exiting the event loop')
+      process.exit(1)
+    },
+  })
+}

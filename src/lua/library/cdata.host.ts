@@ -1,0 +1,41 @@
+import {LuaType} from '../c-api.js'
+import {pushMetatableOf, pushUserValue, setUserValue, UserdataType, userdataTypeOf} from '../cdata.js'
+import type {Lua} from '../lua.js'
+
+/** A userdata whose whole state is a Lua value. */
+class LuaDefinedType extends UserdataType {
+  push(lua: Lua, stateIndex: number): void {
+    this.create(lua, 0, 0)
+    lua.pushCopy(stateIndex)
+    setUserValue(lua, -2)
+  }
+}
+
+const luaDefinedTypes = new Map<string, LuaDefinedType>()
+
+export default {
+  NULL: null,
+
+  /** 'null', or the name of a userdata's type. */
+  kind: (lua: Lua) => lua.results(lua.type(1) === LuaType.null ? 'null' : userdataTypeOf(lua, 1)?.name),
+
+  metatable(lua: Lua) {
+    pushMetatableOf(lua, lua.checkText(1))
+    return 1
+  },
+
+  /** new_userdata(name, state) */
+  new_userdata(lua: Lua) {
+    const name = lua.checkText(1)
+    if (!luaDefinedTypes.has(name)) luaDefinedTypes.set(name, new LuaDefinedType(name, false))
+    luaDefinedTypes.get(name)!.push(lua, 2)
+    return 1
+  },
+
+  /** state_of(value, name) is nil unless the value is of that type. */
+  state_of(lua: Lua) {
+    if (userdataTypeOf(lua, 1)?.name === lua.toText(2)) pushUserValue(lua, 1)
+    else lua.pushNil()
+    return 1
+  },
+}

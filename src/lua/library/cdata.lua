@@ -1,0 +1,3 @@
+local import = ...
+local cdata = import('cdata.host')
+return cdata

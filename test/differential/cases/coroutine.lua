@@ -1,0 +1,5 @@
+local case = require('case')
+
+case.lines[[
+coroutine.wrap(function(a) return a + coroutine.yield(a) end)(1)
+]]
