@@ -1,6 +1,7 @@
 import {readdirSync} from 'node:fs'
 import {join} from 'node:path'
 import {fileSource, type ByteSource} from './byte-source.js'
+import {unlessUnreadable} from './errors.js'
 import type {FileHeader} from './file-header.js'
 import {LogReader} from './reader.js'
 
@@ -52,4 +53,9 @@ export function readFileHeader(file: Pick<LogFile, 'path' | 'open'>): FileHeader
   const reader = openLogFile(file)
   reader.close()
   return reader.header
+}
+
+/** The header of a file that is only being consulted: undefined if it cannot be read, for whatever reason. */
+export function tryFileHeader(file: LogFile): FileHeader | undefined {
+  return unlessUnreadable(() => readFileHeader(file))
 }

@@ -1,4 +1,5 @@
 import {CtlError, ExitCode} from '../errors/ctl-error.js'
+import {errorCode} from '../errors/system-error.js'
 import {describeRanges, type LsnRange} from './vclock.js'
 
 /** Bytes of a log file that are not what a server wrote. */
@@ -55,5 +56,15 @@ export class MixedInstancesError extends CtlError {
       ['keep the files of each instance in a folder of their own'],
       ExitCode.damagedLog,
     )
+  }
+}
+
+/** Runs a read whose result can be done without: undefined if a file is missing, forbidden or damaged. */
+export function unlessUnreadable<T>(read: () => T): T | undefined {
+  try {
+    return read()
+  } catch (error) {
+    if (error instanceof CtlError || errorCode(error) !== undefined) return undefined
+    throw error
   }
 }

@@ -72,7 +72,7 @@ function translateOperation(input: FieldReader, out: Writer): void {
     out.binary(parts.field())
   } else if (operator === '#' && (code === DELETE_ONE_FIELD || argument.length === 0)) out.integer(1)
   else if (operator === undefined || operator === '=' || operator === '!') out.binary(argument)
-  else writeNumber(argument, out, {signed: false})
+  else writeNumber(argument, out, {signed: operator === '+' || operator === '-'})
 }
 
 function rowTypeOf(requestType: number, flags: number): number {

@@ -11,6 +11,15 @@ import {Row} from './row.js'
 import {Window} from './window.js'
 import {decompress, ZstdError} from './zstd.js'
 
+function readHeader(window: Window, name: string): FileHeader {
+  const head = () => window.bytes.subarray(0, window.end)
+  while (window.end < MAX_FILE_HEADER_BYTES && !head().includes('\n\n') && window.fill(window.end + 1));
+  if (window.failure !== undefined && !head().includes('\n\n')) throw new DamagedLogError(window.failure, name, 0)
+  const {header, sizeBytes} = decodeFileHeader(head(), name)
+  window.pos = sizeBytes
+  return header
+}
+
 /** Reads the rows of a log file of any kind and format version, checking every checksum. */
 export class LogReader {
   readonly header: FileHeader
@@ -29,19 +38,18 @@ export class LogReader {
   private lastLsn = -1
   private afterDamage = false
 
-  /** Reads the header; throws DamagedLogError or UnknownFormatError. `name` stands for the file in messages. */
+  /**
+   * Reads the header; throws DamagedLogError or UnknownFormatError. `name` stands for the file in messages.
+   * With `assumedHeader` the file's own is not read, and counts as damage before the first block.
+   */
   constructor(
     source: ByteSource,
     readonly name: string,
+    assumedHeader?: FileHeader,
   ) {
-    const window = (this.window = new Window(source))
-    const head = () => window.bytes.subarray(0, window.end)
-    while (window.end < MAX_FILE_HEADER_BYTES && !head().includes('\n\n') && window.fill(window.end + 1));
-    if (window.failure !== undefined) throw new DamagedLogError(window.failure, name, 0)
-    const {header, sizeBytes} = decodeFileHeader(head(), name)
-    this.header = header
-    window.pos = sizeBytes
-    this.blocks = new BlockReader(window, framingOf(header.format))
+    this.window = new Window(source)
+    this.header = assumedHeader ?? readHeader(this.window, name)
+    this.blocks = new BlockReader(this.window, framingOf(this.header.format))
   }
 
   /** Opens a file, which may be gzipped. The caller closes the reader. */
@@ -50,9 +58,9 @@ export class LogReader {
   }
 
   /** Reads a source that may be gzipped, and closes it if its header cannot be read. */
-  static from(source: ByteSource, name: string): LogReader {
+  static from(source: ByteSource, name: string, assumedHeader?: FileHeader): LogReader {
     try {
-      return new LogReader(gunzipIfPacked(source), name)
+      return new LogReader(gunzipIfPacked(source), name, assumedHeader)
     } catch (error) {
       source.close()
       throw error
@@ -74,6 +82,10 @@ export class LogReader {
     return this.rowsPos >= this.rowsEnd
   }
 
+  get hasRows(): boolean {
+    return this.lastLsn >= 0
+  }
+
   /**
    * The next row, valid until the next call; undefined at the end of the file. Throws DamagedLogError, after which
    * a further call goes on from the next good block.
@@ -91,9 +103,26 @@ export class LogReader {
     return row
   }
 
-  /** Lets `next` try again on a file that may have grown since it ended `open` or `torn`. */
+  /** As `next`, but it goes on past damage, telling `onDamage`. */
+  nextIntact(onDamage?: (damage: DamagedLogError) => void): Row | undefined {
+    for (;;) {
+      try {
+        return this.next()
+      } catch (error) {
+        if (!(error instanceof DamagedLogError)) throw error
+        onDamage?.(error)
+      }
+    }
+  }
+
+  /** Damage that the caller found in the latest block, or at the end of the file. */
+  damageHere(reason: string): DamagedLogError {
+    return new DamagedLogError(reason, this.name, this.blocks.offset, this.hasRows ? this.lastLsn : undefined)
+  }
+
+  /** Lets `next` try again on a file that may have grown since it ended. A restarted server reopens even a closed one. */
   resume(): void {
-    if (this.ending === undefined || this.ending === 'closed' || !this.window.source.seekable) return
+    if (this.ending === undefined || !this.window.source.seekable) return
     // A server takes a failed write back, so the unfinished tail is read anew.
     this.window.seek(this.blocks.offset)
     this.ending = undefined
@@ -145,6 +174,6 @@ export class LogReader {
 
   private damaged(reason: string): DamagedLogError {
     this.afterDamage = true
-    return new DamagedLogError(reason, this.name, this.blocks.offset, this.lastLsn < 0 ? undefined : this.lastLsn)
+    return this.damageHere(reason)
   }
 }

@@ -1,33 +1,22 @@
 import {dirname} from 'node:path'
-import {CtlError} from '../errors/ctl-error.js'
-import {errorCode} from '../errors/system-error.js'
 import {ChainReader, logsAfter} from './chain.js'
-import {listLogFiles, openLogFile, readFileHeader, type LogFile} from './directory.js'
+import {listLogFiles, openLogFile, tryFileHeader, type LogFile} from './directory.js'
+import {unlessUnreadable} from './errors.js'
 import type {FileHeader} from './file-header.js'
 import {SystemSpace} from './row-types.js'
 import type {Row} from './row.js'
 import type {Schema} from './schema.js'
 import type {Vclock} from './vclock.js'
 
-/** Names are a help, so a neighbour that cannot be read means fewer of them, not a failure. */
-function attempt<T>(read: () => T): T | undefined {
-  try {
-    return read()
-  } catch (error) {
-    if (error instanceof CtlError || errorCode(error) !== undefined) return undefined
-    throw error
-  }
-}
-
 /** The log files in the folder of `path`; none if it cannot be listed. */
 export function filesBeside(path: string): LogFile[] {
-  return attempt(() => listLogFiles(dirname(path))) ?? []
+  return unlessUnreadable(() => listLogFiles(dirname(path))) ?? []
 }
 
 /** Reads the schema at the start of a snapshot, and no further. */
 export function loadSnapshotSchema(schema: Schema, snapshot: Pick<LogFile, 'path' | 'open'>): void {
   schema.clear()
-  attempt(() => {
+  unlessUnreadable(() => {
     const reader = openLogFile(snapshot)
     try {
       for (let row = reader.next(); row && row.spaceId <= SystemSpace.index; row = reader.next()) schema.apply(row)
@@ -42,7 +31,7 @@ function visitRows(logs: LogFile[], from: Vclock, to: Vclock, visit: (row: Row) 
   if (from.covers(to)) return true
   const before = logs.filter((log) => log.signature < to.signature)
   const chain = new ChainReader(logsAfter(before, from.signature), {after: from})
-  const whole = attempt(() => {
+  const whole = unlessUnreadable(() => {
     for (let row = chain.next(); row && row.lsn <= to.get(row.replicaId); row = chain.next()) visit(row)
     return chain.vclock.covers(to)
   })
@@ -56,8 +45,7 @@ function visitRows(logs: LogFile[], from: Vclock, to: Vclock, visit: (row: Row) 
  */
 export function loadSchemaBefore(schema: Schema, log: FileHeader, neighbours: readonly LogFile[]): void {
   const related = neighbours.flatMap((file) => {
-    const header =
-      file.extension === 'snap' || file.extension === 'xlog' ? attempt(() => readFileHeader(file)) : undefined
+    const header = file.extension === 'snap' || file.extension === 'xlog' ? tryFileHeader(file) : undefined
     return header && !header.isExcerpt && header.instanceUuid === log.instanceUuid
       ? [{file, kind: header.kind, vclock: header.vclock}]
       : []

@@ -1,0 +1,161 @@
+import {note, warn} from '../cli/output.js'
+import {formatFailure} from '../cli/report-failure.js'
+import {CtlError} from '../errors/ctl-error.js'
+import {positionOf} from '../xlog/chain.js'
+import {openLogFile, tryFileHeader, type LogFile} from '../xlog/directory.js'
+import {DamagedLogError, LogGapError} from '../xlog/errors.js'
+import type {LogReader} from '../xlog/reader.js'
+import type {Row} from '../xlog/row.js'
+import {loadSchemaBefore, loadSnapshotSchema} from '../xlog/schema-loader.js'
+import type {Schema} from '../xlog/schema.js'
+import {describeRanges, Vclock} from '../xlog/vclock.js'
+import type {CatOutput} from './cat-output.js'
+import type {Input} from './inputs.js'
+
+/** Where the history that was read so far has got to. */
+interface Position {
+  instanceUuid: string | undefined
+  vclock: Vclock
+  /** The input that the latest log was from; undefined after a snapshot. */
+  input: Input | undefined
+}
+
+/** Reads files for `cat`: it feeds their rows to the output, keeps the names right, and reports what is amiss. */
+export class CatReader {
+  /** Whether damage or a gap was passed over. */
+  skippedDamage = false
+  private position: Position | undefined
+  /** Whether the next jump in LSNs goes without saying. */
+  private jumpIsExplained = false
+
+  constructor(
+    private readonly output: CatOutput,
+    /** Undefined if no names are needed. */
+    private readonly schema: Schema | undefined,
+    private readonly skipDamaged: boolean,
+  ) {}
+
+  get vclock(): Vclock | undefined {
+    return this.position?.vclock
+  }
+
+  /** Reads a whole file. */
+  read(file: LogFile, input: Input): void {
+    const reader = this.open(file, input)
+    if (!reader) return
+    try {
+      this.drain(reader)
+      this.checkEnding(reader, file, input)
+    } finally {
+      reader.close()
+    }
+  }
+
+  /** Call it when files are passed over unread. */
+  forgetPosition(): void {
+    this.position = undefined
+  }
+
+  /** Undefined if the header is damaged and damage is being skipped. */
+  open(file: LogFile, input: Input): LogReader | undefined {
+    let reader: LogReader
+    try {
+      reader = openLogFile(file)
+    } catch (error) {
+      if (!(error instanceof DamagedLogError)) throw error
+      this.fault(error)
+      this.forgetPosition()
+      return undefined
+    }
+    if (reader.header.kind === 'XLOG') this.enterLog(reader, file, input)
+    else if (reader.header.kind === 'SNAP') this.enterSnapshot(reader, file, input)
+    this.output.beginFile(reader.header)
+    return reader
+  }
+
+  /** Reads as far as the file goes for now. */
+  drain(reader: LogReader): void {
+    const {output, schema} = this
+    const vclock = reader.header.kind === 'XLOG' ? this.position?.vclock : undefined
+    const onDamage = (damage: DamagedLogError) => this.fault(damage)
+    while (!output.isFull) {
+      const row = reader.nextIntact(onDamage)
+      if (!row) return
+      if (vclock) {
+        if (row.lsn > vclock.get(row.replicaId) + 1) this.noteJump(reader, row, vclock)
+        vclock.set(row.replicaId, row.lsn)
+      }
+      schema?.apply(row)
+      output.offer(row, vclock !== undefined)
+    }
+  }
+
+  /** A log without its end marker is what a crash leaves, unless the next log shows that rows were lost with it. */
+  checkEnding(reader: LogReader, file: LogFile, input: Input): void {
+    const {ending, header, name} = reader
+    if (ending === undefined || ending === 'closed' || (header.kind !== 'XLOG' && header.kind !== 'VYLOG')) return
+    const next = input.neighbours().find((log) => log.extension === 'xlog' && log.signature > file.signature)
+    const nextHeader = next && header.kind === 'XLOG' ? tryFileHeader(next) : undefined
+    const nextStart =
+      next && nextHeader?.instanceUuid === header.instanceUuid && nextHeader && positionOf(next, nextHeader)
+    const follows = nextHeader?.prevVclock?.equals(header.vclock) ?? true
+    const lost = nextStart && follows ? (this.position?.vclock.rangesUpTo(nextStart) ?? []) : []
+    if (nextStart && lost.length > 0) {
+      this.position?.vclock.merge(nextStart)
+      this.fault(reader.damageHere(`it is cut short, and lacks ${describeRanges(lost)}`))
+    } else if (ending === 'torn') {
+      const message = `${name} ends in a torn block at byte ${reader.blockOffset}, as a crash during a write leaves it`
+      this.output.remark(warn, message)
+    } else if (!next) this.output.remark(note, `${name} has no end marker: its server is running, or was killed`)
+  }
+
+  private enterSnapshot(reader: LogReader, file: LogFile, input: Input): void {
+    if (this.schema && input.kind !== 'stream') loadSnapshotSchema(this.schema, file)
+    else this.schema?.clear()
+    const {instanceUuid, isExcerpt} = reader.header
+    const vclock = positionOf(file, reader.header)
+    this.position = vclock && !isExcerpt ? {instanceUuid, vclock, input: undefined} : undefined
+  }
+
+  private enterLog(reader: LogReader, file: LogFile, input: Input): void {
+    const {header} = reader
+    const start = positionOf(file, header)
+    const previous = this.position
+    const sameInstance = previous !== undefined && previous.instanceUuid === header.instanceUuid
+    const missing = sameInstance && start && previous.input ? previous.vclock.rangesUpTo(start) : []
+    if (missing.length > 0) {
+      const gap = new LogGapError(missing, file.path, 'before')
+      // Files that were named one by one need not be a sequence.
+      if (previous?.input === input) this.fault(gap)
+      else this.output.remark(warn, gap.message)
+    } else if (previous?.input === input && !sameInstance) {
+      this.output.remark(warn, `${file.path} is from another instance than the log before it`)
+    }
+    const continues = sameInstance && start?.equals(previous.vclock)
+    if (this.schema && !continues) loadSchemaBefore(this.schema, header, input.neighbours())
+    this.position = {instanceUuid: header.instanceUuid, vclock: start ?? new Vclock(), input}
+    this.jumpIsExplained = !start || header.isExcerpt === true
+  }
+
+  private noteJump(reader: LogReader, {replicaId, lsn}: Row, vclock: Vclock): void {
+    this.schema?.doubt()
+    if (this.jumpIsExplained) return
+    this.jumpIsExplained = true
+    const missing = [{replicaId, from: vclock.get(replicaId) + 1, to: lsn - 1}]
+    this.output.remark(warn, new LogGapError(missing, reader.name, 'inside').message)
+  }
+
+  private fault(fault: CtlError): void {
+    if (!this.skipDamaged) {
+      throw new CtlError(
+        fault.message,
+        ['--skip-damaged prints the rows after it', ...fault.suggestions],
+        fault.exitCode,
+      )
+    }
+    this.output.flush()
+    process.stderr.write(formatFailure({message: fault.message, suggestions: []}))
+    this.skippedDamage = this.jumpIsExplained = true
+    this.schema?.doubt()
+  }
+}

@@ -1,0 +1,107 @@
+import {CtlError, ExitCode, UsageError} from '../errors/ctl-error.js'
+import {Printer, usesNames} from '../print/printer.js'
+import type {FormatOptions} from '../print/row-format.js'
+import type {Sink} from '../print/stdout-sink.js'
+import {positionOf} from '../xlog/chain.js'
+import {tryFileHeader, type LogFile} from '../xlog/directory.js'
+import {RowFilter, type FilterOptions} from '../xlog/filter.js'
+import {Schema} from '../xlog/schema.js'
+import {CatOutput} from './cat-output.js'
+import {CatReader} from './cat-reader.js'
+import {followLogs} from './follow.js'
+import {resolveInputs, type Input} from './inputs.js'
+import {findRolledBack} from './rolled-back.js'
+
+export interface CatOptions {
+  filter: FilterOptions
+  format: FormatOptions
+  recursive?: boolean | undefined
+  follow?: boolean | undefined
+  skipDamaged?: boolean | undefined
+  summary?: boolean | undefined
+}
+
+const isLog = (file: LogFile) => file.extension === 'xlog'
+const hasLsnBounds = ({from, to}: FilterOptions) => from !== undefined || to !== undefined
+
+/** A folder means its logs. Most of a backup is its snapshot, so that counts too, unless LSNs are asked for. */
+function filesToPrint(input: Input, filter: FilterOptions): LogFile[] {
+  if (input.kind === 'file' || input.kind === 'stream') return input.files
+  const withSnapshot = input.kind === 'backup' && !hasLsnBounds(filter)
+  const snapshots = input.files.filter((file) => withSnapshot && file.extension === 'snap')
+  return [...snapshots, ...input.files.filter(isLog)]
+}
+
+/** Whether the headers of a log and of the one after it show that none of its rows is within the LSN bounds. */
+function isOutOfRange(log: LogFile, next: LogFile | undefined, filter: RowFilter): boolean {
+  const [header, nextHeader] = [tryFileHeader(log), next && tryFileHeader(next)]
+  const start = header && positionOf(log, header)
+  if (!start) return false
+  const end =
+    next && nextHeader && nextHeader.instanceUuid === header.instanceUuid ? positionOf(next, nextHeader) : undefined
+  return !filter.mayMatchBetween(start, end?.covers(start) ? end : undefined)
+}
+
+function checkInputs(inputs: Input[], options: CatOptions): void {
+  const [first] = inputs
+  if (options.follow) {
+    const isLive = first?.kind === 'folder' || (first?.kind === 'file' && first.path.endsWith('.xlog'))
+    if (inputs.length === 1 && isLive) return
+    throw new UsageError('--follow takes one folder, or one .xlog file', ["name the folder of the instance's logs"])
+  }
+  const barren = inputs.filter((input) => input.kind === 'folder' && !input.files.some(isLog))
+  if (barren[0] && (!options.recursive || barren.length === inputs.length)) {
+    throw new CtlError(`there are no .xlog files in ${barren[0].path}`, [
+      `name any other file itself, as in \`ctl cat ${barren[0].files.at(-1)?.path ?? ''}\``,
+    ])
+  }
+}
+
+/** The logs whose ROLLBACK rows can cancel those of this input. */
+function logsOfSameHistory(input: Input): LogFile[] {
+  if (input.kind !== 'file') return input.kind === 'stream' ? [] : input.files.filter(isLog)
+  const file = input.files[0]!
+  const header = tryFileHeader(file)
+  if (header?.kind !== 'XLOG') return []
+  const next = input.neighbours().find((log) => isLog(log) && log.signature > file.signature)
+  return next && tryFileHeader(next)?.instanceUuid === header.instanceUuid ? [file, next] : [file]
+}
+
+async function readInput(input: Input, options: CatOptions, cat: CatReader, output: CatOutput): Promise<void> {
+  const files = filesToPrint(input, options.filter)
+  const skipsFiles = input.kind !== 'file' && input.kind !== 'stream' && hasLsnBounds(options.filter)
+  // Every other format shows the log as it is; statements are for making the data again.
+  if (options.format.format === 'lua') output.isRolledBack = findRolledBack(logsOfSameHistory(input))
+  for (const [index, file] of files.entries()) {
+    const next = files[index + 1]
+    if (output.isFull && index > 0) return
+    if (options.follow && !next) break
+    if (skipsFiles && isOutOfRange(file, next, output.filter)) cat.forgetPosition()
+    else cat.read(file, input)
+  }
+  if (options.follow) await followLogs(files.at(-1), input, cat, output)
+}
+
+/** Prints the chosen rows of the files behind `paths`, or their summary. Damage throws, unless it is to be skipped. */
+export async function catLogs(paths: readonly string[], options: CatOptions, sink: Sink): Promise<ExitCode> {
+  const inputs = await resolveInputs(paths, {recursive: options.recursive})
+  checkInputs(inputs, options)
+  const schema = new Schema()
+  const summaries = options.summary ? await import('./summary.js') : undefined
+  const summary = summaries && new summaries.Summary(schema)
+  const printer = await Printer.create(options.format, schema, sink)
+  const output = new CatOutput(options.filter, schema, printer, summary)
+  const needsSchema = output.filter.needsSchema || usesNames(options.format) || summary !== undefined
+  const cat = new CatReader(output, needsSchema ? schema : undefined, options.skipDamaged ?? false)
+  try {
+    for (const input of inputs) {
+      await readInput(input, options, cat, output)
+      if (output.isFull) break
+    }
+  } finally {
+    printer.finish()
+    if (summary) sink.write(Buffer.from(summaries.renderSummary(summary.report(), options.format.format === 'json')))
+  }
+  if (!cat.skippedDamage || output.filter.unknownSpaceNames().length === 0) output.explainOmissions()
+  return cat.skippedDamage ? ExitCode.damagedLog : ExitCode.ok
+}

@@ -1,0 +1,58 @@
+import {LOCAL_GROUP, ROW_TYPE_NAMES} from '../xlog/row-types.js'
+import type {Row} from '../xlog/row.js'
+import type {Schema} from '../xlog/schema.js'
+import {writeMicrosecondTime} from './double-text.js'
+import {legacyLine} from './legacy-line.js'
+import {quoteName} from './quoting.js'
+import {RowData, typeWord} from './row-data.js'
+import type {FormatOptions, RowFormat} from './row-format.js'
+import {Literal, TextBuffer} from './text-buffer.js'
+
+const opening = (type: number) => new Literal(`${typeWord(type)}, lsn: `)
+const OPENINGS = Array.from({length: Math.max(...ROW_TYPE_NAMES.keys()) + 1}, (_, type) => opening(type))
+const TIME = new Literal(', time: ')
+const LENGTH = new Literal(', len: ')
+const SPACE = new Literal(', space: ')
+const REPLICA = new Literal(', replica: ')
+const NEWLINE = 0x0a
+
+/** One line a row: `Insert, lsn: 22, time: 1385327353.345869, len: 33, space: 512 ['X-1', 100]`. */
+export class LineFormat implements RowFormat {
+  private readonly data: RowData
+  private readonly schema: Schema | undefined
+
+  constructor(
+    private readonly out: TextBuffer,
+    private readonly options: Pick<FormatOptions, 'bin' | 'names'>,
+    schema?: Schema,
+  ) {
+    this.schema = options.names ? schema : undefined
+    this.data = new RowData(out, options, this.schema)
+  }
+
+  write(row: Row): void {
+    const {out} = this
+    const oldLine = row.legacy && legacyLine(row, row.legacy, this.options.bin ?? false)
+    if (oldLine !== undefined) return void out.text(oldLine).byte(NEWLINE)
+
+    out.literal(OPENINGS[row.type] ?? opening(row.type)).digits(row.lsn)
+    writeMicrosecondTime(out.literal(TIME), row.timestamp)
+    out.literal(LENGTH).digits(row.end - row.bodyStart)
+    if (row.spaceId >= 0) {
+      out.literal(SPACE).digits(row.spaceId)
+      const space = this.schema?.space(row.spaceId)
+      if (space) out.text(` (${quoteName(space.name)})`)
+    }
+    this.data.write(row)
+    // Each replica counts its own LSNs, so only the usual one goes without saying.
+    if (row.replicaId > 1 || row.groupId === LOCAL_GROUP) out.literal(REPLICA).digits(row.replicaId)
+    out.byte(NEWLINE)
+  }
+}
+
+/** A row's line, for a message. */
+export function describeRow(row: Row, schema?: Schema): string {
+  const out = new TextBuffer()
+  new LineFormat(out, {names: true}, schema).write(row)
+  return out.takeText().trimEnd()
+}

@@ -1,0 +1,88 @@
+import {CtlError} from '../errors/ctl-error.js'
+import type {FileHeader} from '../xlog/file-header.js'
+import type {Row} from '../xlog/row.js'
+import type {Schema} from '../xlog/schema.js'
+import {LineFormat} from './line-format.js'
+import {LuaFormat} from './lua-format.js'
+import {RawFormat} from './raw-format.js'
+import {RecordFormat} from './record-format.js'
+import type {FormatOptions, RowFormat} from './row-format.js'
+import type {Sink} from './stdout-sink.js'
+import {TextBuffer} from './text-buffer.js'
+import {NestingError} from './value-writer.js'
+
+/** The capacity of a pipe: more in one write would only wait. */
+const FLUSH_BYTES = 64 * 1024
+
+/** Whether a printer with these options looks names up, so that its schema must be kept up to date. */
+export function usesNames(options: FormatOptions): boolean {
+  return options.format === 'table' || (options.names ?? false)
+}
+
+async function createFormat(out: TextBuffer, options: FormatOptions, schema: Schema): Promise<RowFormat> {
+  switch (options.format) {
+    case 'tarantool':
+      return new LineFormat(out, options, schema)
+    case 'table':
+      return new (await import('./table-format.js')).TableFormat(out, options, schema)
+    case 'json':
+    case 'yaml':
+      return new RecordFormat(out, options, schema)
+    case 'lua':
+      return new LuaFormat(out, options, schema)
+    case 'raw':
+      return new RawFormat(out, options)
+  }
+}
+
+/** Prints rows in one format, through a buffer. */
+export class Printer {
+  private constructor(
+    private readonly format: RowFormat,
+    private readonly out: TextBuffer,
+    private readonly sink: Sink,
+  ) {}
+
+  static async create(options: FormatOptions, schema: Schema, sink: Sink): Promise<Printer> {
+    const out = new TextBuffer(FLUSH_BYTES * 2)
+    return new Printer(await createFormat(out, options, schema), out, sink)
+  }
+
+  /** Says which file the next rows are from; the raw format makes its own header from the first. */
+  beginFile(header: FileHeader): void {
+    this.format.beginFile?.(header)
+  }
+
+  /** Throws CtlError for a row that the format cannot show, and prints no part of it. */
+  print(row: Row): void {
+    const start = this.out.pos
+    try {
+      this.format.write(row)
+    } catch (error) {
+      this.out.pos = start
+      if (!(error instanceof NestingError)) throw error
+      throw new CtlError(`cannot print the row with LSN ${row.lsn}: ${error.message}`, [
+        `--format raw gives its bytes, and --from ${row.lsn + 1} the rows after it`,
+      ])
+    }
+    if (this.out.pos >= FLUSH_BYTES) this.drain()
+  }
+
+  /** Writes all rows so far: call it before waiting, and before a message on stderr. */
+  flush(): void {
+    this.format.flush?.()
+    this.drain()
+  }
+
+  finish(): void {
+    this.format.flush?.()
+    this.format.finish?.()
+    this.drain()
+  }
+
+  private drain(): void {
+    const bytes = this.out.view()
+    this.out.reset()
+    if (bytes.length > 0) this.sink.write(bytes)
+  }
+}
