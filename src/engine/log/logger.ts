@@ -81,11 +81,22 @@ class Logger {
       fiber: fiber && {id: fiber.id, name: asBytes(fiber.name)},
       position: position && {file: asBytes(position.file), line: position.line},
     })
-    ;(this.sink ?? stderrSink).write(Buffer.from(line, 'latin1'))
+    const bytes = Buffer.from(line, 'latin1')
+    const sink = this.sink ?? stderrSink
+    sink.write(bytes)
+    // Whoever started the server sees why it ended, wherever the log is.
+    if (level === LogLevel.fatal && sink !== stderrSink && !this.capturesOutput) stderrSink.write(bytes)
   }
 
   fatal(message: string): void {
     this.write(LogLevel.fatal, message)
+  }
+
+  /** Ends the process at once, with no exit hooks: for when going on could lose data. */
+  panic(message: string): never {
+    this.fatal(message)
+    process.removeAllListeners('exit')
+    process.exit(1)
   }
 
   error(message: string, position?: SourcePosition): void {

@@ -1,0 +1,59 @@
+-- box.info: each field is computed when it is read.
+local import = ...
+local host = import('box-server/info.host')
+local figures = import('box-server/figures')
+
+local function by_id(entries, style)
+    local map = {}
+    for _, entry in ipairs(entries) do map[entry[1]] = entry[2] end
+    return setmetatable(map, {__serialize = style})
+end
+
+local function with_vclock(place)
+    place.vclock = by_id(place.vclock, 'map')
+    return place
+end
+
+local function gc()
+    local state = with_vclock(host.gc())
+    for _, checkpoint in ipairs(state.checkpoints) do with_vclock(checkpoint) end
+    for _, consumer in ipairs(state.consumers) do with_vclock(consumer) end
+    return state
+end
+
+-- A section that costs more to compute is a table to call.
+local function on_call(compute, fields)
+    return function()
+        return setmetatable(fields and fields() or {}, {__call = function() return compute() end})
+    end
+end
+
+local function nothing()
+    return {}
+end
+
+local getters = {
+    vclock = function() return by_id(host.vclock(), 'map') end,
+    replication = function() return by_id(host.replicas(), 'mapping') end,
+    replication_anon = on_call(nothing, function() return {count = 0} end),
+    gc = on_call(gc),
+    memory = on_call(figures.memory),
+    vinyl = on_call(nothing),
+    sql = on_call(function() return {cache = {size = 0, stmt_count = 0}} end),
+}
+for name, getter in pairs(host.scalars) do getters[name] = getter end
+
+local function everything(info)
+    local all = {version = info.version, package = info.package}
+    for name, getter in pairs(getters) do all[name] = getter() end
+    return all
+end
+
+return setmetatable({version = host.version, package = 'Tarantool'}, {
+    __index = function(_, name)
+        local getter = getters[name]
+        return getter and getter()
+    end,
+    __call = everything,
+    __serialize = everything,
+})

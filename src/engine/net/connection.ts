@@ -1,0 +1,142 @@
+import type {Socket} from 'node:net'
+import {messageOf} from '../../errors/ctl-error.js'
+import {FrameReader} from '../../iproto/frames.js'
+import {formatBinaryGreeting} from '../../iproto/greeting.js'
+import type {Integer} from '../../msgpack/types.js'
+import {log} from '../log/logger.js'
+import {Session} from '../server/session.js'
+import {PROTOCOL_VERSION} from '../server/version.js'
+import {BoxError, boxError, UserId} from '../storage/index.js'
+import {Outbox} from './outbox.js'
+import {Responder} from './responder.js'
+import type {Service} from './service.js'
+import {descriptorOf, peerOf} from './socket-names.js'
+
+const MAX_REQUEST_BYTES = 512 * 2 ** 20
+/** A client with this much to read is not served until it has read it. */
+const MAX_BACKLOG_BYTES = 2 ** 20
+/** Pushes cannot be held back that way, so a client with this much to read is dropped at the next one. */
+const MAX_PUSH_BACKLOG_BYTES = 256 * 2 ** 20
+
+/** One client: its session's life, and the flow of bytes in both directions. */
+export class Connection {
+  static readonly open = new Set<Connection>()
+
+  private readonly frames = new FrameReader(MAX_REQUEST_BYTES)
+  private readonly outbox: Outbox
+  private readonly session: Session
+  private readonly responder: Responder
+  /** `leaving` lasts while the disconnect triggers run. */
+  private state: 'connecting' | 'open' | 'leaving' | 'closed' = 'connecting'
+  private isPumpDue = false
+  private isReading = false
+
+  /** The socket must be paused. */
+  constructor(
+    private readonly socket: Socket,
+    private readonly service: Service,
+  ) {
+    const link = {fd: descriptorOf(socket), peer: peerOf(socket), push: this.push}
+    this.outbox = new Outbox(socket)
+    this.session = new Session('binary', UserId.guest, link)
+    this.responder = new Responder(service, this.session, this.outbox, this.schedulePump)
+    service.statistics.connections++
+    Connection.open.add(this)
+    socket.on('data', this.receive).on('drain', this.pump).on('close', this.leave)
+    service.gateway.onConnect(this.session, (refusal) => this.greet(refusal instanceof BoxError ? refusal : undefined))
+  }
+
+  get bufferBytes(): number {
+    const {frames, outbox} = this
+    return frames.bufferedBytes + outbox.ready.bytes.length + outbox.held.bytes.length + this.socket.writableLength
+  }
+
+  private greet(refusal: BoxError | undefined): void {
+    this.outbox.ready.raw(formatBinaryGreeting(PROTOCOL_VERSION, this.service.instanceUuid, this.responder.salt))
+    this.state = 'open'
+    if (refusal) this.hangUp(refusal)
+    else if (this.socket.destroyed) this.leave()
+    else this.pump()
+  }
+
+  private readonly receive = (chunk: Buffer): void => {
+    this.service.statistics.receivedBytes += chunk.length
+    this.frames.push(chunk)
+    this.pump()
+  }
+
+  /** Serves what has arrived, as far as the limits allow, and sends what is ready. */
+  private readonly pump = (): void => {
+    this.isPumpDue = true
+    let wantsMore = false
+    for (let more = true; more;) {
+      wantsMore = this.state === 'open' && this.serveFrames()
+      const wasBackedUp = this.outbox.backlogBytes >= MAX_BACKLOG_BYTES
+      this.service.statistics.sentBytes += this.outbox.flush()
+      more = wasBackedUp && this.socket.writableLength === 0
+    }
+    this.isPumpDue = false
+    if (wantsMore !== this.isReading) this.socket[wantsMore ? 'resume' : 'pause']()
+    this.isReading = wantsMore
+    if (this.state === 'closed' && this.responder.inFlight === 0) this.session.close()
+  }
+
+  /** Replies that become ready together, as those of one commit do, leave in one write. */
+  private readonly schedulePump = (): void => {
+    if (this.isPumpDue) return
+    this.isPumpDue = true
+    process.nextTick(this.pump)
+  }
+
+  /** Returns true if it stopped for want of input. */
+  private serveFrames(): boolean {
+    const {frames, responder, outbox} = this
+    const {work, statistics} = this.service
+    const room = MAX_BACKLOG_BYTES - this.socket.writableLength
+    while (frames.bufferedBytes > 0) {
+      if (responder.isSigningIn || outbox.ready.pos >= room) return false
+      if (work.isReached) {
+        work.wait(this.pump)
+        return false
+      }
+      try {
+        if (!frames.next()) break
+      } catch (error) {
+        // With a bad length there is no telling where the next request starts.
+        this.hangUp(boxError('INVALID_MSGPACK', messageOf(error)))
+        return false
+      }
+      statistics.requests++
+      responder.serve(frames.bytes, frames.start, frames.end)
+    }
+    return true
+  }
+
+  private readonly push = (value: Buffer, sync: Integer): void => {
+    if (this.outbox.backlogBytes > MAX_PUSH_BACKLOG_BYTES) {
+      log.warn(`closing the connection of session ${this.session.id}, which does not read its pushed messages`)
+      this.socket.destroy()
+    }
+    if (!this.socket.writable) throw boxError('SESSION_CLOSED')
+    this.responder.push(value, sync)
+  }
+
+  private hangUp(reason: BoxError): void {
+    log.error(`closing the connection of ${this.session.link?.peer ?? 'a client'}: ${reason.message}`)
+    this.responder.replyError(reason, 0)
+    this.service.statistics.sentBytes += this.outbox.flush()
+    this.socket.destroySoon()
+    this.leave()
+  }
+
+  /** The triggers run at once, so that they can wake requests that still wait; the session lasts until those end. */
+  private readonly leave = (): void => {
+    if (this.state !== 'open') return
+    this.state = 'leaving'
+    Connection.open.delete(this)
+    this.service.gateway.onDisconnect(this.session, () => {
+      this.state = 'closed'
+      if (this.responder.inFlight === 0) this.session.close()
+    })
+  }
+}

@@ -1,0 +1,71 @@
+/** Replies in the fixed layout of Tarantool's, which some connectors read by offset. */
+import {ERROR_FLAG, Key} from '../../iproto/constants.js'
+import {Cursor} from '../../msgpack/cursor.js'
+import {normalizeInteger, type Integer} from '../../msgpack/types.js'
+import type {Writer} from '../../msgpack/writer.js'
+import {writeErrorStack} from '../modules/box/error-stack.js'
+import type {BoxError} from '../storage/index.js'
+
+/** The length, then a map of the type, the sync and the schema version. */
+const HEADER_BYTES = 28
+const LENGTH_BYTES = 5
+const SYNC_OFFSET = 14
+const ARRAY32 = 0xdd
+
+function putUint32(bytes: Buffer, at: number, value: number): void {
+  bytes[at] = value >>> 24
+  bytes[at + 1] = value >>> 16
+  bytes[at + 2] = value >>> 8
+  bytes[at + 3] = value
+}
+
+/** Returns where the reply starts, for `endReply`. */
+export function beginReply(out: Writer, type: number, sync: Integer, schemaVersion: number): number {
+  out.reserve(HEADER_BYTES)
+  const {bytes, pos} = out
+  bytes[pos] = 0xce
+  putUint32(bytes, pos + 5, 0x8300ce00)
+  putUint32(bytes, pos + 8, type)
+  bytes[pos + 12] = Key.sync
+  bytes[pos + 13] = 0xcf
+  if (typeof sync === 'bigint') bytes.writeBigUInt64BE(sync, pos + SYNC_OFFSET)
+  else {
+    putUint32(bytes, pos + SYNC_OFFSET, sync / 2 ** 32)
+    putUint32(bytes, pos + SYNC_OFFSET + 4, sync)
+  }
+  bytes[pos + 22] = Key.schemaVersion
+  bytes[pos + 23] = 0xce
+  putUint32(bytes, pos + 24, schemaVersion)
+  out.pos = pos + HEADER_BYTES
+  return pos
+}
+
+export function endReply(out: Writer, start: number): void {
+  putUint32(out.bytes, start + 1, out.pos - start - LENGTH_BYTES)
+}
+
+/** Starts a body of `count` values. */
+export function beginData(out: Writer, count: number): Writer {
+  return out.byte(0x81).byte(Key.data).tagged32(ARRAY32, count)
+}
+
+/** A body that holds the values of an encoded array. */
+export function writeData(out: Writer, array: Buffer): void {
+  const values = new Cursor(array)
+  beginData(out, values.readArrayLength()).raw(array, values.pos)
+}
+
+export function writeErrorReply(out: Writer, error: BoxError, sync: Integer, schemaVersion: number): void {
+  const start = beginReply(out, ERROR_FLAG | error.code, sync, schemaVersion)
+  out.mapLength(2).byte(Key.errorMessage).string(error.message).byte(Key.error)
+  writeErrorStack(out, error)
+  endReply(out, start)
+}
+
+export function replySize(bytes: Buffer, start: number): number {
+  return LENGTH_BYTES + bytes.readUInt32BE(start + 1)
+}
+
+export function replySync(bytes: Buffer, start: number): Integer {
+  return normalizeInteger(bytes.readBigUInt64BE(start + SYNC_OFFSET))
+}

@@ -1,0 +1,232 @@
+import {randomBytes} from 'node:crypto'
+import {messageOf} from '../../errors/ctl-error.js'
+import {PUSH_TYPE, RequestType} from '../../iproto/constants.js'
+import type {Integer} from '../../msgpack/types.js'
+import type {Writer} from '../../msgpack/writer.js'
+import {log} from '../log/logger.js'
+import type {Session} from '../server/session.js'
+import {BoxError, boxError, Caller, NO_TUPLE, Request, UnsupportedFeatureError} from '../storage/index.js'
+import {provesIdentity} from './authenticate.js'
+import type {Outbox} from './outbox.js'
+import {Packet} from './packet.js'
+import {beginData, beginReply, endReply, writeData, writeErrorReply} from './replies.js'
+import type {Service} from './service.js'
+
+const SALT_BYTES = 32
+/** A frame's length has 32 bits, and connectors take it as signed. */
+const MAX_REPLY_BYTES = 2 ** 31 - 2 ** 20
+const packet = new Packet()
+const plainChange = new Request()
+
+/** A bug ends only the request that met it. */
+function asBoxError(thrown: unknown): BoxError {
+  if (thrown instanceof BoxError) return thrown
+  log.error(`a request failed unexpectedly: ${(thrown instanceof Error && thrown.stack) || messageOf(thrown)}`)
+  return boxError('SYSTEM', messageOf(thrown))
+}
+
+/** Serves the requests of one session. Reads and plain changes go straight to storage, with no fiber and no closure. */
+export class Responder {
+  readonly salt = randomBytes(SALT_BYTES)
+  /** Requests that will be answered later. */
+  inFlight = 0
+  /** The next request must wait, since it runs as whoever this one signs in. */
+  isSigningIn = false
+  private readonly caller: Caller
+
+  /** @param onLateReply Called after a reply or a push that comes later than its request. */
+  constructor(
+    private readonly service: Service,
+    private readonly session: Session,
+    private readonly outbox: Outbox,
+    private readonly onLateReply: () => void,
+  ) {
+    this.caller = new Caller(session.userId)
+    this.caller.settings = session.settings
+  }
+
+  /** Answers a frame, now or later. It does not throw. */
+  serve(bytes: Buffer, start: number, end: number): void {
+    try {
+      packet.readHeader(bytes, start, end)
+      const {version} = this.service.db.schema
+      // Tarantool 2.6 gives the two numbers in this order.
+      if (packet.schemaVersion !== 0 && packet.schemaVersion !== version) {
+        throw boxError('WRONG_SCHEMA_VERSION', packet.schemaVersion, version)
+      }
+      this.caller.userId = this.session.userId
+      this.dispatch()
+    } catch (error) {
+      this.replyError(error, packet.sync)
+    }
+  }
+
+  push(value: Buffer, sync: Integer): void {
+    const out = this.outbox.ready
+    const start = beginReply(out, PUSH_TYPE, sync, this.service.db.schema.version)
+    endReply(beginData(out, 1).raw(value), start)
+    this.onLateReply()
+  }
+
+  replyError(thrown: unknown, sync: Integer): void {
+    this.service.statistics.errors++
+    writeErrorReply(this.outbox.ready, asBoxError(thrown), sync, this.service.db.schema.version)
+  }
+
+  private dispatch(): void {
+    switch (packet.type) {
+      case RequestType.select:
+        return this.select()
+      case RequestType.insert:
+      case RequestType.replace:
+      case RequestType.update:
+      case RequestType.delete:
+      case RequestType.upsert:
+        return this.change()
+      case RequestType.call:
+      case RequestType.call16:
+      case RequestType.eval:
+        return this.runLua()
+      case RequestType.ping:
+        packet.skipBody()
+        return this.replyEmpty(packet.sync)
+      case RequestType.auth:
+        return this.signIn()
+      case RequestType.execute:
+      case RequestType.prepare:
+        throw new UnsupportedFeatureError('SQL')
+      case RequestType.join:
+      case RequestType.subscribe:
+      case RequestType.vote:
+      case RequestType.voteDeprecated:
+      case RequestType.fetchSnapshot:
+      case RequestType.register:
+        throw new UnsupportedFeatureError('replication')
+      default:
+        throw boxError('UNKNOWN_REQUEST_TYPE', packet.type)
+    }
+  }
+
+  private select(): void {
+    const {db} = this.service
+    packet.readSelect()
+    const {spaceId, indexId, iterator, bytes, keyStart, offset, limit} = packet
+    const tuples = db.select(this.caller, spaceId, indexId, iterator, bytes, keyStart, offset, limit)
+    const out = this.outbox.ready
+    if (tuples.length > 1) {
+      const sizeBytes = tuples.reduce((sum, tuple) => sum + db.tuples.size(tuple), 0)
+      if (sizeBytes > MAX_REPLY_BYTES) throw boxError('ILLEGAL_PARAMS', 'the reply would be over 2 GiB: use a limit')
+      out.reserve(sizeBytes)
+    }
+    const start = this.beginReply(out, packet.sync)
+    beginData(out, tuples.length)
+    for (const tuple of tuples) db.tuples.writeTo(out, tuple)
+    endReply(out, start)
+  }
+
+  private change(): void {
+    const {db, gateway} = this.service
+    const {type, bytes, bodyStart, end, sync} = packet
+    const space = db.schema.spaces.get(plainChange.decode(type, bytes, bodyStart, end).spaceId)
+    if (!space || space.beforeReplace.length + space.onReplace.length === 0) {
+      return this.execute(this.caller, plainChange, sync)
+    }
+    const request = new Request().decode(type, bytes, bodyStart, end)
+    this.begin()
+    gateway.inFiber(this.session, sync, (caller) => {
+      try {
+        this.execute(caller, request, sync)
+      } catch (error) {
+        this.replyError(error, sync)
+      }
+      this.finish()
+    })
+  }
+
+  private execute(caller: Caller, request: Request, sync: Integer): void {
+    const {db} = this.service
+    const tuple = db.execute(caller, request)
+    const {held} = this.outbox
+    const start = this.beginReply(held, sync)
+    beginData(held, tuple === NO_TUPLE ? 0 : 1)
+    if (tuple !== NO_TUPLE) db.tuples.writeTo(held, tuple)
+    endReply(held, start)
+    const replyBytes = held.pos - start
+    try {
+      if (db.needsCommit(caller) && !db.commit(caller, this.onCommit)) this.begin()
+      else this.outbox.releaseNewest(replyBytes)
+    } catch (error) {
+      this.outbox.dropNewest(replyBytes)
+      throw error
+    }
+  }
+
+  private readonly onCommit = (error: BoxError | undefined): void => {
+    if (error) {
+      this.service.statistics.errors++
+      this.outbox.failOldest(error, this.service.db.schema.version)
+    } else this.outbox.releaseOldest()
+    this.finish()
+  }
+
+  private runLua(): void {
+    const {gateway, statistics} = this.service
+    const request = packet.readLuaRequest()
+    if (request.kind === 'eval') statistics.evals++
+    else statistics.calls++
+    this.begin()
+    gateway.run(this.session, request, (outcome) => {
+      if (outcome instanceof BoxError) this.replyError(outcome, request.sync)
+      else {
+        const out = this.outbox.ready
+        const start = this.beginReply(out, request.sync)
+        writeData(out, outcome)
+        endReply(out, start)
+      }
+      this.finish()
+    })
+  }
+
+  private signIn(): void {
+    const {db, gateway, statistics} = this.service
+    const {sync} = packet
+    const {userName, proof} = packet.readAuth()
+    statistics.auths++
+    const user = db.access.requireUser(userName)
+    db.access.checkSession(user.id)
+    const succeeded = provesIdentity(user, proof, this.salt)
+    this.begin()
+    this.isSigningIn = true
+    gateway.onAuth(this.session, userName, succeeded, (refusal) => {
+      this.isSigningIn = false
+      if (refusal instanceof BoxError) this.replyError(refusal, sync)
+      else if (!succeeded) this.replyError(boxError('PASSWORD_MISMATCH', userName), sync)
+      else {
+        this.session.userId = user.id
+        this.replyEmpty(sync)
+      }
+      this.finish()
+    })
+  }
+
+  private replyEmpty(sync: Integer): void {
+    const out = this.outbox.ready
+    const start = this.beginReply(out, sync)
+    endReply(out.mapLength(0), start)
+  }
+
+  private beginReply(out: Writer, sync: Integer): number {
+    return beginReply(out, RequestType.ok, sync, this.service.db.schema.version)
+  }
+
+  private begin(): void {
+    this.inFlight++
+    this.service.work.inFlight++
+  }
+
+  private finish(): void {
+    this.inFlight--
+    this.service.work.release()
+    this.onLateReply()
+  }
+}

@@ -1,0 +1,109 @@
+import {messageOf} from '../../errors/ctl-error.js'
+import {errorCode} from '../../errors/system-error.js'
+import {logFileName, type LogFile} from '../../xlog/directory.js'
+import {encodeFileHeader, ENGINE_SIGNATURE, type FileHeader} from '../../xlog/file-header.js'
+import {log} from '../log/logger.js'
+import type {Disk, DiskFile} from './disk.js'
+
+const UNFINISHED = '.inprogress'
+
+/** A file that has its header, and not yet its name. */
+export interface Draft {
+  readonly file: DiskFile
+  readonly path: string
+  readonly headerBytes: number
+  /** Names the file. If `durably`, the name survives a power cut: sync the contents first. */
+  publish(durably: boolean): void
+  /** Closes and removes the file. */
+  discard(): void
+}
+
+/** The snapshots or the logs of an instance. Files with other names, such as gzipped copies, are not its concern. */
+export class DataFolder {
+  constructor(
+    private readonly disk: Disk,
+    readonly directory: string,
+    private readonly extension: 'snap' | 'xlog',
+  ) {}
+
+  /** Spelled as Tarantool does, since `box.backup.start` hands these out. */
+  pathOf(signature: number): string {
+    return `${this.directory}/${logFileName(signature, this.extension)}`
+  }
+
+  /** Oldest first. */
+  files(): LogFile[] {
+    return this.signatures('').map((signature) => {
+      const path = this.pathOf(signature)
+      return {path, signature, extension: this.extension, open: () => this.disk.read(path)}
+    })
+  }
+
+  draft(header: Pick<FileHeader, 'instanceUuid' | 'vclock' | 'prevVclock'>): Draft {
+    const {disk} = this
+    const kind = this.extension === 'snap' ? 'SNAP' : 'XLOG'
+    const text = encodeFileHeader({...header, kind, format: '0.13', version: ENGINE_SIGNATURE})
+    const finalPath = this.pathOf(header.vclock.signature)
+    const path = finalPath + UNFINISHED
+    const file = disk.create(path)
+    const discard = () => {
+      file.close()
+      disk.removeNow(path)
+    }
+    const publish = (durably: boolean) => {
+      disk.rename(path, finalPath)
+      if (durably) disk.syncDirectory(this.directory)
+    }
+    try {
+      file.write(text, 0)
+    } catch (error) {
+      discard()
+      throw error
+    }
+    return {file, path, headerBytes: text.length, publish, discard}
+  }
+
+  /** Renews a file's time. False if it cannot, as when the file is gone. */
+  touch(signature: number): boolean {
+    try {
+      this.disk.touch(this.pathOf(signature))
+      return true
+    } catch {
+      return false
+    }
+  }
+
+  /** Keeps a damaged file under a name that recovery ignores, to make way for a new one. */
+  setAside(signature: number): void {
+    const name = logFileName(signature, this.extension)
+    const taken = new Set(this.disk.list(this.directory))
+    let suffix = '.corrupted'
+    for (let copy = 2; taken.has(name + suffix); copy++) suffix = `.corrupted.${copy}`
+    const path = this.pathOf(signature)
+    this.disk.rename(path, path + suffix)
+    log.warn(`renamed ${path} to ${path + suffix}`)
+  }
+
+  /** A failure is logged, since nothing depends on the file's absence. */
+  async remove(path: string): Promise<void> {
+    try {
+      await this.disk.remove(path)
+      log.info(`removed ${path}`)
+    } catch (error) {
+      if (errorCode(error) !== 'ENOENT') log.error(`cannot remove ${path}: ${messageOf(error)}`)
+    }
+  }
+
+  /** Removes the drafts that a crash left. */
+  async removeDrafts(): Promise<void> {
+    for (const signature of this.signatures(UNFINISHED)) await this.remove(this.pathOf(signature) + UNFINISHED)
+  }
+
+  private signatures(suffix: string): number[] {
+    return this.disk
+      .list(this.directory)
+      .filter((name) => /^\d{20}/.test(name) && name.slice(20) === `.${this.extension}${suffix}`)
+      .map((name) => Number(name.slice(0, 20)))
+      .sort((a, b) => a - b)
+  }
+}

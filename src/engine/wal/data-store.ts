@@ -1,0 +1,192 @@
+import {randomUUID} from 'node:crypto'
+import {setImmediate} from 'node:timers/promises'
+import {CtlError} from '../../errors/ctl-error.js'
+import type {LogFile} from '../../xlog/directory.js'
+import {Vclock} from '../../xlog/vclock.js'
+import {log} from '../log/logger.js'
+import {boxError, type Database, type ReadView} from '../storage/index.js'
+import {DataFolder, type Draft} from './data-folder.js'
+import type {Disk} from './disk.js'
+import {Recovery} from './recovery.js'
+import {Retention, type Checkpoint} from './retention.js'
+import {writeSnapshot} from './snapshot-writer.js'
+import {WriteAheadLog, type WalMode} from './write-ahead-log.js'
+
+export interface StoreOptions {
+  snapshotDirectory: string
+  walDirectory: string
+  walMode: WalMode
+  walMaxBytes: number
+  forceRecovery: boolean
+  /** Refuses to make a new instance. */
+  isReadOnly: boolean
+  /** A new instance takes these, and an existing one must have them. */
+  instanceUuid: string | undefined
+  replicasetUuid: string | undefined
+}
+
+const BACKUP = 'backup'
+
+/** Keeps a database on disk: recovers it, logs its changes and takes its checkpoints. */
+export class DataStore {
+  /** The position after the last committed row. */
+  readonly vclock = new Vclock()
+  readonly retention: Retention
+  readonly snapshotLimit = {bytesPerSecond: Infinity}
+  /** Empty until the snapshot's header is read. */
+  instanceUuid = ''
+  /** Undefined until the database is loaded. */
+  wal: WriteAheadLog | undefined
+  isCheckpointing = false
+
+  private readonly snapshots: DataFolder
+  private readonly logs: DataFolder
+  private snapshotDraft: Draft | undefined
+  private damagedSnapshot: number | undefined
+  private backup: Checkpoint | undefined
+
+  constructor(
+    private readonly db: Database,
+    disk: Disk,
+    private readonly options: StoreOptions,
+  ) {
+    this.snapshots = new DataFolder(disk, options.snapshotDirectory, 'snap')
+    this.logs = new DataFolder(disk, options.walDirectory, 'xlog')
+    this.retention = new Retention(this.snapshots, this.logs, this.vclock)
+  }
+
+  /** This instance's number in `_cluster`, if it is there. */
+  get instanceId(): number | undefined {
+    return [...this.db.schema.replicas].find(([, uuid]) => uuid === this.instanceUuid)?.[0]
+  }
+
+  /** Recovers the database, or makes a new one. If it throws for an existing one, no file has changed. */
+  async open(): Promise<WriteAheadLog> {
+    const snapshot = this.snapshots.files().at(-1)
+    const hasSkipped = snapshot ? await this.recover(snapshot) : await this.bootstrap()
+    const {instanceUuid, instanceId, options} = this
+    if (instanceId === undefined) throw boxError('UNKNOWN_REPLICA', instanceUuid, this.db.schema.replicasetUuid ?? '')
+    await this.snapshots.removeDrafts()
+    await this.logs.removeDrafts()
+    const walOptions = {folder: this.logs, mode: options.walMode, maxFileBytes: options.walMaxBytes}
+    this.db.journal = this.wal = new WriteAheadLog(this.vclock, {...walOptions, instanceUuid, instanceId})
+    // With a log that starts here, the next checkpoint is enough to leave the damage behind.
+    if (hasSkipped) this.wal.startFile()
+    return this.wal
+  }
+
+  /** Takes a snapshot while requests go on, and then removes the files that are no longer needed. */
+  async checkpoint(): Promise<void> {
+    const {wal} = this
+    if (!wal) throw boxError('LOADING')
+    if (this.isCheckpointing) throw boxError('CHECKPOINT_IN_PROGRESS')
+    this.isCheckpointing = true
+    try {
+      // Between turns of the event loop no fiber is in the middle of a transaction.
+      await setImmediate()
+      await this.withView((view) => this.saveSnapshot(view, wal.cut()))
+    } finally {
+      this.isCheckpointing = false
+    }
+    await this.retention.collect()
+  }
+
+  /** Keeps a checkpoint, counted back from the newest, until `stopBackup`. Returns its files. */
+  startBackup(age: number): string[] {
+    if (this.backup) throw boxError('BACKUP_IN_PROGRESS')
+    this.backup = this.retention.checkpoints.at(-1 - age)
+    if (!this.backup) throw boxError('MISSING_SNAPSHOT')
+    this.backup.references.add(BACKUP)
+    return [this.snapshots.pathOf(this.backup.signature)]
+  }
+
+  /** The files that only the backup held are removed in the background. */
+  stopBackup(): void {
+    if (!this.backup) return
+    this.backup.references.delete(BACKUP)
+    this.backup = undefined
+    void this.retention.collect()
+  }
+
+  /** For the end of the process. */
+  close(): void {
+    this.wal?.close()
+    this.snapshotDraft?.discard()
+  }
+
+  /** Returns whether `force_recovery` left anything out. */
+  private async recover(snapshot: LogFile): Promise<boolean> {
+    const {db, options} = this
+    const recovery = new Recovery(db, options.forceRecovery)
+    log.info('recovery start')
+    const {instanceUuid, vclock} = await recovery.loadSnapshot(snapshot)
+    if (recovery.hasSkipped) this.damagedSnapshot = snapshot.signature
+    this.instanceUuid = instanceUuid
+    this.vclock.merge(vclock)
+    this.checkIdentity()
+    this.vclock.merge(await recovery.replayLogs(this.logs.files(), instanceUuid, vclock))
+    db.recovery.finish()
+    log.info(`instance vclock ${this.vclock.toString()}`)
+    return recovery.hasSkipped
+  }
+
+  private checkIdentity(): void {
+    const {instanceUuid, replicasetUuid} = this.options
+    const foundReplicaset = this.db.schema.replicasetUuid ?? ''
+    if (instanceUuid !== undefined && instanceUuid !== this.instanceUuid) {
+      throw boxError('INSTANCE_UUID_MISMATCH', instanceUuid, this.instanceUuid)
+    }
+    if (replicasetUuid !== undefined && replicasetUuid !== foundReplicaset) {
+      throw boxError('REPLICASET_UUID_MISMATCH', replicasetUuid, foundReplicaset)
+    }
+  }
+
+  private async bootstrap(): Promise<false> {
+    const {instanceUuid = randomUUID(), replicasetUuid = randomUUID(), isReadOnly} = this.options
+    if (this.logs.files().length > 0) {
+      throw new CtlError(`${this.logs.directory} holds logs, but ${this.snapshots.directory} has no snapshot`, [
+        'check memtx_dir, or restore the snapshot; to start empty, move the logs away',
+      ])
+    }
+    if (isReadOnly) throw boxError('BOOTSTRAP_READONLY')
+    this.instanceUuid = instanceUuid
+    log.info(`instance uuid ${instanceUuid}`)
+    log.info('initializing an empty data directory')
+    this.db.recovery.bootstrap({instanceUuid, replicasetUuid})
+    this.db.recovery.finish()
+    log.info(`cluster uuid ${replicasetUuid}`)
+    await this.withView((view) => this.saveSnapshot(view, this.vclock.clone()))
+    return false
+  }
+
+  private async withView(use: (view: ReadView) => Promise<void>): Promise<void> {
+    const view = this.db.openReadView()
+    try {
+      await use(view)
+    } finally {
+      view.close()
+    }
+  }
+
+  private async saveSnapshot(view: ReadView, vclock: Vclock): Promise<void> {
+    const {signature} = vclock
+    const replacesDamaged = signature === this.damagedSnapshot
+    if (!replacesDamaged && this.snapshots.touch(signature)) return
+    const draft = (this.snapshotDraft = this.snapshots.draft({instanceUuid: this.instanceUuid, vclock}))
+    log.info(`saving snapshot \`${draft.path}'`)
+    try {
+      await writeSnapshot(draft, view, this.db.tuples, this.snapshotLimit)
+      if (replacesDamaged) this.snapshots.setAside(signature)
+      draft.publish(true)
+    } catch (error) {
+      draft.discard()
+      throw error
+    } finally {
+      this.snapshotDraft = undefined
+    }
+    draft.file.close()
+    this.damagedSnapshot = undefined
+    this.retention.add(vclock)
+    log.info('done')
+  }
+}
