@@ -22,7 +22,6 @@ Every checksum is checked. At damage, cat names the file and the offset, and exi
     path: Args.string({
       description: 'a log file (gzipped or not), a folder, a backup, or - for standard input',
       required: true,
-      ignoreStdin: true,
     }),
   }
   static override flags = {

@@ -115,9 +115,6 @@ export class Vclock {
 /** Words such as "LSN 5 to 9 of replica 1". */
 export function describeRanges(ranges: readonly LsnRange[]): string {
   return ranges
-    .map(({replicaId, from, to}) => {
-      const owner = replicaId === 0 ? 'the local rows' : `replica ${replicaId}`
-      return `LSN ${from === to ? from : `${from} to ${to}`} of ${owner}`
-    })
+    .map(({replicaId, from, to}) => `LSN ${from === to ? from : `${from} to ${to}`} of replica ${replicaId}`)
     .join(', ')
 }

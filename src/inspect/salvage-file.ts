@@ -1,0 +1,130 @@
+import {closeSync, openSync, writeFileSync} from 'node:fs'
+import {syncPath} from '../system/durable-file.js'
+import type {LogFile} from '../xlog/directory.js'
+import type {FileHeader} from '../xlog/file-header.js'
+import {LogFileWriter} from '../xlog/file-writer.js'
+import {gunzipIfPacked} from '../xlog/gzip-source.js'
+import {LogReader} from '../xlog/reader.js'
+import {FIRST_USER_SPACE_ID} from '../xlog/row-types.js'
+import type {Row} from '../xlog/row.js'
+import {TransactionAssembler} from '../xlog/transactions.js'
+import type {Vclock} from '../xlog/vclock.js'
+import {missingPart} from './file-check.js'
+
+const COPY_BYTES = 2 ** 20
+
+/** Copies a sound file byte for byte, unpacking it if it is gzipped. */
+export function copySoundFile(file: LogFile, target: string): void {
+  const source = gunzipIfPacked(file.open())
+  const fd = openSync(target, 'wx')
+  try {
+    const buffer = Buffer.allocUnsafe(COPY_BYTES)
+    for (let position = 0, count; (count = source.read(buffer, 0, COPY_BYTES, position)) > 0; position += count) {
+      writeFileSync(fd, buffer.subarray(0, count))
+    }
+  } finally {
+    closeSync(fd)
+    source.close()
+  }
+  syncPath(target)
+}
+
+function rewrite<T>(reader: LogReader, target: string, copyRows: (writer: LogFileWriter) => T): T {
+  try {
+    const writer = new LogFileWriter(target, reader.header)
+    try {
+      const result = copyRows(writer)
+      writer.finish()
+      return result
+    } finally {
+      writer.discard()
+    }
+  } finally {
+    reader.close()
+  }
+}
+
+/** Whether rows are a whole transaction, and not the end of one whose first rows were lost. */
+function isWhole(transaction: readonly Row[]): boolean {
+  const first = transaction.find((row) => row.replicaId !== 0) ?? transaction[0]!
+  return first.tsn === first.lsn && transaction.every((row) => missingPart(row) === undefined)
+}
+
+/**
+ * Writes the intact, whole transactions of a log that starts at `start`, under `assumedHeader` if its own is damaged.
+ * `lostEnd` tells whether something was lost after the last of them.
+ */
+export function rewriteLog(
+  file: LogFile,
+  target: string,
+  start: Vclock,
+  assumedHeader?: FileHeader,
+): {lostEnd: boolean} {
+  const reader = LogReader.from(file.open(), file.path, assumedHeader)
+  return rewrite(reader, target, (writer) => {
+    const position = start.clone()
+    const assembler = new TransactionAssembler()
+    const result = {lostEnd: false}
+    let afterDamage = false
+    const onDamage = () => {
+      assembler.drop()
+      afterDamage = result.lostEnd = true
+    }
+    for (let row = reader.nextIntact(onDamage); row; row = reader.nextIntact(onDamage)) {
+      if (row.lsn <= position.get(row.replicaId)) continue
+      const transaction = assembler.push(row)
+      if (!transaction) continue
+      result.lostEnd = afterDamage ? !isWhole(transaction) : transaction.some(missingPart)
+      afterDamage = false
+      if (result.lostEnd) continue
+      for (const member of transaction) {
+        writer.add(member)
+        position.set(member.replicaId, member.lsn)
+      }
+    }
+    return {lostEnd: result.lostEnd || assembler.drop().length > 0}
+  })
+}
+
+/** A stretch of a snapshot that could not be read. Its tuples belong to the spaces from `fromSpace` to `toSpace`. */
+export interface LostTuples {
+  /** Null if the loss runs to the end of the file, or the file does not number its rows. */
+  count: number | null
+  /** Null at the start and at the end of the file. */
+  fromSpace: number | null
+  toSpace: number | null
+  /** Whether it may have held a part of the schema, without which no server starts. */
+  inSchema: boolean
+}
+
+/** Writes the intact rows of a snapshot, and lists the stretches between them. */
+export function rewriteSnapshot(file: LogFile, target: string): LostTuples[] {
+  const reader = LogReader.from(file.open(), file.path)
+  return rewrite(reader, target, (writer) => {
+    const losses: LostTuples[] = []
+    let lastNumber = -1
+    let lastSpace: number | null = null
+    let open: LostTuples | undefined
+    const onDamage = () => {
+      const inSchema = reader.header.format !== '0.11' && (lastSpace ?? 0) < FIRST_USER_SPACE_ID
+      if (!open) losses.push((open = {count: null, fromSpace: lastSpace, toSpace: null, inSchema}))
+    }
+    for (let row = reader.nextIntact(onDamage); row; row = reader.nextIntact(onDamage)) {
+      if (missingPart(row)) {
+        onDamage()
+        continue
+      }
+      const spaceId: number | null = row.spaceId < 0 ? lastSpace : row.spaceId
+      if (open)
+        Object.assign(open, {
+          count: row.lsn > lastNumber && !row.legacy ? row.lsn - lastNumber - 1 : null,
+          toSpace: spaceId,
+        })
+      open = undefined
+      lastNumber = row.lsn
+      lastSpace = spaceId
+      writer.add(row)
+    }
+    return losses.filter(({count}) => count !== 0)
+  })
+}

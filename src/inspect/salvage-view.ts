@@ -1,0 +1,48 @@
+import {escapeControls} from '../cli/output.js'
+import {describeRanges} from '../xlog/vclock.js'
+import type {LostTuples} from './salvage-file.js'
+import type {SalvagedFile} from './salvage-folder.js'
+import type {SalvageReport} from './salvage.js'
+import {counted} from './wording.js'
+
+const START_ADVICE: Record<SalvageReport['start'], string> = {
+  plain: 'A server starts on it as it is.',
+  'may-need-force-recovery':
+    'Tarantool starts on it, unless a later row depends on a lost one: then set force_recovery = true for one start.\n' +
+    'The bundled engine needs force_recovery for any gap. Take a snapshot once it has started.',
+  'needs-force-recovery':
+    'A log is missing, so a server needs force_recovery = true to start on it. Take a snapshot once it has started.',
+  'no-snapshot': 'It has no snapshot: a server needs one beside these files to start on them.',
+  'schema-lost':
+    'The schema in the snapshot is damaged, so a server may not start on it even with force_recovery.\n' +
+    'Make the spaces in a new instance, and send the tuples there with `ctl play`.',
+  'vinyl-lost': 'A vinyl file is damaged, and Tarantool cannot do without it: restore a backup.',
+}
+
+function fileLine({source, action, rows, problems}: SalvagedFile): string {
+  const facts = [...(action === 'left out' ? [] : [counted(rows, 'row')]), ...problems]
+  return `${action.padEnd('rewritten'.length)}  ${source}: ${facts.join('; ')}`
+}
+
+function tuplesLine({count, fromSpace, toSpace}: LostTuples, name: string): string {
+  const amount = count === null ? 'an unknown number of tuples' : counted(count, 'tuple')
+  const range = `spaces ${fromSpace ?? 'the first'} to ${toSpace ?? 'the last'}`
+  return `lost: ${amount} of ${name}, in ${fromSpace !== null && fromSpace === toSpace ? `space ${fromSpace}` : range}`
+}
+
+function lossLine({replicaId, from, to}: SalvageReport['lost'][number]): string {
+  if (to === null) return `lost: any rows of replica ${replicaId} from LSN ${from} on`
+  return `lost: ${describeRanges([{replicaId, from, to}])}`
+}
+
+export function renderSalvageReport({out, files, lost, isComplete, start}: SalvageReport): string {
+  const lines = [
+    ...files.map(fileLine),
+    '',
+    ...lost.map(lossLine),
+    ...files.flatMap(({name, lostTuples}) => lostTuples.map((loss) => tuplesLine(loss, name ?? ''))),
+    `${out} holds ${isComplete ? 'everything: no row is lost' : 'the rest'}.`,
+    START_ADVICE[start],
+  ]
+  return `${escapeControls(lines.join('\n'))}\n`
+}

@@ -1,0 +1,47 @@
+import {escapeControls, paint} from '../cli/output.js'
+import {describeRanges} from '../xlog/vclock.js'
+import type {FileReport, FolderReport, VerifyReport} from './verify.js'
+import {counted} from './wording.js'
+
+const STATUS_COLUMNS = 'unreadable'.length
+const LISTED_PROBLEMS = 3
+
+const ADVICE: Partial<Record<FileReport['status'], string>> = {
+  damaged: 'keep the files; `ctl salvage PATH --out DIR` copies all that is intact, or restore a backup',
+  gap: 'find the log that holds the missing rows, and put it with the others',
+  foreign: 'keep the files of each instance in a folder of their own',
+  misnamed: 'give the file the name that it was written with',
+}
+
+function describeContents({kind, rows, vclock, endVclock, hasEndMarker}: FileReport): string {
+  const ranges = vclock && endVclock ? describeRanges(vclock.rangesUpTo(endVclock)) : ''
+  const position = kind === 'SNAP' && vclock ? `at ${vclock.toString()}` : ranges
+  const ending = hasEndMarker ? '' : 'no end marker (its server is running, or was killed)'
+  return [counted(rows, 'row'), position, ending].filter((part) => part !== '').join(', ')
+}
+
+function fileLine(file: FileReport): string {
+  const messages = file.problems.slice(0, LISTED_PROBLEMS).map((problem) => problem.message)
+  if (file.problems.length > LISTED_PROBLEMS) messages.push('and more, which --json lists')
+  if (file.status === 'ok') messages.push(describeContents(file))
+  const colour = file.status === 'ok' ? 'green' : file.status === 'warning' ? 'yellow' : 'red'
+  const status = paint.stdout[colour](file.status.padEnd(STATUS_COLUMNS))
+  return `${status}  ${escapeControls(`${file.path}: ${messages.join('; ')}`)}\n`
+}
+
+function folderLine({paths, recoverable, message}: FolderReport): string {
+  const verdict = recoverable
+    ? paint.stdout.green('can be recovered')
+    : paint.stdout.red('cannot be recovered as it is')
+  return `${escapeControls(paths.join(' with '))} ${verdict}: ${escapeControls(message)}\n`
+}
+
+/** The next step for each kind of trouble in the report. */
+export function adviceFor({files}: VerifyReport): string[] {
+  return [...new Set(files.flatMap(({status}) => ADVICE[status] ?? []))]
+}
+
+/** One line a file, then one a folder. */
+export function renderVerifyReport(report: VerifyReport): string {
+  return [...report.files.map(fileLine), ...report.folders.map(folderLine)].join('')
+}
