@@ -25,7 +25,7 @@ export default tseslint.config(
   js.configs.recommended,
   {
     files: ['**/*.js'],
-    languageOptions: {globals: {process: 'readonly', URL: 'readonly'}},
+    languageOptions: {globals: {process: 'readonly', Buffer: 'readonly'}},
   },
   {
     files: ['test/**/*.ts', '*.config.ts'],

@@ -19,10 +19,10 @@ export interface Channel {
   client?: Client
 }
 
-async function dialTarget(target: Target): Promise<Dialled> {
-  if (target.kind === 'uri') return dial(target.uri.address)
+async function dialTarget(target: Target, timeoutMs: number | undefined): Promise<Dialled> {
+  if (target.kind === 'uri') return dial(target.uri.address, timeoutMs)
   checkSocketPath(target.instance)
-  return dial({path: target.instance.controlSocket}).catch((error: unknown) => {
+  return dial({path: target.instance.controlSocket}, timeoutMs).catch((error: unknown) => {
     throw explainControlFailure(target.instance, error)
   })
 }
@@ -47,10 +47,11 @@ function overIproto(client: Client): Channel {
   }
 }
 
-export async function openChannel(target: Target): Promise<Channel> {
-  const dialled = await dialTarget(target)
+/** `timeoutMs` bounds connecting and signing in, not the calls. */
+export async function openChannel(target: Target, timeoutMs?: number): Promise<Channel> {
+  const dialled = await dialTarget(target, timeoutMs)
   const uri = target.kind === 'uri' ? target.uri : {address: dialled.address}
-  if (dialled.greeting.protocol === 'binary') return overIproto(await Client.over(dialled, uri))
+  if (dialled.greeting.protocol === 'binary') return overIproto(await Client.over(dialled, uri, timeoutMs))
   if (uri.user === undefined) return TextConsole.over(dialled)
   dialled.socket.destroy()
   const address = formatAddress(uri.address)

@@ -21,10 +21,11 @@ local function compile()
             return result
         end
     end
-    local expression, expression_problem = loadstring('return ' .. request.code, request.name)
-    if expression then return expression end
     local statement, problem = loadstring(request.code, request.name)
-    if statement then return statement end
+    -- A file runs as it is written: `return` before a lone call would cost its errors their line number.
+    if statement and request.name:sub(1, 1) == '@' then return statement end
+    local expression, expression_problem = loadstring('return ' .. request.code, request.name)
+    if expression or statement then return expression or statement end
     return nil, problem, is_cut_short(problem) or is_cut_short(expression_problem)
 end
 
@@ -35,23 +36,28 @@ local function encode(values)
     return serializer.encode(values)
 end
 
--- A tuple tells its field names but not their order, so find a space whose format has just those.
+local function names_in_order(format, named, count)
+    local names = {}
+    for position = 1, count do
+        local name = format[position] and format[position].name
+        if name == nil or type(named[name]) == 'nil' then return nil end
+        names[position] = name
+    end
+    return names
+end
+
+-- A tuple tells its field names but not their order, so ask the spaces whose formats start with just those names.
 local function field_names(value)
     local tuple = type(value) == 'table' and rawget(value, 1) or value
     if type(box.cfg) == 'function' or not box.tuple.is or not box.tuple.is(tuple) then return nil end
-    local named, count = tuple:tomap({names_only = true}), 0
+    local named, count, found = tuple:tomap({names_only = true}), 0, nil
     for _ in pairs(named) do count = count + 1 end
-    if count == 0 then return nil end
     for _, space in box.space._vspace:pairs() do
-        local names, fits = {}, #space[7] >= count
-        for position, field in ipairs(space[7]) do
-            names[position] = field.name
-            if position <= count then
-                fits = fits and msgpack.encode({tuple[field.name]}) == msgpack.encode({tuple[position]})
-            end
-        end
-        if fits then return names end
+        local names = names_in_order(space[7], named, count)
+        if names and found and table.concat(names, '\0') ~= table.concat(found, '\0') then return nil end
+        found = found or names
     end
+    return found
 end
 
 local function describe(problem)

@@ -1,0 +1,34 @@
+import {Args, Flags} from '@oclif/core'
+import {BaseCommand} from '../src/cli/base-command.js'
+import {configFlag} from '../src/cli/config-flags.js'
+import {consoleFlags} from '../src/cli/console-flags.js'
+import {passwordFlags} from '../src/cli/password.js'
+import {readScript, runScript} from '../src/console/run-console.js'
+import {resolveTarget} from '../src/console/target.js'
+
+export default class Eval extends BaseCommand {
+  static override summary = 'Run Lua on a server and print what it returns'
+  static override description =
+    'The code is one chunk, from FILE, -e or standard input; a lone expression needs no `return`. Exits 3 if it raises an error.'
+  static override examples = [
+    "ctl eval my_app -e 'box.info.lsn'",
+    'ctl eval my_app migrate.lua',
+    "ctl eval admin@db1:3301 -e 'box.space.users:select()' --format table",
+  ]
+  static override args = {
+    target: Args.string({description: 'instance name or address', required: true}),
+    file: Args.string({description: 'file with the code; - is standard input'}),
+  }
+  static override flags = {
+    execute: Flags.string({char: 'e', helpValue: 'CODE', summary: 'Code to run'}),
+    ...consoleFlags,
+    ...passwordFlags,
+    ...configFlag,
+  }
+
+  async run(): Promise<void> {
+    const {args, flags} = await this.parse(Eval)
+    const script = await readScript({file: args.file, code: flags.execute})
+    await runScript(await resolveTarget(args.target, flags), script, flags)
+  }
+}
