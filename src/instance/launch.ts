@@ -6,8 +6,7 @@ import type {Engine} from '../config/engines.js'
 import type {Instance} from '../config/instance.js'
 import type {Settings} from '../config/lua-syntax.js'
 import {asUser, serviceUser, type Account} from '../config/service-user.js'
-import {CtlError} from '../errors/ctl-error.js'
-import {errorCode, explainSystemError} from '../errors/system-error.js'
+import {explainSystemError} from '../errors/system-error.js'
 import {builtFile} from '../system/installation.js'
 import {engineCommand} from './engine-command.js'
 import type {LogMark} from './log-file.js'
@@ -63,10 +62,7 @@ function openOutput(path: string, user: Account | undefined): number {
   try {
     return asUser(user, () => openSync(path, constants.O_WRONLY | constants.O_APPEND | constants.O_CREAT, LOG_MODE))
   } catch (error) {
-    if (!user || errorCode(error) !== 'EACCES') throw explainSystemError(error, `write the log ${path}`) ?? error
-    throw new CtlError(`the user ${user.name} cannot write the log ${path}: permission denied`, [
-      `give that user the file and its folder: \`chown ${user.name} ${dirname(path)} ${path}\``,
-    ])
+    throw explainSystemError(error, `write the log ${path}`) ?? error
   }
 }
 

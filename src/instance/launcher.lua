@@ -5,17 +5,16 @@
 -- descriptor 4.
 
 local fiber = require('fiber')
-local fio = require('fio')
 local json = require('json')
 local title = require('title')
 
 local configuration = part('configuration')
+local control_socket = part('control-socket')
 local host = part('host')
 local output = part('output')
 local readiness = part('readiness')
 
-local REPORT_FD, PID_FILE_FD = 3, 4
-local OWNER_AND_GROUP_ONLY = tonumber('117', 8)
+local REPORT_FD = 3
 
 local plan = json.decode(os.getenv('CTL_LAUNCH'))
 -- What ctl finds when it calls over the control socket.
@@ -49,29 +48,24 @@ local function load_script()
     return script or error(syntax_error, 0)
 end
 
-local function open_control_socket()
-    local umask = fio.umask(OWNER_AND_GROUP_ONLY)
-    require('console').listen('unix/:' .. plan.controlSocket)
-    fio.umask(umask)
-end
-
--- A failed server leaves its pid file, so that its status is "dead". One that a successor has written stays too.
-local function remove_pid_file()
-    if not failed and tonumber(read_file(plan.pidFile) or '') == host.pid() then os.remove(plan.pidFile) end
+-- A failed server leaves its pid file, so that its status is "dead". The files of a successor stay too.
+local function remove_run_files()
+    if failed or tonumber(read_file(plan.pidFile) or '') ~= host.pid() then return end
+    os.remove(plan.controlSocket)
+    os.remove(plan.pidFile)
 end
 
 local function set_up()
     os.setenv('CTL_LAUNCH', nil)
-    host.hide_from_children(REPORT_FD)
-    host.hide_from_children(PID_FILE_FD)
     title.update({script_name = plan.name .. '.lua', status = 'loading'})
     fiber.name(plan.name, {truncate = true})
 
     local script = load_script()
     if plan.user then host.become(plan.user.uid, plan.user.gid, plan.user.groups) end
-    box.ctl.on_shutdown(remove_pid_file)
+    box.ctl.on_shutdown(remove_run_files)
     output.start(plan.logFile)
-    open_control_socket()
+    control_socket.open(plan.controlSocket)
+    host.hide_descriptors_from_children()
     package.loaded['ctl.launcher'] = launcher
 
     configuration.install(plan, {
@@ -83,6 +77,7 @@ local function set_up()
             report({event = 'phase', phase = 'recovery'})
         end,
         after = function(succeeded)
+            host.hide_descriptors_from_children()
             readiness.configured(succeeded)
             report({event = 'phase', phase = succeeded and 'script' or 'unconfigured'})
         end,

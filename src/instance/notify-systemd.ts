@@ -6,7 +6,7 @@ const SOCK_DGRAM = 2
 
 // Node has no datagram sockets of the unix family.
 const socket = libcFunction('int socket(int domain, int type, int protocol)')
-const sendto = libcFunction('long sendto(int fd, void *bytes, size_t size, int flags, void *to, unsigned toSize)')
+const sendto = libcFunction('long sendto(int fd, void *bytes, size_t size, int flags, void *to, uint32_t toSize)')
 
 /** Sends lines such as READY=1 to the service manager, if NOTIFY_SOCKET names one. */
 export function notifySystemd(...lines: string[]): void {

@@ -5,6 +5,7 @@ import type {Instance} from '../config/instance.js'
 import {readLuaSource} from '../config/lua-source.js'
 import {CtlError} from '../errors/ctl-error.js'
 import {predictPaths} from './actual-paths.js'
+import {checkFolders} from './check-folders.js'
 import {checkSocketPath} from './control.js'
 import {prepareDirectories} from './directories.js'
 import {chooseEngine} from './engine.js'
@@ -105,6 +106,12 @@ async function awaitOther(instance: Instance, options: StartOptions): Promise<St
   }
 }
 
+/** A server that only reads its data starts well enough, and fails at its first write. */
+function requireWritableFolders(instance: Instance): void {
+  const problem = checkFolders(instance, predictPaths(instance)).find(({severity}) => severity === 'error')
+  if (problem) throw new CtlError(problem.message, problem.suggestion === undefined ? [] : [problem.suggestion])
+}
+
 /** Launches a server, unless another start has claimed the pid file first. */
 async function launchIfFree(instance: Instance, engine: Engine, options: StartOptions): Promise<Launch | undefined> {
   const pidFd = await claimPidFile(instance)
@@ -129,6 +136,7 @@ export async function startInstance(instance: Instance, options: StartOptions = 
   readLuaSource(instance.script, 'script')
   const engine = engineFor(instance, options.engine)
   prepareDirectories(instance)
+  requireWritableFolders(instance)
   const server = await launchIfFree(instance, engine, options)
   if (!server) return startInstance(instance, options)
   options.onLaunch?.(server)

@@ -65,7 +65,9 @@ const TRANSLATIONS: Record<string, Translation> = {
   cat: {
     minArguments: 1,
     run(ctl, files, options) {
-      const flags = [`--format=${options.format ?? 'yaml'}`, ...translateFilters(options)]
+      const {format = 'yaml'} = options
+      const untagged = format === 'yaml' || format === 'json' ? ['--untagged'] : []
+      const flags = [`--format=${format}`, ...untagged, ...translateFilters(options)]
       return forEachFile(files, (file) => ctl('cat', ...flags, '--', file))
     },
   },

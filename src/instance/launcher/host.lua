@@ -18,6 +18,7 @@ ffi.cdef([[
 ]])
 local C = ffi.C
 local F_SETFD, FD_CLOEXEC = 2, 1
+local LAST_EARLY_FD = 255
 
 local function check(result, action)
     if result < 0 then error(('cannot %s: %s'):format(action, errno.strerror()), 0) end
@@ -39,8 +40,9 @@ function host.duplicate(fd, onto_fd)
     check(C.ctl_dup2(fd, onto_fd), 'redirect the output')
 end
 
-function host.hide_from_children(fd)
-    check(C.ctl_fcntl(fd, F_SETFD, ffi.cast('int', FD_CLOEXEC)), 'keep a descriptor from child processes')
+-- A child that outlives the server would keep its locks and its ports. Numbers that are not open just fail.
+function host.hide_descriptors_from_children()
+    for fd = 3, LAST_EARLY_FD do C.ctl_fcntl(fd, F_SETFD, ffi.cast('int', FD_CLOEXEC)) end
 end
 
 -- A reader that has gone is no failure.

@@ -23,8 +23,8 @@ export default {
     return 0
   },
 
-  /** Node does this for every inherited descriptor as it starts. */
-  hide_from_children: () => 0,
+  /** Node does this for every descriptor that it inherits or opens. */
+  hide_descriptors_from_children: () => 0,
 
   write(lua) {
     try {

@@ -1,0 +1,64 @@
+import {closeSync, existsSync, readSync} from 'node:fs'
+import {expect, onTestFinished, test} from 'vitest'
+import {libcFunction} from '../../src/system/libc.js'
+import {describeOnBothEngines} from '../support/engines.js'
+import {waitFor} from '../support/process.js'
+import {isAlive, makeSite} from '../support/site.js'
+
+const [AF_UNIX, SOCK_DGRAM, SOCK_NONBLOCK] = [1, 2, 0o4000]
+
+/** Stands in for systemd: returns a function that gives all the notifications so far. */
+function listenForNotifications(path) {
+  const fd = libcFunction('int socket(int, int, int)')(AF_UNIX, SOCK_DGRAM | SOCK_NONBLOCK, 0)
+  const address = Buffer.concat([Buffer.from(Uint16Array.of(AF_UNIX).buffer), Buffer.from(path)])
+  expect(libcFunction('int bind(int, void *, uint32_t)')(fd, address, address.length)).toBe(0)
+  onTestFinished(() => closeSync(fd))
+  let received = ''
+  return () => {
+    const bytes = Buffer.alloc(4096)
+    try {
+      for (;;) received += bytes.toString('utf8', 0, readSync(fd, bytes))
+    } catch {
+      return received
+    }
+  }
+}
+
+describeOnBothEngines('start --foreground', (engine) => {
+  test('shows the log, reports readiness after the script, and passes SIGTERM on', async () => {
+    const site = makeSite(engine, {
+      app: "box.cfg{} box.ctl.on_shutdown(function() print('farewell') end) print('set up')",
+    })
+    const notifications = listenForNotifications(site.path('notify'))
+    const foreground = site.ctl(['start', '--foreground', 'app'], {env: {NOTIFY_SOCKET: site.path('notify')}})
+    await waitFor(() => notifications().includes('READY=1'))
+    expect(site.log('app')).toContain('set up')
+    expect(await site.ctl(['start', '--foreground', 'app'])).toMatchObject({
+      exitCode: 1,
+      stderr: expect.stringContaining('already running'),
+    })
+
+    const pid = site.pid('app')
+    foreground.kill('SIGTERM')
+    const {exitCode, stdout} = await foreground
+    expect(exitCode).toBe(0)
+    expect(stdout).toBe(`${site.log('app')}app: stopped`)
+    expect(stdout).toContain('farewell')
+    expect(notifications().match(/READY=1|STOPPING=1/g)).toEqual(['READY=1', 'STOPPING=1'])
+    expect([isAlive(pid), existsSync(site.path('run/app.pid'))]).toEqual([false, false])
+  })
+
+  test('exits 1 if the server does not start, or dies', async () => {
+    const site = makeSite(engine, {bad: "box.cfg{} error('boom')", app: 'box.cfg{}'})
+    const notifications = listenForNotifications(site.path('notify'))
+    const start = (name) =>
+      site.ctl(['start', '--foreground', '--quiet', name], {env: {NOTIFY_SOCKET: site.path('notify')}})
+    expect(await start('bad')).toMatchObject({exitCode: 1, stdout: '', stderr: expect.stringContaining('boom')})
+    expect(notifications()).not.toContain('READY')
+
+    const foreground = start('app')
+    await waitFor(() => notifications().includes('READY=1'))
+    process.kill(site.pid('app'), 'SIGKILL')
+    expect(await foreground).toMatchObject({exitCode: 1, stderr: expect.stringContaining('killed by SIGKILL')})
+  })
+})

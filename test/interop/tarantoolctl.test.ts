@@ -1,0 +1,142 @@
+import {readFileSync, symlinkSync, writeFileSync} from 'node:fs'
+import {expect, test} from 'vitest'
+import {describeIf, describeOnBothEngines, findProgram} from '../support/engines.js'
+import {ctlPath, run, waitFor} from '../support/process.js'
+import {isAlive, makeSite} from '../support/site.js'
+
+const realTarantoolctl = findProgram('tarantoolctl')
+
+const APP = `box.cfg{listen = 'unix/:$DIR/app.sock'}
+box.once('schema', function()
+  box.schema.user.grant('guest', 'super')
+  local s = box.schema.create_space('s')
+  s:create_index('pk')
+  for i = 1, 3 do s:insert{i, 'row'} end
+end)
+seen = table.concat({arg[0], os.getenv('TARANTOOLCTL'), os.getenv('TARANTOOL_RESTARTED') or 'first'}, ' ')
+print('ready', seen)`
+
+const XLOG = 'data/app/00000000000000000000.xlog'
+
+/** Each step is a command line, its input, its exit code, and a part of what it prints. */
+const SCENARIO = [
+  ['dance app', '', 1, "Unknown command 'dance'"],
+  ['start', '', 1, 'Not enough arguments'],
+  ['status nope', '', 1],
+  ['check app', '', 0, "app.lua' is OK"],
+  ['check broken', '', 1],
+  ['start broken', '', 1],
+  ['status app', '', 1, 'app is stopped'],
+  ['enter app', '', 1],
+  ['eval app code.lua', '', 2],
+  ['start app.lua', '', 0, 'Starting instance app...'],
+  ['start app', '', 1, 'already running'],
+  ['status instances/app.lua', '', 0, 'app is running'],
+  ['eval app code.lua', '', 0, '- app true first'],
+  ['eval app', 'error("x")', 3],
+  ['eval app missing.lua', '', 2],
+  ['enter app', 'error("x")\n6 * 7\n', 0, '- 42'],
+  ['connect ./app.sock', 'local x = 6\nreturn x * 7', 0, '- 42'],
+  ['connect ./none.sock', '1', 2],
+  ['logrotate app', '', 0],
+  [`cat ${XLOG} --from 7 --to=8`, '', 0, /^---\nHEADER:\n {2}lsn: 7\n[^-]*tuple: \[2, 'row'\]\n\.\.\.\n/m],
+  [
+    `cat --format=json --space 512 --to 7 ${XLOG}`,
+    '',
+    0,
+    /^\{"HEADER":\{"lsn":6,.*"tuple":\[1,"row"\]\}\}$(?![^]*HEADER)/m,
+  ],
+  [`cat ${XLOG} --to 0`, '', 0, /^(?![^]*HEADER)/],
+  ['cat none.xlog', '', 1],
+  [`play ./app.sock ${XLOG}`, '', 1, 'Duplicate key'],
+  [`play ./none.sock ${XLOG}`, '', 1],
+  ['restart app', '', 0],
+  ['reload app code.lua', '', 0, '- app true true'],
+  ['stop app', '', 0],
+  ['status app', '', 1],
+  ['stop app', '', 0, 'not running'],
+]
+
+/** tarantoolctl takes relative paths as they are, so its config names them in full. */
+function makeOldSite(engine) {
+  const site = makeSite(engine, {app: APP, broken: 'box.cfg{'})
+  writeFileSync(
+    site.config,
+    readFileSync(site.config, 'utf8').replace(/'(run|data|log|instances)'/g, `'${site.dir}/$1'`),
+  )
+  writeFileSync(site.path('code.lua'), 'return seen')
+  symlinkSync(ctlPath, site.path('tarantoolctl'))
+  return site
+}
+
+/** The real tarantoolctl returns before a start or a stop is over, so each step waits for its effect. */
+async function step(site, program, line, input = '') {
+  const starts = site.log('app').split('\nready').length
+  const pid =
+    line === 'stop app' && site.log('app').includes('ready')
+      ? Number(/\[(\d+)\][^[]*$/.exec(site.log('app'))[1])
+      : undefined
+  const result = await run(program, line.split(' '), {cwd: site.dir, env: {PWD: site.dir}, input, all: true})
+  if (/^(re)?start/.test(line) && result.exitCode === 0)
+    await waitFor(() => site.log('app').split('\nready').length > starts)
+  if (pid) await waitFor(() => !isAlive(pid))
+  return result
+}
+
+async function runScenario(site, program) {
+  for (const [line, input, exitCode, text = ''] of SCENARIO) {
+    const result = await step(site, program, line, input)
+    expect(result.exitCode, `${line}: ${result.all}`).toBe(exitCode)
+    expect(result.all, line).toMatch(text)
+  }
+}
+
+describeIf(realTarantoolctl !== undefined, 'tarantoolctl', 'the real tarantoolctl', () => {
+  test('runs the scenario', () => runScenario(makeOldSite(undefined), realTarantoolctl))
+
+  test('starts an instance that ctl can manage', async () => {
+    const site = makeOldSite(undefined)
+    await step(site, realTarantoolctl, 'start app')
+    const pid = site.pid('app')
+    expect((await site.ctl(['status', 'app'])).stdout).toContain(`app: running (tarantool engine, pid ${pid},`)
+    expect((await site.ctl(['start', 'app'])).stdout).toContain('already running')
+    expect((await site.ctl(['logrotate', 'app'])).exitCode).toBe(0)
+    expect((await site.ctl(['stop', 'app'])).exitCode).toBe(0)
+    expect(isAlive(pid)).toBe(false)
+  })
+
+  describeOnBothEngines('with an instance that ctl started', (engine) => {
+    test('can status, enter and stop it, and does not start it twice', async () => {
+      const site = makeOldSite(engine)
+      await site.start('app')
+      expect((await step(site, realTarantoolctl, 'status app')).exitCode).toBe(0)
+      expect((await step(site, realTarantoolctl, 'enter app', '6 * 7\n')).stdout).toContain('- 42')
+      expect((await step(site, realTarantoolctl, 'start app')).exitCode).toBe(1)
+      expect((await step(site, realTarantoolctl, 'stop app')).exitCode).toBe(0)
+      expect((await site.ctl(['status', 'app'])).stdout).toBe('app: stopped')
+    })
+  })
+})
+
+describeOnBothEngines('a link named tarantoolctl', (engine) => {
+  test('runs the scenario', () => {
+    const site = makeOldSite(engine)
+    return runScenario(site, site.path('tarantoolctl'))
+  })
+})
+
+test('a link named after an instance acts on that instance, and rocks points to luarocks', async () => {
+  const site = makeOldSite('bundled')
+  symlinkSync('tarantoolctl', site.path('app'))
+  symlinkSync(ctlPath, site.path('nickname'))
+  const call = (link, ...args) => run(site.path(link), args, {cwd: site.dir})
+  expect((await call('app', 'start', 'x', 'y')).exitCode).toBe(0)
+  expect((await site.ctl(['eval', 'app', '-e', 'table.concat(arg)'])).stdout).toContain('- xy')
+  expect((await call('nickname', 'status', 'app')).stdout).toMatch(/^app: running/)
+  expect((await call('app', 'stop')).exitCode).toBe(0)
+  expect(await call('app', 'status')).toMatchObject({exitCode: 1, stderr: expect.stringContaining('app is stopped')})
+  expect(await call('tarantoolctl', 'rocks', 'list')).toMatchObject({
+    exitCode: 1,
+    stderr: expect.stringContaining('luarocks'),
+  })
+})
