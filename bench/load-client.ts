@@ -74,7 +74,8 @@ export async function runLoad(socketPath: string, batches: Buffer[]): Promise<Lo
   fillWindow(startMs)
   for await (const chunk of socket as AsyncIterable<Buffer>) {
     const nowMs = performance.now()
-    for (frames.push(chunk); frames.next();) {
+    frames.push(chunk)
+    while (frames.next()) {
       for (let left = cursor.reset(frames.bytes, frames.start, frames.end).readMapLength(); left > 0; left--) {
         const [key, value] = [cursor.readUint(), cursor.readUint()]
         if (key === Key.type && value !== RequestType.ok) throw new Error(`the server answered with type ${value}`)

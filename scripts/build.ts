@@ -4,6 +4,7 @@ import {fileURLToPath} from 'node:url'
 import {build} from 'esbuild'
 import {joinLauncher} from './build/launcher.js'
 import {lazyModules} from './build/lazy-modules.js'
+import {collectLicences} from './build/licences.js'
 
 const root = fileURLToPath(new URL('..', import.meta.url))
 const dist = join(root, 'dist')
@@ -19,7 +20,8 @@ const programs = [{in: 'bin/main.ts', out: 'cli'}, {in: 'src/engine/main.ts', ou
 
 rmSync(dist, {recursive: true, force: true})
 mkdirSync(dist)
-await build({
+const {metafile} = await build({
+  metafile: true,
   absWorkingDir: root,
   entryPoints: programs.filter((program) => existsSync(join(root, program.in))),
   outdir: dist,
@@ -41,3 +43,4 @@ await build({
 })
 
 writeFileSync(join(dist, 'launcher.lua'), joinLauncher(join(root, 'src/instance/launcher')))
+writeFileSync(join(dist, 'THIRD-PARTY-LICENSES.txt'), collectLicences(root, metafile))

@@ -53,7 +53,10 @@ export class Screen {
   }
 
   async show(text: string): Promise<void> {
-    if (this.pager === '') return this.print(text)
+    if (this.pager === '') {
+      this.print(text)
+      return
+    }
     const input = escapeControls(text)
     const {execa} = await import('execa')
     await this.lendTerminal(async () => {

@@ -52,10 +52,14 @@ export async function runClassic(session: Session, statement: Statement): Promis
       return reload(session)
     case 'help':
       return screen.show(CLASSIC_HELP)
-    case 'tee':
-      return screen.startTranscript(statement.text)
-    case 'notee':
-      return screen.stopTranscript()
+    case 'tee': {
+      screen.startTranscript(statement.text)
+      return
+    }
+    case 'notee': {
+      screen.stopTranscript()
+      return
+    }
     case 'pager':
       screen.pager = statement.text
       return
