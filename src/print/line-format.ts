@@ -1,12 +1,13 @@
 import {LOCAL_GROUP, ROW_TYPE_NAMES} from '../xlog/row-types.js'
 import type {Row} from '../xlog/row.js'
 import type {Schema} from '../xlog/schema.js'
-import {writeMicrosecondTime} from './double-text.js'
+import {putMicrosecondTime} from './double-text.js'
 import {legacyLine} from './legacy-line.js'
 import {quoteName} from './quoting.js'
 import {RowData, typeWord} from './row-data.js'
 import type {FormatOptions, RowFormat} from './row-format.js'
-import {Literal, TextBuffer} from './text-buffer.js'
+import {Literal, putDigits, putLiteral} from './put-text.js'
+import {TextBuffer} from './text-buffer.js'
 
 const opening = (type: number) => new Literal(`${typeWord(type)}, lsn: `)
 const OPENINGS = Array.from({length: Math.max(...ROW_TYPE_NAMES.keys()) + 1}, (_, type) => opening(type))
@@ -15,6 +16,8 @@ const LENGTH = new Literal(', len: ')
 const SPACE = new Literal(', space: ')
 const REPLICA = new Literal(', replica: ')
 const NEWLINE = 0x0a
+/** Up to the space id, with room to spare. */
+const MAX_OPENING_BYTES = 256
 
 /** One line a row: `Insert, lsn: 22, time: 1385327353.345869, len: 33, space: 512 ['X-1', 100]`. */
 export class LineFormat implements RowFormat {
@@ -35,14 +38,13 @@ export class LineFormat implements RowFormat {
     const oldLine = row.legacy && legacyLine(row, row.legacy, this.options.bin ?? false)
     if (oldLine !== undefined) return void out.text(oldLine).byte(NEWLINE)
 
-    out.literal(OPENINGS[row.type] ?? opening(row.type)).digits(row.lsn)
-    writeMicrosecondTime(out.literal(TIME), row.timestamp)
-    out.literal(LENGTH).digits(row.end - row.bodyStart)
-    if (row.spaceId >= 0) {
-      out.literal(SPACE).digits(row.spaceId)
-      const space = this.schema?.space(row.spaceId)
-      if (space) out.text(` (${quoteName(space.name)})`)
-    }
+    const words = out.room(MAX_OPENING_BYTES)
+    let to = putDigits(words, putLiteral(words, out.pos, OPENINGS[row.type] ?? opening(row.type)), row.lsn)
+    to = putMicrosecondTime(words, putLiteral(words, to, TIME), row.timestamp)
+    to = putDigits(words, putLiteral(words, to, LENGTH), row.end - row.bodyStart)
+    out.pos = row.spaceId < 0 ? to : putDigits(words, putLiteral(words, to, SPACE), row.spaceId)
+    const space = this.schema?.space(row.spaceId)
+    if (space) out.text(` (${quoteName(space.name)})`)
     this.data.write(row)
     // Each replica counts its own LSNs, so only the usual one goes without saying.
     if (row.replicaId > 1 || row.groupId === LOCAL_GROUP) out.literal(REPLICA).digits(row.replicaId)

@@ -50,7 +50,7 @@ export class LuaValues extends ValueWriter {
     super.double(value)
   }
 
-  protected override integer(value: Integer): void {
+  override integer(value: Integer): void {
     super.integer(value)
     if (typeof value === 'bigint') this.out.text(value < 0 ? 'LL' : 'ULL')
   }

@@ -42,7 +42,7 @@ export function fitsObject(
 const hashes = new Int32Array(32)
 
 /** The usual case, decided without allocating: a few short ASCII keys that all hash differently. */
-function hasPlainKeys(bytes: Buffer, start: number, size: number): boolean {
+export function hasPlainKeys(bytes: Buffer, start: number, size: number): boolean {
   if (size > hashes.length) return false
   for (let index = 0, pos = start; index < size; index++) {
     const header = bytes[pos++]!
@@ -54,7 +54,7 @@ function hasPlainKeys(bytes: Buffer, start: number, size: number): boolean {
     }
     for (let earlier = 0; earlier < index; earlier++) if (hashes[earlier] === hash) return false
     hashes[index] = hash
-    if (index + 1 < size) pos = skipValues(bytes, pos, bytes.length)
+    if (index + 1 < size) pos = bytes[pos]! < 0x80 ? pos + 1 : skipValues(bytes, pos, bytes.length)
   }
   return true
 }

@@ -1,4 +1,5 @@
 import {isUtf8} from 'node:buffer'
+import {wordsOf} from '../msgpack/words.js'
 import type {TextBuffer} from './text-buffer.js'
 
 export const SINGLE_QUOTE = 0x27
@@ -22,34 +23,45 @@ const SHORT_ESCAPES: Record<string, string> = {
 const isContinuation = (byte: number) => (byte & 0xc0) === 0x80
 
 /** The size of the character at `pos` if it is one of the common printable ones past ASCII, or else 0. */
-function plainSequenceSize(bytes: Buffer, pos: number, end: number): number {
-  const lead = bytes[pos]!
-  if (lead >= 0xc3 && lead <= 0xdf) return pos + 1 < end && isContinuation(bytes[pos + 1]!) ? 2 : 0
+function plainSequenceSize(source: DataView, pos: number, end: number): number {
+  const lead = source.getUint8(pos)
+  if (lead >= 0xc3 && lead <= 0xdf) return pos + 1 < end && isContinuation(source.getUint8(pos + 1)) ? 2 : 0
   if (lead < 0xe3 || lead > 0xec || pos + 2 >= end) return 0
-  return isContinuation(bytes[pos + 1]!) && isContinuation(bytes[pos + 2]!) ? 3 : 0
+  return isContinuation(source.getUint8(pos + 1)) && isContinuation(source.getUint8(pos + 2)) ? 3 : 0
 }
 
-/** Copies a string between quotes if nothing in it can need an escape; otherwise writes nothing and returns false. */
-export function copyIfPlain(out: TextBuffer, quote: number, bytes: Buffer, start: number, end: number): boolean {
-  out.reserve(end - start + 2)
-  const target = out.bytes
-  let to = out.pos
-  target[to++] = quote
+/** Puts a string between quotes if nothing in it can need an escape; otherwise returns -1. */
+export function putPlainString(
+  words: DataView,
+  at: number,
+  quote: number,
+  source: DataView,
+  start: number,
+  end: number,
+): number {
+  let to = at
+  words.setUint8(to++, quote)
   for (let pos = start; pos < end;) {
-    const byte = bytes[pos]!
+    const byte = source.getUint8(pos)
     if (byte < 0x7f) {
-      if (byte < 0x20 || byte === quote || byte === BACKSLASH) return false
-      target[to++] = byte
+      if (byte < 0x20 || byte === quote || byte === BACKSLASH) return -1
+      words.setUint8(to++, byte)
       pos++
     } else {
-      const size = plainSequenceSize(bytes, pos, end)
-      if (size === 0) return false
-      for (const stop = pos + size; pos < stop;) target[to++] = bytes[pos++]!
+      const size = plainSequenceSize(source, pos, end)
+      if (size === 0) return -1
+      for (const stop = pos + size; pos < stop;) words.setUint8(to++, source.getUint8(pos++))
     }
   }
-  target[to++] = quote
-  out.pos = to
-  return true
+  words.setUint8(to, quote)
+  return to + 1
+}
+
+/** As `putPlainString`; returns whether it wrote the string. */
+export function copyIfPlain(out: TextBuffer, quote: number, bytes: Buffer, start: number, end: number): boolean {
+  const to = putPlainString(out.room(end - start + 2), out.pos, quote, wordsOf(bytes), start, end)
+  if (to >= 0) out.pos = to
+  return to >= 0
 }
 
 /** A double-quoted string, valid in JSON and in YAML. */

@@ -1,7 +1,9 @@
 import {explainExtension} from './extensions.js'
 import {copyIfPlain, quoteLua, SINGLE_QUOTE} from './quoting.js'
-import {Literal, type TextBuffer} from './text-buffer.js'
+import {Literal} from './put-text.js'
+import type {TextBuffer} from './text-buffer.js'
 import {guessNumber, type BinaryMeaning} from './untyped-field.js'
+import {writeUsualValue} from './usual-value.js'
 import {ValueWriter, type Notation} from './value-writer.js'
 
 const NOTATION: Notation = {
@@ -23,6 +25,12 @@ export class ReadableValues extends ValueWriter {
 
   constructor(out: TextBuffer) {
     super(out, NOTATION)
+  }
+
+  /** As `write`, but faster for a whole tuple. */
+  writeTop(bytes: Buffer, pos: number): number {
+    const end = writeUsualValue(this.out, bytes, pos, SINGLE_QUOTE, this.comma.length)
+    return end >= 0 ? end : this.write(bytes, pos)
   }
 
   protected string(bytes: Buffer, start: number, end: number): void {

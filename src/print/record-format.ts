@@ -6,7 +6,8 @@ import {quoteJson} from './quoting.js'
 import {bodyEntries, otherFlags, otherHeaderEntries} from './row-entries.js'
 import type {FormatOptions, RowFormat} from './row-format.js'
 import {TaggedValues} from './tagged-values.js'
-import {Literal, type TextBuffer} from './text-buffer.js'
+import {Literal, putDigits, putLiteral} from './put-text.js'
+import type {TextBuffer} from './text-buffer.js'
 import {binaryMeaning} from './untyped-field.js'
 
 /** The text around the values of a record. A section's first key follows `section`; `entry` starts each later one. */
@@ -56,6 +57,8 @@ interface TypeLiterals {
 }
 
 const MAX_CACHED_TYPE = 255
+/** Up to the timestamp, with room to spare. */
+const MAX_OPENING_BYTES = 256
 
 /** tarantoolctl's records, a HEADER and a BODY for each row, as JSON lines or YAML documents. */
 export class RecordFormat implements RowFormat {
@@ -91,8 +94,7 @@ export class RecordFormat implements RowFormat {
     const {out, literals} = this
     const type = this.types[row.type] ?? this.typeLiterals(row.type)
     this.values.binaryMeaning = binaryMeaning(row.legacy !== undefined, this.options)
-    out.literal(type.opening)
-    this.writeHeader(row)
+    this.writeHeader(row, type)
     if (row.bodyStart === row.end) out.literal(literals.sectionEnd)
     else if (!this.writePlainBody(row, type)) this.writeAnyBody(row)
     if (this.options.names) this.writeNames(this.schema.space(row.spaceId))
@@ -104,17 +106,21 @@ export class RecordFormat implements RowFormat {
     if (this.hasRows) this.out.text(this.layout.streamEnd)
   }
 
-  private writeHeader(row: Row): void {
+  private writeHeader(row: Row, type: TypeLiterals): void {
     const {out, literals} = this
-    if (row.lsn !== 0) out.literal(literals.lsn).digits(row.lsn)
-    if (row.replicaId !== 0) out.literal(literals.replicaId).digits(row.replicaId)
-    if (row.groupId !== 0) out.literal(literals.groupId).digits(row.groupId)
-    if (row.timestamp !== 0) {
-      out.literal(literals.timestamp)
+    const words = out.room(MAX_OPENING_BYTES)
+    let to = putLiteral(words, out.pos, type.opening)
+    if (row.lsn !== 0) to = putDigits(words, putLiteral(words, to, literals.lsn), row.lsn)
+    if (row.replicaId !== 0) to = putDigits(words, putLiteral(words, to, literals.replicaId), row.replicaId)
+    if (row.groupId !== 0) to = putDigits(words, putLiteral(words, to, literals.groupId), row.groupId)
+    if (row.timestamp === 0) out.pos = to
+    else {
+      out.pos = putLiteral(words, to, literals.timestamp)
       this.values.double(row.timestamp)
     }
     if (row.tsn !== row.lsn || !row.isCommit) {
-      out.literal(literals.tsn).text(String(row.tsn))
+      out.literal(literals.tsn)
+      this.values.integer(row.tsn)
       if (row.isCommit) out.literal(literals.commit)
     }
     if (row.flags > RowFlag.commit || row.sync !== 0 || row.hasOtherKeys || row.legacy) this.writeRareHeader(row)
@@ -148,7 +154,7 @@ export class RecordFormat implements RowFormat {
       }
       const keys = index === 0 ? type.firstKeys : type.laterKeys
       out.literal((keys[key] ??= this.bodyKeyLiteral(rowType, key, index)))
-      pos = this.values.write(bytes, pos + 1)
+      pos = this.values.writeTop(bytes, pos + 1)
     }
     out.literal(this.literals.sectionEnd)
     return true

@@ -77,7 +77,7 @@ export class RowData {
 
   private writeFields(bytes: Buffer, start: number, names: FieldNames | undefined): void {
     this.out.byte(SPACE)
-    if (!names?.length) return void this.values.write(bytes, start)
+    if (!names?.length) return void this.values.writeTop(bytes, start)
     this.writeList(new Cursor(bytes, start), (cursor, index) => {
       const name = names[index]
       if (name !== undefined) this.out.text(`${quoteName(name)}: `)
@@ -87,7 +87,7 @@ export class RowData {
 
   private writeOperations(row: Row, start: number, allNames: FieldNames | undefined): void {
     this.out.byte(SPACE)
-    if (!allNames?.length) return void this.values.write(row.bytes, start)
+    if (!allNames?.length) return void this.values.writeTop(row.bytes, start)
     let names = allNames
     this.writeList(new Cursor(row.bytes, start), (operation) => {
       if (operation.peekType() !== MpType.array) return this.writeValue(operation)

@@ -3,8 +3,10 @@ import {MpType, typeOfByte} from '../msgpack/types.js'
 import {explainExtension} from './extensions.js'
 import {fitsObject} from './map-keys.js'
 import {copyIfPlain, DOUBLE_QUOTE, quoteJson, quoteYaml, SINGLE_QUOTE} from './quoting.js'
-import {Literal, type TextBuffer} from './text-buffer.js'
+import {Literal} from './put-text.js'
+import type {TextBuffer} from './text-buffer.js'
 import {guessNumber, type BinaryMeaning} from './untyped-field.js'
+import {writeUsualValue} from './usual-value.js'
 import {ValueWriter, type Notation} from './value-writer.js'
 
 const [OPEN_BRACE, CLOSE_BRACE] = [0x7b, 0x7d]
@@ -49,6 +51,12 @@ export class TaggedValues extends ValueWriter {
     this.quote = this.isJson ? DOUBLE_QUOTE : SINGLE_QUOTE
     this.colon = new Literal(this.isJson ? ':' : ': ')
     this.integerKeys = !this.isJson ? 'distinct' : untagged ? 'as text' : 'refused'
+  }
+
+  /** As `write`, but faster for a whole tuple. */
+  writeTop(bytes: Buffer, pos: number): number {
+    const end = writeUsualValue(this.out, bytes, pos, this.quote, this.comma.length)
+    return end >= 0 ? end : this.write(bytes, pos)
   }
 
   quoted(text: string): string {

@@ -1,7 +1,8 @@
 import {Cursor} from '../msgpack/cursor.js'
 import {MpType, MsgpackError, typeOfByte, type Integer} from '../msgpack/types.js'
-import {writeDouble} from './double-text.js'
-import {Literal, type TextBuffer} from './text-buffer.js'
+import {putDouble} from './double-text.js'
+import {Literal} from './put-text.js'
+import {NUMBER_ROOM_BYTES, type TextBuffer} from './text-buffer.js'
 
 /** Tarantool's own encoders stop at 128 levels. */
 export const MAX_NESTING = 1000
@@ -23,11 +24,6 @@ export interface Notation {
 
 const [TRUE, FALSE] = [new Literal('true'), new Literal('false')]
 const MINUS = 0x2d
-const doubleBits = new DataView(new ArrayBuffer(8))
-
-function int32At(bytes: Buffer, pos: number): number {
-  return (bytes[pos]! << 24) | (bytes[pos + 1]! << 16) | (bytes[pos + 2]! << 8) | bytes[pos + 3]!
-}
 
 /** Turns MessagePack straight into text, building no values. A subclass is one notation. */
 export abstract class ValueWriter {
@@ -49,70 +45,6 @@ export abstract class ValueWriter {
 
   /** Writes the well-formed value at `pos`, and returns where it ends. Throws NestingError. */
   write(bytes: Buffer, pos = 0, depth = 0): number {
-    const byte = bytes[pos]!
-    if (byte < 0x80) {
-      this.out.digits(byte)
-      return pos + 1
-    }
-    if (byte < 0x90) return this.map(bytes, pos + 1, byte & 0x0f, deeper(depth))
-    if (byte < 0xa0) return this.array(bytes, pos + 1, byte & 0x0f, deeper(depth))
-    if (byte < 0xc0) {
-      const end = pos + 1 + (byte & 0x1f)
-      this.string(bytes, pos + 1, end)
-      return end
-    }
-    switch (byte) {
-      case 0xcb:
-        doubleBits.setInt32(0, int32At(bytes, pos + 1))
-        doubleBits.setInt32(4, int32At(bytes, pos + 5))
-        this.double(doubleBits.getFloat64(0))
-        return pos + 9
-      case 0xcc:
-        this.out.digits(bytes[pos + 1]!)
-        return pos + 2
-      case 0xcd:
-        this.out.digits((bytes[pos + 1]! << 8) | bytes[pos + 2]!)
-        return pos + 3
-      case 0xce:
-        this.out.digits(int32At(bytes, pos + 1) >>> 0)
-        return pos + 5
-      default:
-        return this.writeOther(bytes, pos, depth)
-    }
-  }
-
-  double(value: number): void {
-    if (Number.isFinite(value)) writeDouble(this.out, value)
-    else this.out.text(this.notation[Number.isNaN(value) ? 'nan' : value > 0 ? 'infinity' : 'negativeInfinity'])
-  }
-
-  protected integer(value: Integer): void {
-    if (typeof value === 'bigint') this.out.text(String(value))
-    else if (value < 0) this.out.byte(MINUS).digits(-value)
-    else this.out.digits(value)
-  }
-
-  protected array(bytes: Buffer, start: number, length: number, depth: number): number {
-    const {out} = this
-    let pos = start
-    out.byte(this.arrayStart)
-    for (let index = 0; index < length; index++) {
-      if (index > 0) out.literal(this.comma)
-      pos = this.write(bytes, pos, depth)
-    }
-    out.byte(this.arrayEnd)
-    return pos
-  }
-
-  /** Writes the `size` pairs at `start`, and returns where they end. */
-  protected abstract map(bytes: Buffer, start: number, size: number, depth: number): number
-  protected abstract string(bytes: Buffer, start: number, end: number): void
-  protected abstract binary(value: Buffer): void
-  /** Writes an extension by its meaning; false if its type is not known. It may throw MsgpackError. */
-  protected abstract extension(type: number, payload: Buffer, depth: number): boolean
-  protected abstract opaqueExtension(type: number, payload: Buffer): void
-
-  private writeOther(bytes: Buffer, pos: number, depth: number): number {
     const cursor = this.cursor.reset(bytes, pos)
     switch (typeOfByte(bytes[pos]!)) {
       case MpType.string: {
@@ -152,6 +84,37 @@ export abstract class ValueWriter {
     }
     return cursor.pos
   }
+
+  double(value: number): void {
+    if (Number.isFinite(value)) this.out.pos = putDouble(this.out.room(NUMBER_ROOM_BYTES), this.out.pos, value)
+    else this.out.text(this.notation[Number.isNaN(value) ? 'nan' : value > 0 ? 'infinity' : 'negativeInfinity'])
+  }
+
+  integer(value: Integer): void {
+    if (typeof value === 'bigint') this.out.text(String(value))
+    else if (value < 0) this.out.byte(MINUS).digits(-value)
+    else this.out.digits(value)
+  }
+
+  protected array(bytes: Buffer, start: number, length: number, depth: number): number {
+    const {out} = this
+    let pos = start
+    out.byte(this.arrayStart)
+    for (let index = 0; index < length; index++) {
+      if (index > 0) out.literal(this.comma)
+      pos = this.write(bytes, pos, depth)
+    }
+    out.byte(this.arrayEnd)
+    return pos
+  }
+
+  /** Writes the `size` pairs at `start`, and returns where they end. */
+  protected abstract map(bytes: Buffer, start: number, size: number, depth: number): number
+  protected abstract string(bytes: Buffer, start: number, end: number): void
+  protected abstract binary(value: Buffer): void
+  /** Writes an extension by its meaning; false if its type is not known. It may throw MsgpackError. */
+  protected abstract extension(type: number, payload: Buffer, depth: number): boolean
+  protected abstract opaqueExtension(type: number, payload: Buffer): void
 
   /** Tarantool does not check the inside of every extension, so one that makes no sense is shown as its bytes. */
   private writeExtension(type: number, payload: Buffer, depth: number): void {

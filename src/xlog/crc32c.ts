@@ -1,3 +1,5 @@
+import {wordsOf} from '../msgpack/words.js'
+
 const POLYNOMIAL = 0x82f63b78
 
 /** Eight tables of 256 entries: table k gives the effect of a byte that has k more bytes after it. */
@@ -9,22 +11,27 @@ for (let byte = 0; byte < 256; byte++) {
 }
 for (let at = 256; at < TABLE.length; at++) TABLE[at] = (TABLE[at - 256]! >>> 8) ^ TABLE[TABLE[at - 256]! & 0xff]!
 
+/** What four bytes add to the checksum, when `table / 256` more bytes follow them in the same step. */
+function mix(word: number, table: number): number {
+  return (
+    TABLE[table + 0x300 + (word & 0xff)]! ^
+    TABLE[table + 0x200 + ((word >>> 8) & 0xff)]! ^
+    TABLE[table + 0x100 + ((word >>> 16) & 0xff)]! ^
+    TABLE[table + (word >>> 24)]!
+  )
+}
+
 /** CRC32C as log files use it: it starts from 0 and is not inverted. Pass a result as `initial` to continue it. */
 export function crc32c(bytes: Uint8Array, start = 0, end = bytes.length, initial = 0): number {
+  const words = wordsOf(bytes)
   let crc = initial | 0
   let pos = start
-  for (; pos + 8 <= end; pos += 8) {
-    crc ^= bytes[pos]! | (bytes[pos + 1]! << 8) | (bytes[pos + 2]! << 16) | (bytes[pos + 3]! << 24)
-    crc =
-      TABLE[0x700 + (crc & 0xff)]! ^
-      TABLE[0x600 + ((crc >>> 8) & 0xff)]! ^
-      TABLE[0x500 + ((crc >>> 16) & 0xff)]! ^
-      TABLE[0x400 + (crc >>> 24)]! ^
-      TABLE[0x300 + bytes[pos + 4]!]! ^
-      TABLE[0x200 + bytes[pos + 5]!]! ^
-      TABLE[0x100 + bytes[pos + 6]!]! ^
-      TABLE[bytes[pos + 7]!]!
+  for (; pos + 8 <= end; pos += 8)
+    crc = mix(crc ^ words.getInt32(pos, true), 0x400) ^ mix(words.getInt32(pos + 4, true), 0)
+  if (pos + 4 <= end) {
+    crc = mix(crc ^ words.getInt32(pos, true), 0)
+    pos += 4
   }
-  for (; pos < end; pos++) crc = (crc >>> 8) ^ TABLE[(crc ^ bytes[pos]!) & 0xff]!
+  for (; pos < end; pos++) crc = (crc >>> 8) ^ TABLE[(crc ^ words.getUint8(pos)) & 0xff]!
   return crc >>> 0
 }

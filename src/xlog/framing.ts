@@ -1,5 +1,6 @@
 import {Cursor} from '../msgpack/cursor.js'
 import {MsgpackError} from '../msgpack/types.js'
+import {wordsOf} from '../msgpack/words.js'
 import {crc32c} from './crc32c.js'
 import type {FormatVersion} from './file-header.js'
 
@@ -33,10 +34,20 @@ export interface Framing {
 }
 
 export function markerAt(bytes: Uint8Array, pos: number): number {
-  return (bytes[pos]! << 24) | (bytes[pos + 1]! << 16) | (bytes[pos + 2]! << 8) | bytes[pos + 3]!
+  return wordsOf(bytes).getInt32(pos)
 }
 
 const cursor = new Cursor(Buffer.alloc(0))
+
+/** The header of a block under 128 bytes, as most of a log's are, read without the cursor; false for any other. */
+function decodeShortHeader(bytes: Buffer, pos: number, header: BlockHeader): boolean {
+  const words = wordsOf(bytes)
+  const sizeBytes = words.getInt8(pos + 4)
+  if (sizeBytes <= 0 || words.getUint16(pos + 5) !== 0x00ce || words.getUint8(pos + 11) !== 0xa7) return false
+  header.sizeBytes = sizeBytes
+  header.checksum = words.getUint32(pos + 7)
+  return true
+}
 
 const current: Framing = {
   headerBytes: BLOCK_HEADER_BYTES,
@@ -44,6 +55,7 @@ const current: Framing = {
   isBlockMarker: (marker) => marker === PLAIN_MARKER || marker === ZSTD_MARKER,
   decode(bytes, pos, header) {
     header.compressed = markerAt(bytes, pos) === ZSTD_MARKER
+    if (decodeShortHeader(bytes, pos, header)) return true
     cursor.reset(bytes, pos + MARKER_BYTES, pos + BLOCK_HEADER_BYTES)
     try {
       header.sizeBytes = cursor.readUint()

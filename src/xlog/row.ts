@@ -3,7 +3,9 @@ import {Cursor} from '../msgpack/cursor.js'
 import {skipValues} from '../msgpack/skip.js'
 import {MpType, MsgpackError} from '../msgpack/types.js'
 import type {Writer} from '../msgpack/writer.js'
+import {RowFields} from './row-fields.js'
 import {isDataChange, RowFlag, RowType} from './row-types.js'
+import {decodeUsualRow} from './usual-row.js'
 import {MAX_REPLICA_ID} from './vclock.js'
 
 /** What a row header says. A field that is 0 is left out of the encoding. */
@@ -38,39 +40,9 @@ const cursor = new Cursor(NO_BYTES)
 
 /**
  * A view of one encoded row. A reader fills the same Row again and again, and reuses `bytes`: `clone` what you keep.
- * The offsets point into `bytes`; a part that is absent has both its offsets 0.
  */
-export class Row implements RowHeader {
+export class Row extends RowFields implements RowHeader {
   bytes: Buffer = NO_BYTES
-  start = 0
-  /** Equal to `end` if the row has no body. */
-  bodyStart = 0
-  end = 0
-
-  type = 0
-  sync = 0
-  replicaId = 0
-  groupId = 0
-  lsn = 0
-  timestamp = 0
-  tsn = 0
-  isCommit = true
-  flags = 0
-  /** Whether the header or the body of a change has a key that no field here stands for. */
-  hasOtherKeys = false
-
-  /** -1 if the row names no space. */
-  spaceId = -1
-  indexId = 0
-  indexBase = 0
-  keyStart = 0
-  keyEnd = 0
-  /** The tuple; in an UPDATE, the operations. */
-  tupleStart = 0
-  tupleEnd = 0
-  /** The operations of an UPSERT. */
-  operationsStart = 0
-  operationsEnd = 0
 
   /** Set on rows of format 0.11, whose untyped fields are given as binary values. */
   legacy: LegacyDetails | undefined = undefined
@@ -81,14 +53,17 @@ export class Row implements RowHeader {
    */
   decode(bytes: Buffer, start = 0, limit = bytes.length): this {
     this.bytes = bytes
-    this.start = start
-    this.hasOtherKeys = false
+    this.resetAt(start)
+    return decodeUsualRow(this, bytes, start, limit) ? this : this.decodeAny(bytes, start, limit)
+  }
+
+  /** As `decode`, with no short cut. */
+  decodeAny(bytes: Buffer, start = 0, limit = bytes.length): this {
+    this.bytes = bytes
+    this.resetAt(start)
     cursor.reset(bytes, start, limit)
     this.decodeHeader()
     this.bodyStart = cursor.pos
-    this.spaceId = -1
-    this.indexId = this.indexBase = 0
-    this.keyStart = this.keyEnd = this.tupleStart = this.tupleEnd = this.operationsStart = this.operationsEnd = 0
     if (isDataChange(this.type)) this.decodeChange()
     else if (this.type !== RowType.nop && !cursor.atEnd) cursor.skip()
     this.end = cursor.pos
@@ -132,7 +107,6 @@ export class Row implements RowHeader {
   }
 
   private decodeHeader(): void {
-    this.type = this.sync = this.replicaId = this.groupId = this.lsn = this.timestamp = this.flags = 0
     let tsnDistance: number | undefined
     for (let left = cursor.readMapLength(); left > 0; left--) {
       switch (readKey()) {
