@@ -1,4 +1,4 @@
-import {readFileSync, symlinkSync, writeFileSync} from 'node:fs'
+import {mkdirSync, readFileSync, symlinkSync, writeFileSync} from 'node:fs'
 import {expect, test} from 'vitest'
 import {describeIf, describeOnBothEngines, findProgram} from '../support/engines.js'
 import {ctlPath, run, waitFor} from '../support/process.js'
@@ -57,13 +57,14 @@ const SCENARIO = [
   ['stop app', '', 0, 'not running'],
 ]
 
-/** tarantoolctl takes relative paths as they are, so its config names them in full. */
+/** tarantoolctl needs full paths in its config, and the folders to be there. */
 function makeOldSite(engine) {
   const site = makeSite(engine, {app: APP, broken: 'box.cfg{'})
   writeFileSync(
     site.config,
     readFileSync(site.config, 'utf8').replace(/'(run|data|log|instances)'/g, `'${site.dir}/$1'`),
   )
+  for (const dir of ['run', 'data', 'log']) mkdirSync(site.path(dir))
   writeFileSync(site.path('code.lua'), 'return seen')
   symlinkSync(ctlPath, site.path('tarantoolctl'))
   return site
