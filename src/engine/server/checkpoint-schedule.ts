@@ -39,7 +39,7 @@ export class CheckpointSchedule {
   }
 
   private wait(delayMs: number): void {
-    const fire = () => {
+    const fire = (): void => {
       if (delayMs > MAX_TIMER_MS) return this.wait(delayMs - MAX_TIMER_MS)
       this.schedule(this.intervalMs)
       if (!this.store.isCheckpointing) this.trigger()

@@ -51,7 +51,7 @@ function checkValue(name: string, value: unknown): unknown {
   if (!types.some((type) => type === (typeof value === 'object' ? 'table' : typeof value))) {
     throw new OptionError(name, `should be ${types.length > 1 ? 'one of types' : 'of type'} ${types.join(', ')}`)
   }
-  const fault = option.check?.(value as object)
+  const fault = option.check?.(value)
   if (fault) throw new OptionError(name, fault)
   if (name.endsWith('_uuid')) return (value as string).toLowerCase()
   return name === 'listen' && typeof value === 'number' ? String(value) : value

@@ -146,10 +146,11 @@ class Server {
     db.tuples.quota.limitBytes = config.memtx_memory
     db.tuples.maxTupleBytes = config.memtx_max_tuple_size
     this.work.setMax(config.net_msg_max)
-    if (!store || !schedule) return
+    if (!store?.wal || !schedule) return
     const megabytesPerSecond = config.snap_io_rate_limit ?? 0
     db.isReadOnly = config.read_only
     store.snapshotLimit.bytesPerSecond = megabytesPerSecond > 0 ? megabytesPerSecond * 2 ** 20 : Infinity
+    store.wal.slowCommitMs = config.too_long_threshold * 1000
     store.retention.keptCount = config.checkpoint_count
     schedule.thresholdBytes = config.checkpoint_wal_threshold
     schedule.setInterval(config.checkpoint_interval)

@@ -28,6 +28,8 @@ interface Unsynced {
  */
 export class WriteAheadLog implements Journal {
   bytesSinceCut = 0
+  /** A slower commit is reported in the server's log. */
+  slowCommitMs = Infinity
   /** Called when `vclock` has advanced and the rows up to it can be read from the files. */
   readonly watchers = new Set<() => void>()
 
@@ -39,6 +41,7 @@ export class WriteAheadLog implements Journal {
   private committed: JournalEntry[] = []
   private announcedCount = 0
   private isFlushDue = false
+  private writeStartedMs = 0
   private readonly isDurable: boolean
 
   /** @param vclock The position after the last committed row. It advances in place. */
@@ -152,6 +155,7 @@ export class WriteAheadLog implements Journal {
   }
 
   private writeBatch(): OpenLog {
+    this.writeStartedMs = Date.now()
     const file = this.currentFile()
     const blocks = this.batch.take()
     file.append(blocks)
@@ -160,6 +164,10 @@ export class WriteAheadLog implements Journal {
   }
 
   private markCommitted(entries: JournalEntry[], vclock: Vclock): void {
+    const elapsedMs = Date.now() - this.writeStartedMs
+    if (elapsedMs > this.slowCommitMs) {
+      log.warn(`too long WAL write: ${entries.length} transactions up to ${vclock.toString()}: ${elapsedMs / 1000} sec`)
+    }
     this.file!.commit()
     this.vclock.merge(vclock)
     this.committed = this.committed.length === 0 ? entries : this.committed.concat(entries)
