@@ -6,9 +6,9 @@ import {quoteForShell} from '../src/instance/setup/quoting.js'
 
 export default class Init extends BaseCommand {
   static override summary = 'Write a config and an example application'
-  static override description = `It writes .tarantoolctl and instances/example.lua, which keep all their files inside the folder. If either exists, it writes nothing and exits 1.`
+  static override description = `It writes .tarantoolctl and instances/my_app.lua, which keep all their files inside the folder. If either exists, it writes nothing and exits 1.`
   static override examples = [
-    {description: 'Set the current folder up, and start the example', command: 'ctl init && ctl start example'},
+    {description: 'Set the current folder up, and start the example', command: 'ctl init && ctl start my_app'},
     {description: 'Make a new folder', command: 'ctl init shop'},
   ]
   static override enableJsonFlag = true
@@ -18,7 +18,7 @@ export default class Init extends BaseCommand {
     const {dir} = (await this.parse(Init)).args
     const written = initFolder(dir ?? '.')
     this.log(`wrote ${written.config}\nwrote ${written.script}`)
-    note(`next: ${dir === undefined ? '' : `cd ${quoteForShell(dir)} && `}ctl start example`)
+    note(`next: ${dir === undefined ? '' : `cd ${quoteForShell(dir)} && `}ctl start my_app`)
     return written
   }
 }

@@ -21,7 +21,7 @@ export interface ReplicationOptions extends TargetOptions {
 }
 
 async function askRemote(target: Target, timeoutMs: number): Promise<ReplicationReport> {
-  const channel = await openChannel(target)
+  const channel = await openChannel(target, timeoutMs)
   try {
     const reply = channel.eval(`return ${encodeCall(replicationQuery, {})}`, NO_ARGUMENTS)
     const results = await Promise.race([reply, sleep(timeoutMs, undefined, {ref: false})])

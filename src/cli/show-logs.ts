@@ -41,7 +41,7 @@ function present(lines: Buffer, prefix: string): Buffer | string {
 
 /** Prints logs, each line after its instance's name if `isLabelled`. It follows them for as long as `goOn` says. */
 export async function showLogs(logs: NamedLog[], isLabelled: boolean, goOn: () => boolean): Promise<void> {
-  for (; ; await sleep(POLL_MS)) {
+  for (;;) {
     const isLast = !goOn()
     for (const {name, log} of logs) {
       for (const lines of isLast ? log.finish() : log.read()) {
@@ -49,5 +49,6 @@ export async function showLogs(logs: NamedLog[], isLabelled: boolean, goOn: () =
       }
     }
     if (isLast) return
+    await sleep(POLL_MS)
   }
 }

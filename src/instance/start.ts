@@ -88,7 +88,7 @@ function phaseOf({state, detail}: Status): Phase | undefined {
 /** Waits for a start that someone else began. Undefined means that there is no server, or no longer one. */
 async function awaitOther(instance: Instance, options: StartOptions): Promise<Started | undefined> {
   const deadline = new StartDeadline(instance, options.timeoutMs)
-  for (; ; await sleep(POLL_MS)) {
+  for (;;) {
     const status = await readStatus(instance)
     const {state, engine, pid, detail, suggestions = []} = status
     if (state === 'stopped' || state === 'dead') return undefined
@@ -103,6 +103,7 @@ async function awaitOther(instance: Instance, options: StartOptions): Promise<St
     const activity = detail === AWAITING_QUORUM ? `it is ${detail}` : PHASE_ACTIVITY[phase]
     deadline.check(phase, pid, activity)
     if (deadline.elapsedMs > PROGRESS_INTERVAL_MS) options.onProgress?.(activity)
+    await sleep(POLL_MS)
   }
 }
 

@@ -35,19 +35,24 @@ async function findWithoutPidFile(instance: Instance): Promise<number | undefine
   return ownerUid !== undefined && holdsPidFile(pid, path, ownerUid) ? pid : undefined
 }
 
+function unknownHolder({pidFile}: Instance, pid: number | undefined): CtlError {
+  const named = pid === undefined ? 'it names no process' : `not by process ${pid}, which it names`
+  return new CtlError(`${pidFile} is locked, but ${named}, so nothing was signalled`, [
+    'if the server runs in another container, stop it there',
+    `find the holder with \`fuser -v ${pidFile}\``,
+  ])
+}
+
 /** The pid of the instance's server, proven by its lock and never just read from a file. */
 async function findServer(instance: Instance): Promise<number | undefined> {
-  for (const giveUpAt = performance.now() + SETTLE_MS; ; await sleep(POLL_MS)) {
+  const giveUpAt = performance.now() + SETTLE_MS
+  for (;;) {
     const liveness = probeLiveness(instance)
     if (liveness.state !== 'alive') return findWithoutPidFile(instance)
     const {pid, file} = liveness
     if (pid !== undefined && holdsPidFile(pid, file, file.uid)) return pid
-    if (performance.now() < giveUpAt) continue
-    const named = pid === undefined ? 'it names no process' : `not by process ${pid}, which it names`
-    throw new CtlError(`${instance.pidFile} is locked, but ${named}, so nothing was signalled`, [
-      'if the server runs in another container, stop it there',
-      `find the holder with \`fuser -v ${instance.pidFile}\``,
-    ])
+    if (performance.now() > giveUpAt) throw unknownHolder(instance, pid)
+    await sleep(POLL_MS)
   }
 }
 

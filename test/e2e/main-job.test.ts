@@ -1,9 +1,10 @@
 import {readdirSync, readFileSync, renameSync, writeFileSync} from 'node:fs'
 import {expect, test} from 'vitest'
 import {describeOnBothEngines, findProgram} from '../support/engines.js'
-import {waitFor} from '../support/process.js'
+import {ctlPath, waitFor} from '../support/process.js'
 import {freePort, runLua} from '../support/server.js'
 import {makeSite, serversIn} from '../support/site.js'
+import {hasTmux, openTerminal} from '../support/terminal.js'
 
 const CONFIG = `default_cfg = {
   pid_file = 'var/run', wal_dir = 'var/lib', snap_dir = 'var/lib', sophia_dir = 'var/lib', logger = 'var/log',
@@ -51,6 +52,13 @@ describeOnBothEngines('the main job', (engine) => {
     expect((await ctl(['enter', 'my_app'], {input: select})).stdout).toMatch(
       /^---\n- - \[1, 'my_app tuple'\]\n {2}- \[2, /,
     )
+    if (hasTmux) {
+      const terminal = await openTerminal([process.execPath, ctlPath, 'enter', 'my_app', '--config', site.config])
+      await terminal.shows(/my_app>/)
+      await terminal.type(`${select}[3]`)
+      await terminal.press('Enter')
+      await terminal.shows(/- \[3, 'my_app tuple'\]/)
+    }
     if (findProgram('tarantool')) {
       const client = `local box = require('net.box').connect('admin:secret@${address}') print(${select}[2])`
       expect(await runLua('tarantool', client)).toBe("[2, 'my_app tuple']")

@@ -1,6 +1,6 @@
--- A small application: notes with an id and a text. Start it with `ctl start example`, then try
---   ctl eval example -e 'add_note("hello")'
---   ctl enter example
+-- A small application: notes with an id and a text. Start it with `ctl start my_app`, then try
+--   ctl eval my_app -e 'add_note("hello")'
+--   ctl enter my_app
 
 -- To serve clients over the network, add for example: listen = '127.0.0.1:3301'
 box.cfg({})
@@ -17,4 +17,4 @@ function add_note(text)
     return box.space.notes:insert({last and last.id + 1 or 1, text})
 end
 
-print('example is ready; notes: ' .. box.space.notes:len())
+print('my_app is ready; notes: ' .. box.space.notes:len())

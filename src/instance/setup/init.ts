@@ -13,7 +13,7 @@ export interface Initialised {
 /** Writes a config and an example instance into a folder. If either is already there, it writes nothing. */
 export function initFolder(folder: string): Initialised {
   const config = resolve(folder, LOCAL_CONFIG_NAME)
-  const script = join(dirname(config), 'instances/example.lua')
+  const script = join(dirname(config), 'instances/my_app.lua')
   const existing = [config, script].find((path) => lstatSync(path, {throwIfNoEntry: false}))
   if (existing !== undefined) {
     throw new CtlError(`${existing} already exists, so nothing was written`, ['name another folder: `ctl init DIR`'])
