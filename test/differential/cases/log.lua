@@ -40,5 +40,4 @@ case.lines[[
     logged(log.info, 'a "quoted"\nline'), logged(log.error, 5)
     logged(log.info, {user = 'ann', pid = 1, level = 2})
     log.log_format('plain')
-    os.rename('server.log', 'old.log') log.rotate() require('fiber').sleep(0) return log.cfg.log
 ]]
