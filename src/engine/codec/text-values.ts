@@ -1,0 +1,46 @@
+// What JSON and YAML share beyond the serializer's options: numbers as text, and the values that only MessagePack holds.
+import {userdataTypeOf} from '../../lua/cdata.js'
+import {pushInteger, toInteger} from '../../lua/int64.js'
+import type {Lua} from '../../lua/lua.js'
+import {inspectValue, replaceObject, type Inspected, type SerializerOptions} from './serializer.js'
+
+const MAX_PRECISION = 14
+const MIN_INTEGER = -(2n ** 63n)
+const MAX_INTEGER = 2n ** 64n - 1n
+
+/** As `inspectValue`, but of the extensions only a decimal stays one: the rest go by `__serialize` or `tostring`. */
+export function inspectForText(lua: Lua, index: number, options: SerializerOptions): Inspected {
+  const inspected = inspectValue(lua, index, options)
+  if (inspected.kind !== 'extension' || userdataTypeOf(lua, index)?.name === 'decimal') return inspected
+  if (!replaceObject(lua, lua.absolute(index), options)) return {...inspected, kind: 'nil'}
+  return inspectForText(lua, index, options)
+}
+
+export function integerText(lua: Lua, index: number): string {
+  return String(toInteger(lua, index))
+}
+
+/** C rounds an exact tie to the even digit, where JavaScript rounds it up. */
+function toExponential(value: number, digits: number): string {
+  const longer = value.toExponential(digits)
+  const isEvenTie = /[02468]\.?5e/.test(longer) && value.toExponential(99).includes('0'.repeat(99 - digits))
+  return isEvenTie ? longer.replace(/\.?5e/, 'e') : value.toExponential(digits - 1)
+}
+
+/** What C's "%.*g" prints. */
+export function doubleText(value: number, precision: number): string {
+  if (!Number.isFinite(value)) return value > 0 ? 'inf' : value < 0 ? '-inf' : 'nan'
+  const digits = Math.min(Math.max(precision, 1), MAX_PRECISION)
+  const rounded = toExponential(value, digits)
+  const [mantissa, exponentText] = rounded.split('e')
+  const exponent = Number(exponentText)
+  if (exponent >= -4 && exponent < digits) return String(Number(rounded))
+  return `${Number(mantissa)}e${exponent < 0 ? '-' : '+'}${String(Math.abs(exponent)).padStart(2, '0')}`
+}
+
+/** Pushes a signed run of digits exactly. Past 64 bits it stays at the limit, as Tarantool's does. */
+export function pushIntegerText(lua: Lua, digits: string): void {
+  if (digits.length < 15) return lua.pushNumber(Number(digits) + 0)
+  const value = BigInt(digits)
+  pushInteger(lua, value < MIN_INTEGER ? MIN_INTEGER : value > MAX_INTEGER ? MAX_INTEGER : value)
+}

@@ -1,0 +1,91 @@
+-- fio.open() and the file handles that it returns.
+local import = ...
+local files = import('fio/files.host')
+local with_stat_methods = import('fio/stat')
+
+local READ_CHUNK_BYTES = 256 * 1024
+
+local FLAG = files.open_flags
+FLAG.O_ASYNC, FLAG.O_CLOEXEC, FLAG.O_PATH, FLAG.O_LARGEFILE = 0x2000, 0x80000, 0x200000, 0
+FLAG.O_NDELAY, FLAG.O_TMPFILE, FLAG.O_DSYNC = FLAG.O_NONBLOCK, 0x400000 | FLAG.O_DIRECTORY, nil
+local MODE = {
+    S_IRWXU = 448, S_IRUSR = 256, S_IWUSR = 128, S_IXUSR = 64, S_IRWXG = 56, S_IRGRP = 32, S_IWGRP = 16, S_IXGRP = 8,
+    S_IRWXO = 7, S_IROTH = 4, S_IWOTH = 2, S_IXOTH = 1,
+}
+local SEEK = {SEEK_SET = 0, SEEK_CUR = 1, SEEK_END = 2, SEEK_DATA = 3, SEEK_HOLE = 4}
+
+local function succeeded(result, problem)
+    if result then return true end
+    return false, problem
+end
+
+local methods = {}
+local metatable = {
+    __index = methods,
+    __gc = function(file)
+        if file.fh >= 0 then files.close(file.fh) end
+    end,
+}
+
+--- Reads in pieces, so that asking for much more than the file holds costs nothing.
+local function read(file, size, position)
+    if type(size) ~= 'number' or size < 0 then error('Usage: fh:read([size]) or fh:pread(size[, offset])') end
+    local pieces = {}
+    repeat
+        local wanted = math.min(size, READ_CHUNK_BYTES)
+        local piece, problem = files.read(file.fh, wanted, position)
+        if not piece then return nil, problem end
+        pieces[#pieces + 1], size, position = piece, size - #piece, position and position + #piece
+    until size < 1 or piece == '' or (#piece < wanted and size < math.huge)
+    return table.concat(pieces)
+end
+
+local function write(file, data, position)
+    data = tostring(data)
+    repeat
+        local count, problem = files.write(file.fh, data, position)
+        if not count then return false, problem end
+        data, position = data:sub(count + 1), position and position + count
+    until data == ''
+    return true
+end
+
+function methods:read(size) return read(self, size or math.huge) end
+function methods:pread(size, offset) return read(self, size, tonumber(offset or 0)) end
+function methods:write(data) return write(self, data) end
+function methods:pwrite(data, offset) return write(self, data, tonumber(offset or 0)) end
+function methods:truncate(size) return succeeded(files.ftruncate(self.fh, tonumber(size or 0))) end
+function methods:fsync() return succeeded(files.fsync(self.fh)) end
+function methods:fdatasync() return succeeded(files.fdatasync(self.fh)) end
+function methods:stat() return with_stat_methods(files.fstat(self.fh)) end
+
+function methods:seek(offset, whence)
+    local origin = type(whence) == 'number' and whence or SEEK[whence or 'SEEK_SET']
+    if not origin then error('fio.seek(): unknown whence: ' .. tostring(whence)) end
+    return files.seek(self.fh, tonumber(offset or 0), origin) or -1
+end
+
+function methods:close()
+    local fd = self.fh
+    self.fh = -1
+    return succeeded(files.close(fd))
+end
+
+local function bits_of(names, known, what)
+    local bits = 0
+    for _, name in ipairs(type(names) == 'table' and names or {names}) do
+        local value = type(name) == 'number' and name or known[name]
+        if not value then error(('fio.open(): unknown %s: %s'):format(what, tostring(name))) end
+        bits = bits | value
+    end
+    return bits
+end
+
+local function open(path, flags, mode)
+    if type(path) ~= 'string' then error('Usage: fio.open(path[, flags[, mode]])') end
+    local fd, problem = files.open(path, bits_of(flags, FLAG, 'flag'), bits_of(mode, MODE, 'mode'))
+    if not fd then return nil, problem end
+    return setmetatable({fh = fd}, metatable)
+end
+
+return {open = open, succeeded = succeeded, constants = {flag = FLAG, mode = MODE, seek = SEEK}}

@@ -1,0 +1,155 @@
+// A call that fails returns nil and an error object. Calls that move data let other fibers run meanwhile.
+import fs from 'node:fs'
+import {constants, tmpdir} from 'node:os'
+import {join} from 'node:path'
+import {promisify} from 'node:util'
+import {importBuiltin} from '../../../lua/builtins.js'
+import type {HostFunction, Lua, Pushable} from '../../../lua/lua.js'
+import {lastSystemError, libcFunction, loadLibc} from '../../../system/libc.js'
+import {awaitPromise, canYield} from '../../runtime/scheduler.js'
+import {ErrorObject} from '../box/error-object.js'
+
+const {EBADF, EINVAL} = constants.errno
+const lseek = libcFunction('long lseek(int, long, int)')
+const syncAll = libcFunction('int sync()')
+
+/** Sets Lua's errno to `errno` and returns its description. */
+function noteErrno(lua: Lua, errno: number): string {
+  importBuiltin(lua, 'fio/note-errno')
+  lua.pushNumber(errno)
+  lua.call(1, 1)
+  const reason = lua.toText(-1)
+  lua.pop()
+  return reason
+}
+
+function failure(lua: Lua, thrown: unknown): number {
+  const {errno, code} = thrown as NodeJS.ErrnoException
+  // Node refuses the descriptor -1 of a closed file before the system can.
+  const isClosed = code === 'ERR_OUT_OF_RANGE' && lua.typeName(1) === 'number' && lua.toNumber(1) < 0
+  const number = isClosed ? EBADF : errno === undefined ? EINVAL : -errno
+  if (code === undefined) throw thrown
+  const error = new ErrorObject(0, `fio: ${noteErrno(lua, number)}`, 'SystemError')
+  error.errno = number
+  lua.pushNil()
+  lua.pushThrown(error)
+  return 2
+}
+
+/** An operation that runs at once. Its result is true unless it gives another. */
+function immediate(operate: (lua: Lua) => unknown): HostFunction {
+  return (lua) => {
+    try {
+      return lua.results((operate(lua) as Pushable) ?? true)
+    } catch (thrown) {
+      return failure(lua, thrown)
+    }
+  }
+}
+
+type Operation<T> = {now: () => T; later: () => Promise<T>}
+
+/** An operation that may take long: it runs in the background, wherever the fiber is able to wait. */
+function background(prepare: (lua: Lua) => Operation<unknown>): HostFunction {
+  return (lua) => {
+    const {now, later} = prepare(lua)
+    if (!canYield(lua)) return immediate(now)(lua)
+    const settled = (async () => later())().then(
+      (value) => immediate(() => value),
+      (thrown: unknown): HostFunction =>
+        (lua) =>
+          failure(lua, thrown),
+    )
+    return awaitPromise(lua, settled, (lua, finish) => finish(lua))
+  }
+}
+
+function bothWays<Args extends unknown[], T>(
+  now: (...args: Args) => T,
+  later: (...args: Args) => Promise<T>,
+  ...args: Args
+): Operation<T> {
+  return {now: () => now(...args), later: () => later(...args)}
+}
+
+function describeStat(stat: fs.Stats) {
+  const {dev, ino, mode, nlink, uid, gid, rdev, size, blksize, blocks} = stat
+  const times = {atime: stat.atimeMs / 1000, mtime: stat.mtimeMs / 1000, ctime: stat.ctimeMs / 1000}
+  return {dev, inode: ino, mode, nlink, uid, gid, rdev, size, blksize, blocks, ...times}
+}
+
+/** In the order of the directory, which Node would sort. */
+function listDirectory(path: Buffer): Buffer[] {
+  const directory = fs.opendirSync(path, {encoding: 'latin1'})
+  try {
+    const names = []
+    for (let entry; (entry = directory.readSync());) names.push(Buffer.from(entry.name, 'latin1'))
+    return names
+  } finally {
+    directory.closeSync()
+  }
+}
+
+/** The id of a user or a group. Both kinds of entry start with a name, a password and the id. */
+function accountId(lookup: 'getpwnam' | 'getgrnam'): HostFunction {
+  return (lua) => {
+    const {koffi, library} = loadLibc()
+    const entry: unknown = library.func(`void *${lookup}(const char *)`)(lua.checkText(1))
+    return lua.results(entry ? (koffi.decode(entry, 2 * koffi.sizeof('void *'), 'unsigned') as number) : undefined)
+  }
+}
+
+const path = (lua: Lua, index = 1) => Buffer.from(lua.checkBytes(index))
+const fd = (lua: Lua) => lua.checkInteger(1)
+
+export default {
+  open: background((lua) => bothWays(fs.openSync, promisify(fs.open), path(lua), lua.toNumber(2), lua.toNumber(3))),
+  fsync: background((lua) => bothWays(fs.fsyncSync, promisify(fs.fsync), fd(lua))),
+  fdatasync: background((lua) => bothWays(fs.fdatasyncSync, promisify(fs.fdatasync), fd(lua))),
+  copyfile: background((lua) => bothWays(fs.copyFileSync, fs.promises.copyFile, path(lua), path(lua, 2))),
+  /** read(fd, size[, position]) */
+  read: background((lua) => {
+    const buffer = Buffer.allocUnsafe(lua.checkInteger(2))
+    const args = [fd(lua), buffer, 0, buffer.length, lua.optNumber(3, null)] as const
+    return {
+      now: () => buffer.subarray(0, fs.readSync(...args)),
+      later: async () => buffer.subarray(0, (await promisify(fs.read)(...args)).bytesRead),
+    }
+  }),
+  /** write(fd, bytes[, position]): how many were written. */
+  write: background((lua) => {
+    const bytes = lua.toBytes(2)
+    const args = [fd(lua), bytes, 0, bytes.length, lua.optNumber(3, null)] as const
+    return {now: () => fs.writeSync(...args), later: async () => (await promisify(fs.write)(...args)).bytesWritten}
+  }),
+  seek: immediate((lua) => {
+    const position = lseek(fd(lua), lua.checkInteger(2), lua.checkInteger(3))
+    if (position < 0) throw lastSystemError('lseek')
+    return position
+  }),
+  close: immediate((lua) => fs.closeSync(fd(lua))),
+  fstat: immediate((lua) => describeStat(fs.fstatSync(fd(lua)))),
+  ftruncate: immediate((lua) => fs.ftruncateSync(fd(lua), lua.optNumber(2, 0))),
+  stat: immediate((lua) => describeStat(fs.statSync(path(lua)))),
+  lstat: immediate((lua) => describeStat(fs.lstatSync(path(lua)))),
+  truncate: immediate((lua) => fs.truncateSync(path(lua), lua.optNumber(2, 0))),
+  mkdir: immediate((lua) => fs.mkdirSync(path(lua), lua.optNumber(2, 0o777))),
+  rmdir: immediate((lua) => fs.rmdirSync(path(lua))),
+  unlink: immediate((lua) => fs.unlinkSync(path(lua))),
+  link: immediate((lua) => fs.linkSync(path(lua), path(lua, 2))),
+  symlink: immediate((lua) => fs.symlinkSync(path(lua), path(lua, 2))),
+  readlink: immediate((lua) => fs.readlinkSync(path(lua), 'buffer')),
+  rename: immediate((lua) => fs.renameSync(path(lua), path(lua, 2))),
+  chmod: immediate((lua) => fs.chmodSync(path(lua), lua.checkInteger(2))),
+  chown: immediate((lua) => fs.chownSync(path(lua), lua.checkInteger(2), lua.checkInteger(3))),
+  utime: immediate((lua) => fs.utimesSync(path(lua), lua.checkNumber(2), lua.checkNumber(3))),
+  listdir: immediate((lua) => listDirectory(path(lua))),
+  chdir: immediate((lua) => process.chdir(lua.checkText(1))),
+  cwd: immediate(() => process.cwd()),
+  tempdir: immediate(() => fs.mkdtempSync(join(tmpdir(), '/'))),
+  umask: immediate((lua) => process.umask(lua.checkInteger(1))),
+  sync: immediate(() => void syncAll()),
+  user_id: accountId('getpwnam'),
+  group_id: accountId('getgrnam'),
+  open_flags: Object.fromEntries(Object.entries(fs.constants).filter(([name]) => name.startsWith('O_'))),
+}

@@ -1,0 +1,85 @@
+import {isUtf8} from 'node:buffer'
+import {isAlias, isMap, isSeq, LineCounter, parseAllDocuments, Scalar, type ParsedNode} from 'yaml'
+import {LuaType} from '../../../lua/c-api.js'
+import {LuaError} from '../../../lua/lua-error.js'
+import type {Lua} from '../../../lua/lua.js'
+import {markTable} from '../../codec/decode.js'
+import type {SerializerOptions} from '../../codec/serializer.js'
+import {pushIntegerText} from '../../codec/text-values.js'
+import {Options} from '../serializer.host.js'
+import {KEYWORDS, parseNumber} from './plain-words.js'
+
+const CORE_TAG = 'tag:yaml.org,2002:'
+
+function pushScalar(lua: Lua, scalar: Scalar.Parsed, options: SerializerOptions): void {
+  const text = scalar.source
+  const tag = scalar.tag?.replace(CORE_TAG, '')
+  if (tag === 'binary') return lua.pushBytes(Buffer.from(text, 'base64'))
+  if (tag === 'bool') return lua.pushBoolean(KEYWORDS.get(text) === true)
+  const isNumberTag = tag === 'int' || tag === 'float'
+  if (tag === 'str' || (scalar.type !== Scalar.PLAIN && !isNumberTag)) return lua.pushText(text)
+  if (KEYWORDS.has(text)) return lua.push(KEYWORDS.get(text))
+  if (/^[+-]?\d+$/.test(text)) return pushIntegerText(lua, text)
+  const number = /^[+-]?0b/i.test(text) ? undefined : parseNumber(text)
+  if (number === undefined) return lua.pushText(text)
+  if (!Number.isFinite(number) && !options.decode_invalid_numbers) throw new LuaError('number must not be NaN or Inf')
+  lua.pushNumber(number)
+}
+
+/** `anchors` is the index of a table that holds the anchored values by name. */
+function pushNode(lua: Lua, node: ParsedNode | null, anchors: number, options: SerializerOptions): void {
+  lua.reserve(8)
+  if (node === null) return lua.pushText('')
+  if (isAlias(node)) {
+    lua.pushText(node.source)
+    if (lua.rawGet(anchors) === LuaType.nil) throw new LuaError(`invalid reference: ${node.source}`)
+    return
+  }
+  if (isSeq(node) || isMap(node)) {
+    lua.newTable()
+    if (options.decode_save_metatables) markTable(lua, isSeq(node) ? 'array' : 'map')
+  } else pushScalar(lua, node, options)
+  if (node.anchor !== undefined) {
+    lua.pushText(node.anchor)
+    lua.pushCopy(-2)
+    lua.rawSet(anchors)
+  }
+  if (isSeq(node)) {
+    for (const [at, item] of node.items.entries()) {
+      pushNode(lua, item, anchors, options)
+      lua.rawSetIndex(-2, at + 1)
+    }
+  } else if (isMap(node)) {
+    for (const {key, value} of node.items) {
+      pushNode(lua, key, anchors, options)
+      pushNode(lua, value, anchors, options)
+      lua.rawSet(-3)
+    }
+  }
+}
+
+function parseDocuments(bytes: Buffer) {
+  if (!isUtf8(bytes)) throw new LuaError('invalid leading UTF-8 octet at document: 0\n', 0)
+  const lineCounter = new LineCounter()
+  const settings = {schema: 'failsafe', uniqueKeys: false, prettyErrors: false, resolveKnownTags: false, lineCounter}
+  const documents = parseAllDocuments(bytes.toString(), settings)
+  for (const [at, {errors}] of documents.entries()) {
+    if (!errors[0]) continue
+    const {line, col} = lineCounter.linePos(errors[0].pos[0])
+    throw new LuaError(`${errors[0].message} at document: ${at + 1}, line: ${line}, column: ${col}\n`, 0)
+  }
+  return documents
+}
+
+export default {
+  /** decode(options, text): the value of each document. */
+  decode(lua: Lua) {
+    const documents = parseDocuments(lua.viewBytes(2))
+    for (const {contents} of documents) {
+      lua.newTable()
+      pushNode(lua, contents, lua.top, Options.check(lua, 1))
+      lua.remove(-2)
+    }
+    return documents.length
+  },
+}
