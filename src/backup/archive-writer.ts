@@ -3,23 +3,19 @@ import {createWriteStream, openSync} from 'node:fs'
 import {pipeline} from 'node:stream/promises'
 import {constants, createGzip} from 'node:zlib'
 import {Header} from 'tar/header'
+import type {Progress} from '../cli/progress.js'
 import {CtlError} from '../errors/ctl-error.js'
 import {explainSystemError} from '../errors/system-error.js'
 import {publish} from '../system/durable-file.js'
 import {scratchPath} from '../system/scratch-path.js'
+import {copyOfBytes, type FileCopy} from './file-copy.js'
 import {MANIFEST_ENTRY, type Manifest, type ManifestFile} from './manifest.js'
 
 const BLOCK_BYTES = 512
 const OWNER_ONLY = 0o600
 
-export interface ArchiveEntry {
+export interface ArchiveEntry extends FileCopy {
   path: string
-  sizeBytes: number
-  chunks: Iterable<Buffer>
-}
-
-export function entryOf(path: string, bytes: Buffer): ArchiveEntry {
-  return {path, sizeBytes: bytes.length, chunks: [bytes]}
 }
 
 function* packEntry({path, sizeBytes, chunks}: ArchiveEntry, mtime: Date): Generator<Buffer, ManifestFile> {
@@ -42,8 +38,19 @@ function* packEntry({path, sizeBytes, chunks}: ArchiveEntry, mtime: Date): Gener
 function* packAll(entries: ArchiveEntry[], manifest: Manifest): Generator<Buffer> {
   const mtime = new Date(manifest.createdAt)
   for (const entry of entries) manifest.files.push(yield* packEntry(entry, mtime))
-  yield* packEntry(entryOf(MANIFEST_ENTRY, Buffer.from(`${JSON.stringify(manifest, undefined, 2)}\n`)), mtime)
+  yield* packEntry(
+    {path: MANIFEST_ENTRY, ...copyOfBytes(Buffer.from(`${JSON.stringify(manifest, undefined, 2)}\n`))},
+    mtime,
+  )
   yield Buffer.alloc(2 * BLOCK_BYTES)
+}
+
+function* reporting(chunks: Iterable<Buffer>, report: (bytesSoFar: number) => void): Generator<Buffer> {
+  let bytesSoFar = 0
+  for (const chunk of chunks) {
+    report((bytesSoFar += chunk.length))
+    yield chunk
+  }
 }
 
 /** Writes a .tar.gz that only its owner can read. It has the name `path` only once it is whole and durable. */
@@ -51,13 +58,16 @@ export async function writeArchive(
   path: string,
   entries: ArchiveEntry[],
   facts: Omit<Manifest, 'files'>,
+  progress?: Progress,
 ): Promise<Manifest> {
   const manifest: Manifest = {...facts, files: []}
   const partial = scratchPath(`${path}.${randomBytes(4).toString('hex')}.inprogress`)
   try {
     const file = createWriteStream('', {fd: openSync(partial.path, 'wx', OWNER_ONLY)})
+    const totalBytes = entries.reduce((sum, entry) => sum + entry.sizeBytes, 0)
+    const chunks = reporting(packAll(entries, manifest), (bytes) => progress?.update('packing', bytes, totalBytes))
     // Snapshots are compressed already, so a higher level costs much time for little.
-    await pipeline(packAll(entries, manifest), createGzip({level: constants.Z_BEST_SPEED, chunkSize: 2 ** 18}), file)
+    await pipeline(chunks, createGzip({level: constants.Z_BEST_SPEED, chunkSize: 2 ** 18}), file)
     publish(partial.path, path)
     return manifest
   } catch (error) {

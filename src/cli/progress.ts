@@ -1,4 +1,4 @@
-import {paint} from './output.js'
+import {paint, warn} from './output.js'
 
 const REDRAW_INTERVAL_MS = 100
 const BAR_COLUMNS = 20
@@ -7,8 +7,7 @@ const CLEAR_LINE = '\r\x1b[K'
 /** What long work reports to. `done` and `total` are in any one unit. */
 export interface Progress {
   update(step: string, done: number, total: number): void
-  /** Takes the display off the screen, before anything else is printed. */
-  clear(): void
+  warn(message: string): void
 }
 
 function formatDuration(seconds: number): string {
@@ -31,6 +30,11 @@ export class ProgressBar implements Progress {
     if (nowMs - this.drawnMs < REDRAW_INTERVAL_MS) return
     this.drawnMs = nowMs
     this.draw(total > 0 ? Math.min(1, done / total) : 0, (nowMs - this.stepStartedMs) / 1000)
+  }
+
+  warn(message: string): void {
+    this.clear()
+    warn(message)
   }
 
   clear(): void {

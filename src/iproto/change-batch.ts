@@ -23,6 +23,13 @@ export interface Change {
   secondEnd: number
 }
 
+/** A change by primary key, whose operations count fields from 0. */
+export function changeOf(type: number, spaceId: number, first: Buffer, operations?: Buffer): Change {
+  const bytes = operations ? Buffer.concat([first, operations]) : first
+  const spans = {firstStart: 0, firstEnd: first.length, secondStart: first.length, secondEnd: bytes.length}
+  return {type, spaceId, indexId: 0, indexBase: 0, bytes, ...spans}
+}
+
 export function writeChange(out: Writer, change: Change): void {
   const firstSize = change.firstEnd - change.firstStart
   const secondSize = change.secondEnd - change.secondStart

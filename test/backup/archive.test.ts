@@ -5,12 +5,15 @@ import {gzipSync} from 'node:zlib'
 import {create} from 'tar'
 import {expect, test} from 'vitest'
 import {isBackupArchive, unpackBackup} from '../../src/backup/archive-reader.js'
-import {entryOf, writeArchive} from '../../src/backup/archive-writer.js'
+import {writeArchive} from '../../src/backup/archive-writer.js'
+import {copyOfBytes} from '../../src/backup/file-copy.js'
 import {run} from '../support/process.js'
 import {tempDir} from '../support/temp.js'
 
 const SNAP = 'data/00000000000000000000.snap'
 const facts = {formatVersion: 1, instance: 'app', instanceUuid: 'u', createdAt: '2024-01-01T00:00:00Z', vclock: {1: 2}}
+
+const entryOf = (path, bytes) => ({path, ...copyOfBytes(bytes)})
 
 async function makeArchive(snapshot = randomBytes(70_000)) {
   const dir = tempDir()

@@ -25,7 +25,7 @@ local function apply_whole(batch, row_count)
     local applied, conflicts, failure = rows.apply(batch, on_conflict)
     if failure ~= nil then
         box.rollback()
-        return {failedRow = applied, reason = tostring(failure), code = failure.code}
+        return {change = applied, reason = tostring(failure), code = failure.code}
     end
     if row_count > 1 then box.commit() end
     return {conflicts = conflicts}
@@ -43,10 +43,10 @@ local function take_turn(batch, row_count, position, after_failure)
     return outcome
 end
 
-box.session.storage.ctl_play = function(turn, ...)
+box.session.storage.ctl_play = function(batch, turn, ...)
     while play.turn ~= turn do play.turn_over:wait() end
     play.busy = true
-    local outcome = take_turn(...)
+    local outcome = take_turn(batch, ...)
     play.busy = false
     play.turn = turn + 1
     play.turn_over:broadcast()

@@ -1,0 +1,46 @@
+import {Args, Flags} from '@oclif/core'
+import {formatRestore} from '../src/backup/report-text.js'
+import {restore} from '../src/backup/restore.js'
+import {BaseCommand} from '../src/cli/base-command.js'
+import {configFlag} from '../src/cli/config-flags.js'
+import {parsePointFlags, pointFlags} from '../src/cli/point-flags.js'
+import {withProgress} from '../src/cli/progress.js'
+import {loadConfig} from '../src/config/config.js'
+import {findInstance, instanceNamed} from '../src/config/instance.js'
+
+export default class Restore extends BaseCommand {
+  static override summary = 'Give a stopped instance the data of a backup, up to any point'
+  static override description = `Plans first, verifies every file that it needs, and then puts the data in place all at once: an interrupted restore leaves the old data or the new. It refuses a running instance, a gap in the logs, and a point that the files cannot reach.
+
+Existing data needs \`--force\`, which moves it aside and never deletes it. An instance that has no script gets the backup's.`
+  static override examples = [
+    {description: 'Restore all of a backup', command: 'ctl restore orders.tar.gz orders'},
+    {
+      description: "Go back to 14:02, with last night's backup and today's logs",
+      command: "ctl restore orders.tar.gz orders --logs data/orders --until '2026-03-01 14:02' --force",
+    },
+    {description: 'See the plan only', command: 'ctl restore orders.tar.gz orders --to 41200 --dry-run'},
+  ]
+  static override enableJsonFlag = true
+  static override args = {
+    file: Args.string({required: true, description: 'backup, or data folder, to restore from'}),
+    name: Args.string({required: true, description: 'instance to restore, which may be a new one'}),
+  }
+  static override flags = {
+    ...pointFlags,
+    force: Flags.boolean({summary: 'Move the data that the instance has aside'}),
+    'dry-run': Flags.boolean({summary: 'Verify and print the plan, and change nothing'}),
+    ...configFlag,
+  }
+
+  async run() {
+    const {args, flags} = await this.parse(Restore)
+    const {logs, force, 'dry-run': dryRun} = flags
+    const request = {path: args.file, logs, point: parsePointFlags(flags), force, dryRun}
+    const config = await loadConfig(flags.config)
+    const instance = findInstance(config, args.name) ?? instanceNamed(config, args.name)
+    const report = await withProgress((progress) => restore(instance, {...request, progress}))
+    this.log(formatRestore(report))
+    return report
+  }
+}

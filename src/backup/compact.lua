@@ -1,0 +1,15 @@
+-- Recovers the data in the current folder and writes it out as one snapshot. It neither listens nor calls out.
+local MAX_TUPLE_BYTES = 2 ^ 30
+
+box.cfg({
+    read_only = true,
+    feedback_enabled = false,
+    checkpoint_interval = 0,
+    -- These are limits, not allocations: whatever the source's settings allowed must load.
+    memtx_memory = tonumber(arg[1]),
+    memtx_max_tuple_size = MAX_TUPLE_BYTES,
+    vinyl_max_tuple_size = MAX_TUPLE_BYTES,
+    log_level = 3,
+})
+box.snapshot()
+os.exit(0)

@@ -1,0 +1,110 @@
+import {existsSync, mkdirSync, statSync, writeFileSync} from 'node:fs'
+import {totalmem} from 'node:os'
+import {join} from 'node:path'
+import type {Progress} from '../cli/progress.js'
+import type {Engine} from '../config/engines.js'
+import {CtlError} from '../errors/ctl-error.js'
+import {explainSystemError} from '../errors/system-error.js'
+import {engineCommand, findProgram} from '../instance/engine-command.js'
+import {chooseEngine} from '../instance/engine.js'
+import {describeVclock} from '../replay/moment.js'
+import {filesIn} from '../replay/source/files.js'
+import {publish} from '../system/durable-file.js'
+import {scratchDir} from '../system/scratch-path.js'
+import {listLogFiles} from '../xlog/directory.js'
+import type {Vclock} from '../xlog/vclock.js'
+import {findCheckpoint, snapshotName} from './checkpoint.js'
+import compactScript from './compact.lua'
+import {planWayTo, reportRecovery, type RecoveryReport} from './recovery.js'
+import {withRecoverySources, type RecoveryRequest} from './sources.js'
+import {writeCopy, writeRecovery} from './write-recovery.js'
+
+const LOG_LINES_SHOWN = 6
+
+export interface CompactOptions extends RecoveryRequest {
+  out: string
+  engine: Engine | undefined
+  progress: Progress
+}
+
+/** The output of `compact --json`. */
+export interface CompactReport extends RecoveryReport {
+  /** The new snapshot. */
+  file: string
+  sizeBytes: number
+  /** The files of vinyl spaces that were written beside it. */
+  vinylFiles: number
+  /** Null if there was no row to apply, and so no need of an engine. */
+  engine: Engine | null
+}
+
+function checkOut(out: string): void {
+  if (!existsSync(out)) return
+  const [file] = listLogFiles(out)
+  if (file) throw new CtlError(`${out} holds data already: ${file.path}`, ['give --out a new or empty folder'])
+}
+
+/** Tarantool maps all of its limit at once, and the kernel refuses a mapping as large as its memory. */
+function memoryLimitBytes(): number {
+  return Math.floor((totalmem() * 0.8) / 2 ** 20) * 2 ** 20
+}
+
+/** Only an engine knows what an update, a sequence or a truncate does to the data, so one recovers a copy of it. */
+async function foldWith(engine: Engine, dir: string): Promise<void> {
+  const {execa} = await import('execa')
+  writeFileSync(join(dir, 'compact.lua'), compactScript)
+  const [program, args] = engineCommand(engine, 'compact.lua', String(memoryLimitBytes()))
+  const {failed, all, shortMessage} = await execa(program, args, {cwd: dir, reject: false, all: true, stdin: 'ignore'})
+  if (!failed) return
+  const reason = all.trim().split('\n').slice(-LOG_LINES_SHOWN).join('\n  ') || shortMessage
+  throw new CtlError(`the ${engine} engine cannot load this data, so nothing was written:\n  ${reason ?? ''}`, [
+    engine === 'bundled'
+      ? 'install real Tarantool, and pass --engine tarantool'
+      : 'put the version of Tarantool that wrote the data first on PATH',
+  ])
+}
+
+/** Moves the newest checkpoint of `work` to `out`, once it is verified to hold every row up to `vclock`. */
+function deliver(
+  work: string,
+  out: string,
+  vclock: Vclock,
+  progress: Progress,
+): Pick<CompactReport, 'file' | 'vinylFiles'> {
+  const checkpoint = findCheckpoint(filesIn(work), {vinylDir: work, progress})
+  if (!checkpoint?.header.vclock.covers(vclock)) {
+    throw new CtlError(`the engine wrote no snapshot at ${describeVclock(vclock)}`, [
+      'try the other engine with --engine',
+    ])
+  }
+  for (const [name, copy] of checkpoint.vinylCopies) writeCopy(out, name, copy)
+  const file = join(out, snapshotName(checkpoint.header))
+  publish(checkpoint.snapshot.path, file)
+  return {file, vinylFiles: checkpoint.vinylCopies.size}
+}
+
+/** Folds a snapshot and its logs into one new snapshot, which appears only when it is whole. */
+export function compact(options: CompactOptions): Promise<CompactReport> {
+  const {out, progress} = options
+  return withRecoverySources(options, async (source, later) => {
+    checkOut(out)
+    const recovery = planWayTo(options.point, source, later, progress)
+    try {
+      mkdirSync(out, {recursive: true})
+    } catch (error) {
+      throw explainSystemError(error, `create the folder ${out}`) ?? error
+    }
+    const work = scratchDir(join(out, '.compacting-'))
+    try {
+      writeRecovery(recovery, {memtxDir: work.path, walDir: work.path, vinylDir: work.path}, undefined, progress)
+      // The source is left as it is, so without real Tarantool the bundled engine may try whatever that wrote.
+      const dataDirs = findProgram('tarantool') === undefined ? [] : [work.path]
+      const engine = recovery.cut.rows > 0 ? chooseEngine({flag: options.engine, dataDirs}) : null
+      if (engine) await foldWith(engine, work.path)
+      const {file, vinylFiles} = deliver(work.path, out, recovery.cut.vclock, progress)
+      return {file, sizeBytes: statSync(file).size, vinylFiles, engine, ...reportRecovery(recovery)}
+    } finally {
+      work.remove()
+    }
+  })
+}

@@ -1,0 +1,115 @@
+import {existsSync, lchownSync, mkdirSync, readFileSync, rmSync, writeFileSync} from 'node:fs'
+import type {Progress} from '../cli/progress.js'
+import type {DataPaths, Instance} from '../config/instance.js'
+import {serviceUser} from '../config/service-user.js'
+import {CtlError} from '../errors/ctl-error.js'
+import {explainSystemError} from '../errors/system-error.js'
+import {predictPaths} from '../instance/actual-paths.js'
+import {prepareDirectories} from '../instance/directories.js'
+import {claimPidFile, probeLiveness, releasePidFile} from '../instance/pid-file.js'
+import {publish} from '../system/durable-file.js'
+import {checkFoldersAreOwn, holdsData, outermostFolders, StagedFolders} from './data-folders.js'
+import {planWayTo, reportRecovery, type Recovery, type RecoveryReport} from './recovery.js'
+import {withRecoverySources, type RecoveryRequest} from './sources.js'
+import {writeRecovery} from './write-recovery.js'
+
+export interface RestoreOptions extends RecoveryRequest {
+  force: boolean
+  dryRun: boolean
+  progress: Progress
+}
+
+/** The output of `restore --json`. */
+export interface RestoreReport extends RecoveryReport {
+  instance: string
+  dryRun: boolean
+  folders: string[]
+  /** Where the data that the instance had is now. */
+  movedAside: string[]
+  /** The instance's own script is never replaced: it is the `same` as the backup's, or `kept` though it differs. */
+  script: 'restored' | 'same' | 'kept' | 'absent'
+}
+
+function stillRunning({name}: Instance): CtlError {
+  return new CtlError(`${name} is running`, [`stop it first: ctl stop ${name}`])
+}
+
+/** What keeps a restore from starting. */
+function obstacles(instance: Instance, paths: DataPaths, force: boolean): CtlError[] {
+  const occupied = force ? undefined : outermostFolders(paths).find((folder) => holdsData(folder, instance))
+  const advice = 'add --force, which moves that data aside and deletes none of it'
+  return [
+    ...(probeLiveness(instance).state === 'alive' ? [stillRunning(instance)] : []),
+    ...(occupied === undefined ? [] : [new CtlError(`${instance.name} has data in ${occupied}`, [advice])]),
+  ]
+}
+
+function pathsFor(instance: Instance, savedScript: string | undefined): DataPaths {
+  const script = existsSync(instance.script) ? instance.script : (savedScript ?? instance.script)
+  const paths = predictPaths({...instance, script})
+  if (!paths.isGuess) return paths
+  throw new CtlError(`the script of ${instance.name} works out its data folder as it runs, and has never run here`, [
+    `put it in ${instance.script}, start and stop it once, then restore with --force`,
+  ])
+}
+
+function compareScripts({script}: Instance, savedScript: string | undefined): RestoreReport['script'] {
+  if (!existsSync(script)) return savedScript === undefined ? 'absent' : 'restored'
+  return savedScript === undefined || readFileSync(script).equals(readFileSync(savedScript)) ? 'same' : 'kept'
+}
+
+/** A script may hold passwords, so it is for its owner and the server's group alone. */
+function installScript({script, config}: Instance, savedScript: string): void {
+  const partial = `${script}.inprogress`
+  try {
+    mkdirSync(config.instanceDir, {recursive: true})
+    rmSync(partial, {force: true})
+    writeFileSync(partial, readFileSync(savedScript), {flag: 'wx', mode: 0o640})
+    const user = serviceUser(config)
+    if (user) lchownSync(partial, 0, user.gid)
+    publish(partial, script)
+  } catch (error) {
+    throw explainSystemError(error, `write ${script}, although the data is restored`) ?? error
+  }
+}
+
+async function putInPlace(
+  instance: Instance,
+  paths: DataPaths,
+  recovery: Recovery,
+  options: RestoreOptions,
+): Promise<string[]> {
+  prepareDirectories(instance)
+  const claim = await claimPidFile(instance)
+  if (claim === undefined) throw stillRunning(instance)
+  const folders = new StagedFolders(instance, paths)
+  try {
+    writeRecovery(recovery, folders.open(), serviceUser(instance.config), options.progress)
+    return folders.commit()
+  } finally {
+    folders.close()
+    releasePidFile(instance, claim)
+  }
+}
+
+/** Plans and verifies, then gives a stopped instance the data. If it fails or is killed, the old data is in place. */
+export function restore(instance: Instance, options: RestoreOptions): Promise<RestoreReport> {
+  const {dryRun, progress} = options
+  return withRecoverySources(options, async (source, later) => {
+    const savedScript = source.backup?.scriptPath
+    const paths = pathsFor(instance, savedScript)
+    checkFoldersAreOwn(instance, paths)
+    for (const obstacle of obstacles(instance, paths, options.force)) {
+      if (!dryRun) throw obstacle
+      progress.warn(`${obstacle.message}: ${obstacle.suggestions.join('; ')}`)
+    }
+    const recovery = planWayTo(options.point, source, later, progress)
+    // The source may be the very folder that is about to move.
+    const report = {instance: instance.name, dryRun, ...reportRecovery(recovery)}
+    const script = compareScripts(instance, savedScript)
+    const movedAside = dryRun ? [] : await putInPlace(instance, paths, recovery, options)
+    // The script comes last, or a boot after an interruption would start an empty instance.
+    if (!dryRun && script === 'restored') installScript(instance, savedScript!)
+    return {...report, folders: outermostFolders(paths), movedAside, script}
+  })
+}

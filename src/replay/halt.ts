@@ -1,0 +1,87 @@
+import {CtlError, ExitCode, messageOf} from '../errors/ctl-error.js'
+import {explainSystemError} from '../errors/system-error.js'
+import {describeRow} from '../print/line-format.js'
+import type {Halt} from './pump.js'
+import {hasPassword, playCommand} from './resume-command.js'
+import {History} from './source/history.js'
+import type {SourcePlan} from './source/plan.js'
+import {ServerCode, type Refusal} from './target/sink.js'
+
+/** A play that ended early, as the user is told of it. */
+export interface Stop {
+  error: CtlError
+  /** The row at fault, as `cat` prints it. */
+  row: string | undefined
+  /** The command that goes on from there; absent if the place is not known. */
+  resume: string | undefined
+}
+
+export interface HaltContext {
+  plan: SourcePlan
+  atomic: boolean
+  argv: readonly string[]
+  /** What is left of `--limit`. */
+  rowsLeft: number | undefined
+  resumeAt: string
+  /** The position of the row that was being translated last, if that did not finish. */
+  translating: number | undefined
+}
+
+/** Reads the files again, since a batch keeps no row. They may be gone by now, and then there is no row to show. */
+function findRow(plan: SourcePlan, position: number): string | undefined {
+  let history: History | undefined
+  try {
+    history = new History(plan)
+    for (let rows = history.next(); rows; rows = history.next()) {
+      if (history.position >= position) return describeRow(rows.at(position - history.position - 1)!)
+    }
+    return undefined
+  } catch {
+    return undefined
+  } finally {
+    history?.close()
+  }
+}
+
+function adviceOn({code}: Refusal): string[] {
+  if (code === ServerCode.duplicateKey)
+    return ['add --on-conflict skip to keep what the target has, or replace to overwrite it']
+  if (code === ServerCode.readOnly) return ['make the target writable, or play into its master']
+  return code === ServerCode.accessDenied ? ['grant that right, or play as a user who has it'] : []
+}
+
+function causeOf(halt: Halt): CtlError {
+  if (halt.cause === 'interrupted') return new CtlError('interrupted', [])
+  if (halt.cause === 'refused') {
+    const what = halt.position === undefined ? 'a commit' : 'a row'
+    return new CtlError(`the target refused ${what}: ${halt.refusal.reason}`, adviceOn(halt.refusal))
+  }
+  if (halt.error instanceof CtlError) return halt.error
+  return explainSystemError(halt.error) ?? new CtlError(messageOf(halt.error), [], ExitCode.failed)
+}
+
+export function explainHalt(halt: Halt, context: HaltContext): Stop {
+  const {argv, rowsLeft, resumeAt} = context
+  const {message, suggestions, exitCode} = causeOf(halt)
+  const password = hasPassword(argv) ? ['set CTL_PASSWORD first, as the password is left out of that command'] : []
+  if (halt.cause === 'connection') {
+    // Only a target that ran the applier can say which of the last batches it took.
+    const resume = context.atomic && rowsLeft === undefined ? playCommand(argv, {resume: 'auto'}) : undefined
+    const doubt = `everything before position ${resumeAt} is applied, and some rows from there on may be`
+    const advice = resume ? [`if the target has not restarted, go on with: ${resume}`, ...password] : []
+    return {
+      error: new CtlError(`${message}\n  ${doubt}`, [...suggestions, ...advice], exitCode),
+      row: undefined,
+      resume,
+    }
+  }
+  const position = halt.cause === 'refused' ? halt.position : halt.cause === 'source' ? context.translating : undefined
+  const row = position === undefined ? undefined : findRow(context.plan, position)
+  const resume = playCommand(argv, {resume: resumeAt, limit: rowsLeft})
+  const text = row === undefined ? message : `${message}\n  row: ${row}`
+  return {
+    error: new CtlError(text, [...suggestions, `go on from there with: ${resume}`, ...password], exitCode),
+    row,
+    resume,
+  }
+}

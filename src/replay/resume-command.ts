@@ -1,0 +1,25 @@
+import {parseUri, formatUri} from '../iproto/uri.js'
+
+function quoteForShell(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`
+}
+
+function withoutPassword(word: string): string {
+  const uri = parseUri(word)
+  return uri?.password === undefined ? word : formatUri(uri)
+}
+
+/** Whether the command line holds a password, which `playCommand` leaves out. */
+export function hasPassword(argv: readonly string[]): boolean {
+  return argv.some((word) => withoutPassword(word) !== word)
+}
+
+/** The command line of a play, fit to paste into a shell, with some flags given new values. */
+export function playCommand(argv: readonly string[], flags: Record<string, string | number | undefined>): string {
+  const changed = Object.entries(flags).filter(([, value]) => value !== undefined)
+  const isChanged = (word = '') => changed.some(([name]) => word === `--${name}`)
+  const end = argv.includes('--') ? argv.indexOf('--') : argv.length
+  const kept = argv.slice(0, end).filter((word, at) => !isChanged(word.split('=')[0]) && !isChanged(argv[at - 1]))
+  const added = changed.flatMap(([name, value]) => [`--${name}`, String(value)])
+  return ['ctl', 'play', ...kept, ...added, ...argv.slice(end)].map(withoutPassword).map(quoteForShell).join(' ')
+}

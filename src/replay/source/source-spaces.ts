@@ -1,0 +1,44 @@
+import {RowType} from '../../xlog/row-types.js'
+import type {Row} from '../../xlog/row.js'
+import type {Schema} from '../../xlog/schema.js'
+import {SchemaSpace, subjectOf} from '../system-spaces.js'
+
+/** One space of the source, from its creation to its drop. Another may have its id afterwards. */
+export interface SourceSpace {
+  /** Tells the spaces apart, and is the same in every pass over the same files. */
+  serial: number
+  id: number
+  /** Every name that it is known to have had, the latest last. */
+  names: string[]
+}
+
+/** Keeps a Schema up to date, and follows each space through its renames. */
+export class SourceSpaces {
+  private readonly living = new Map<number, SourceSpace>()
+  private count = 0
+
+  constructor(private readonly schema: Schema) {}
+
+  /** The space that has this id now. */
+  get(id: number): SourceSpace {
+    let space = this.living.get(id)
+    if (!space) this.living.set(id, (space = this.noteName({serial: this.count++, id, names: []})))
+    return space
+  }
+
+  /** Takes in a row of a system space, and returns the space that it is about. */
+  apply(row: Row): SourceSpace | undefined {
+    const id = subjectOf(row)
+    const space = id === undefined ? undefined : this.get(id)
+    this.schema.apply(row)
+    if (!space || row.spaceId !== SchemaSpace.space) return space
+    if (row.type === RowType.delete) this.living.delete(space.id)
+    return this.noteName(space)
+  }
+
+  private noteName(space: SourceSpace): SourceSpace {
+    const name = this.schema.space(space.id)?.name
+    if (name !== undefined && name !== space.names.at(-1)) space.names.push(name)
+    return space
+  }
+}

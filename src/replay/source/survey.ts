@@ -1,0 +1,109 @@
+import type {Progress} from '../../cli/progress.js'
+import {CtlError, ExitCode} from '../../errors/ctl-error.js'
+import {RowType} from '../../xlog/row-types.js'
+import {Rollbacks} from '../../xlog/transactions.js'
+import {keyedFields, SchemaSpace} from '../system-spaces.js'
+import type {SourcePlan} from './plan.js'
+import {Selection, type ChosenRow, type SelectionOptions} from './selection.js'
+import type {SourceSpace} from './source-spaces.js'
+
+const TRANSACTIONS_PER_REPORT = 8192
+
+/** What a play will do to one space of the source. */
+export interface SpaceUse {
+  space: SourceSpace
+  rows: number
+  truncates: number
+  /** Whether the rows that create it, or drop it, are among the chosen. */
+  isCreated: boolean
+  isDropped: boolean
+}
+
+/** A user, a function or a sequence that the play creates. */
+export interface NamedObject {
+  spaceId: number
+  id: number
+  name: string
+}
+
+/** What a first pass, which verifies the files, has found. */
+export interface Survey {
+  /** With these, a second pass chooses the same rows. */
+  options: SelectionOptions
+  /** The position of the last chosen row. Files that grow meanwhile are read no further. */
+  lastPosition: number
+  rows: number
+  transactions: number
+  schemaRows: number
+  uses: Map<number, SpaceUse>
+  created: NamedObject[]
+  leftOut: Selection['leftOut']
+  warnings: string[]
+}
+
+const NAMED_OBJECT_SPACES: readonly number[] = [SchemaSpace.user, SchemaSpace.func, SchemaSpace.sequence]
+
+function countSchemaRow({row}: ChosenRow, use: SpaceUse | undefined, survey: Survey): void {
+  survey.schemaRows++
+  if (use && row.spaceId === SchemaSpace.space) {
+    use.isCreated ||= row.type === RowType.insert
+    use.isDropped ||= row.type === RowType.delete
+  }
+  if (row.type !== RowType.insert || !NAMED_OBJECT_SPACES.includes(row.spaceId)) return
+  const [id, , name] = keyedFields(row)
+  survey.created.push({spaceId: row.spaceId, id: Number(id), name: String(name)})
+}
+
+function count(chosen: ChosenRow, survey: Survey): void {
+  const {space, role} = chosen
+  let use = space && survey.uses.get(space.serial)
+  if (space && !use) {
+    survey.uses.set(space.serial, (use = {space, rows: 0, truncates: 0, isCreated: false, isDropped: false}))
+  }
+  survey.rows++
+  survey.lastPosition = chosen.position
+  if (role === 'schema') countSchemaRow(chosen, use, survey)
+  else if (role === 'data') use!.rows++
+  else use!.truncates++
+}
+
+function readAll(selection: Selection, survey: Survey, found: Rollbacks, progress: Progress): void {
+  try {
+    for (let chosen = selection.next(), read = 0; chosen; chosen = selection.next()) {
+      if (!selection.history.inSnapshot) for (const row of selection.transaction) found.observe(row)
+      for (const row of chosen) count(row, survey)
+      if (chosen.length > 0) survey.transactions++
+      if (++read % TRANSACTIONS_PER_REPORT === 0) progress.update('verifying', selection.history.shareRead, 1)
+    }
+  } catch (error) {
+    // What follows the wanted rows is read only for the rollbacks that it may hold.
+    if (!(error instanceof CtlError && error.exitCode === ExitCode.damagedLog && selection.isComplete)) throw error
+    survey.warnings.push(`past the rows that are played, ${error.message}`)
+  } finally {
+    selection.history.close()
+  }
+}
+
+function surveyOnce(plan: SourcePlan, options: SelectionOptions, found: Rollbacks, progress: Progress): Survey {
+  const selection = new Selection(plan, options)
+  const counts = {lastPosition: -Infinity, rows: 0, transactions: 0, schemaRows: 0}
+  const survey: Survey = {options, ...counts, uses: new Map(), created: [], leftOut: selection.leftOut, warnings: []}
+  readAll(selection, survey, found, progress)
+  survey.warnings.unshift(...plan.warnings, ...selection.history.warnings, ...selection.warnings)
+  const [unknown] = selection.filter.unknownSpaceNames()
+  if (unknown === undefined) return survey
+  throw new CtlError(`no space of the source is known by the name "${unknown}"`, [
+    'check the name; names come from the snapshot beside the logs, and without one only ids work',
+  ])
+}
+
+/** Reads the files through. Throws on damage or a gap among the rows that are wanted. */
+export function surveySource(
+  plan: SourcePlan,
+  options: Omit<SelectionOptions, 'rollbacks'>,
+  progress: Progress,
+): Survey {
+  const found = new Rollbacks()
+  const survey = surveyOnce(plan, {...options, rollbacks: new Rollbacks()}, found, progress)
+  return found.isEmpty ? survey : surveyOnce(plan, {...options, rollbacks: found}, new Rollbacks(), progress)
+}

@@ -1,0 +1,75 @@
+import {Cursor} from '../msgpack/cursor.js'
+import {MpType} from '../msgpack/types.js'
+import {FIRST_USER_SPACE_ID, RowType, SystemSpace} from '../xlog/row-types.js'
+import type {Row} from '../xlog/row.js'
+
+const FIRST_SYSTEM_SPACE_ID = 256
+
+/** The system spaces that hold an application's schema. The others, such as `_cluster`, describe one instance. */
+export const SchemaSpace = {
+  ...SystemSpace,
+  schema: 272,
+  sequence: 284,
+  sequenceData: 285,
+  func: 296,
+  user: 304,
+  priv: 312,
+  trigger: 328,
+  spaceSequence: 340,
+  foreignKey: 356,
+  check: 364,
+  funcIndex: 372,
+} as const
+
+/** Applications that came from Tarantool 1.5 have spaces below the system's. */
+export function isSystemSpace(spaceId: number): boolean {
+  return spaceId >= FIRST_SYSTEM_SPACE_ID && spaceId < FIRST_USER_SPACE_ID
+}
+
+export type Scalar = number | string | undefined
+
+/** The integers and strings of an encoded array, in their places; any other value is undefined. */
+export function scalarsOf(array: Buffer): Scalar[] {
+  const cursor = new Cursor(array)
+  return Array.from({length: cursor.readArrayLength()}, () => {
+    const type = cursor.peekType()
+    if (type === MpType.string) return cursor.readString()
+    if (type === MpType.uint || type === MpType.int) return Number(cursor.readInteger())
+    cursor.skip()
+    return undefined
+  })
+}
+
+/** The primary key of a row of a system space, and for a tuple the fields after it. */
+export function keyedFields(row: Row): Scalar[] {
+  const fields = scalarsOf(row.key ?? row.tuple!)
+  // The tuples of `_priv` start with the grantor, which is no part of the key.
+  return row.spaceId === SchemaSpace.priv && !row.key ? fields.slice(1) : fields
+}
+
+/** The space that a row of a system space is about, if it is about one. */
+export function subjectOf(row: Row): number | undefined {
+  const [first, second, third] = keyedFields(row)
+  const idOf = (field: Scalar) => (typeof field === 'number' ? field : undefined)
+  switch (row.spaceId) {
+    case SchemaSpace.space:
+    case SchemaSpace.index:
+    case SchemaSpace.truncate:
+    case SchemaSpace.spaceSequence:
+    case SchemaSpace.check:
+    case SchemaSpace.funcIndex:
+      return idOf(first)
+    case SchemaSpace.foreignKey:
+    case SchemaSpace.trigger:
+      return idOf(second)
+    case SchemaSpace.priv:
+      return second === 'space' ? idOf(third) : undefined
+    default:
+      return undefined
+  }
+}
+
+/** A server empties a space when its counter in `_truncate` is written, other than by an INSERT or a DELETE. */
+export function isTruncation(row: Row): boolean {
+  return row.spaceId === SchemaSpace.truncate && row.type !== RowType.insert && row.type !== RowType.delete
+}

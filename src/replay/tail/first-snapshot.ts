@@ -1,0 +1,49 @@
+import {join} from 'node:path'
+import {CtlError} from '../../errors/ctl-error.js'
+import {Writer} from '../../msgpack/writer.js'
+import {logFileName} from '../../xlog/directory.js'
+import {LogFileWriter} from '../../xlog/file-writer.js'
+import {RowType, SystemSpace} from '../../xlog/row-types.js'
+import {Row, writeRowHeader} from '../../xlog/row.js'
+import {Vclock} from '../../xlog/vclock.js'
+import {keyedFields} from '../system-spaces.js'
+import {FILE_MODE} from './growing-log.js'
+import type {Replica} from './replica.js'
+
+/** A server loads vinyl's tuples only from vinyl's own files, which a replication stream does not carry. */
+function refuseVinyl(row: Row, dir: string): void {
+  const [, , name, engine] = row.spaceId === SystemSpace.space ? keyedFields(row) : []
+  if (engine !== 'vinyl') return
+  throw new CtlError(`the server has a vinyl space, ${String(name)}, which no snapshot can hold`, [
+    `unpack the data/ folder of a \`ctl backup\` into ${dir}; tail then goes on from there`,
+  ])
+}
+
+/** Writes all the master's data to a snapshot in `dir`, which appears only when whole, and returns its vclock. */
+export async function writeFirstSnapshot(replica: Replica, dir: string): Promise<Vclock> {
+  const {instanceUuid} = replica.client.greeting
+  const header = {type: RowType.insert, replicaId: 0, groupId: 0, lsn: 0, timestamp: 0}
+  const [bytes, numbered] = [new Writer(), new Row()]
+  let vclock = new Vclock()
+  let file: LogFileWriter | undefined
+  const onStart = (start: Vclock) => {
+    vclock = start
+    header.timestamp = Date.now() / 1000
+    const path = join(dir, logFileName(vclock.signature, 'snap'))
+    file = new LogFileWriter(path, {kind: 'SNAP', format: '0.13', instanceUuid, vclock}, FILE_MODE)
+  }
+  const onRow = (row: Row) => {
+    if (row.type !== RowType.insert) return
+    refuseVinyl(row, dir)
+    writeRowHeader(bytes.reset(), header)
+    header.lsn++
+    file?.add(numbered.decode(bytes.raw(row.bytes, row.bodyStart, row.end).bytes, 0, bytes.pos))
+  }
+  try {
+    await replica.fetchSnapshot(onStart, onRow)
+    file?.finish()
+    return vclock
+  } finally {
+    file?.discard()
+  }
+}

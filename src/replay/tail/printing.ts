@@ -1,0 +1,106 @@
+import {warn} from '../../cli/output.js'
+import {UsageError} from '../../errors/ctl-error.js'
+import {Key} from '../../iproto/constants.js'
+import {Writer} from '../../msgpack/writer.js'
+import {usesNames, Printer} from '../../print/printer.js'
+import type {FormatOptions} from '../../print/row-format.js'
+import {StdoutSink} from '../../print/stdout-sink.js'
+import {RowFilter, type FilterOptions} from '../../xlog/filter.js'
+import {RowType, SystemSpace} from '../../xlog/row-types.js'
+import {Row} from '../../xlog/row.js'
+import {Schema} from '../../xlog/schema.js'
+import type {Vclock} from '../../xlog/vclock.js'
+import {View} from '../target/catalog.js'
+import {selectAll} from '../target/system-tuples.js'
+import {rowsAreGone, type Follower} from './follow.js'
+import type {Holdings, Replica} from './replica.js'
+
+function insertion(spaceId: number, tuple: Buffer): Row {
+  const row = new Writer().mapLength(1).integer(Key.type).integer(RowType.insert)
+  return new Row().decode(row.mapLength(2).integer(Key.spaceId).integer(spaceId).integer(Key.tuple).raw(tuple).view())
+}
+
+/** The master's present, or as far back as a lower bound asks. */
+function startingPoint({from, to, since, until, replicas}: FilterOptions, {oldest, current}: Holdings): Vclock {
+  const start = current.clone()
+  const chosen = current.entries().filter(([replicaId]) => replicas?.includes(replicaId) ?? true)
+  if (from === undefined && since === undefined) {
+    const isOver =
+      (until ?? Infinity) < Date.now() / 1000 ||
+      (chosen.length > 0 && chosen.every(([, lsn]) => lsn >= (to ?? Infinity)))
+    if (isOver)
+      throw new UsageError('the server is past that bound already, and tail starts at the present', [
+        'add --from or --since',
+      ])
+    return start
+  }
+  for (const [replicaId, lsn] of chosen) start.set(replicaId, from ? Math.min(lsn, from - 1) : oldest.get(replicaId))
+  const missing = start.rangesUpTo(oldest)
+  if (missing.length > 0) throw rowsAreGone(missing)
+  return start
+}
+
+/** Prints the rows that pass the filter, as `cat` does. */
+export class PrintingFollower implements Follower {
+  private readonly filter: RowFilter
+  private position: Vclock | undefined
+  private rowsLeft: number
+  /** Set until the first row shows whether the master's logs go back as far as `--since`. */
+  private uncheckedSince: number | undefined
+
+  static async create(filter: FilterOptions, format: FormatOptions): Promise<PrintingFollower> {
+    const schema = new Schema()
+    return new PrintingFollower(filter, format, schema, await Printer.create(format, schema, new StdoutSink()))
+  }
+
+  private constructor(
+    options: FilterOptions,
+    private readonly format: FormatOptions,
+    private readonly schema: Schema,
+    private readonly printer: Printer,
+  ) {
+    this.filter = new RowFilter(options, schema)
+    this.rowsLeft = options.limit ?? Infinity
+  }
+
+  async connected(replica: Replica, holdings: Holdings): Promise<Vclock> {
+    if (this.position) return this.position
+    const {from, since} = this.filter.options
+    const start = startingPoint(this.filter.options, holdings)
+    if (this.filter.needsSchema || usesNames(this.format)) await this.loadSchema(replica)
+    // The names of today need not be those of earlier rows.
+    if (!start.equals(holdings.current)) this.schema.doubt()
+    if (!from && holdings.oldest.signature > 0) this.uncheckedSince = since
+    for (const name of this.filter.unknownSpaceNames()) warn(`no space is named "${name}" so far`)
+    const {instanceUuid} = replica.client.greeting
+    this.printer.beginFile({kind: 'XLOG', format: '0.13', instanceUuid, vclock: start.clone(), isExcerpt: true})
+    return (this.position = start)
+  }
+
+  take(transaction: readonly Row[]): boolean {
+    if (transaction[0]!.timestamp > (this.uncheckedSince ?? Infinity)) {
+      warn(`the server's oldest log starts after --since, at LSN ${transaction[0]!.lsn}`)
+    }
+    this.uncheckedSince = undefined
+    for (const row of transaction) {
+      this.schema.apply(row)
+      if (this.rowsLeft === 0 || !this.filter.matches(row)) continue
+      this.printer.print(row)
+      this.rowsLeft--
+    }
+    return this.rowsLeft === 0
+  }
+
+  flush(): void {
+    this.printer.flush()
+  }
+
+  close(): void {
+    this.printer.finish()
+  }
+
+  private async loadSchema({client}: Replica): Promise<void> {
+    for (const tuple of await selectAll(client, View.space)) this.schema.apply(insertion(SystemSpace.space, tuple))
+    for (const tuple of await selectAll(client, View.index)) this.schema.apply(insertion(SystemSpace.index, tuple))
+  }
+}
