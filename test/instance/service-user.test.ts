@@ -62,7 +62,8 @@ describe.runIf(process.getuid() === 0)('as root', () => {
       const as = (gid, ...args) => run(process.execPath, args, {cwd: site.dir, uid: STRANGER_ID, gid, input: '1 + 1'})
       skip((await as(STRANGER_ID, '-v')).exitCode !== 0, 'Node is installed where only root may run it')
       await site.start('app')
-      expect((await as(Number(id('-g')), entry, 'enter', 'app')).stdout).toContain('- 2')
+      const member = await as(Number(id('-g')), entry, 'enter', 'app')
+      expect(member.stdout, member.stderr).toContain('- 2')
       expect((await as(STRANGER_ID, entry, 'enter', 'app')).stderr).toContain(`join the group "${id('-gn')}"`)
       expect(await as(STRANGER_ID, entry, 'stop', 'app')).toMatchObject({
         exitCode: 1,

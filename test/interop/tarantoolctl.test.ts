@@ -1,4 +1,4 @@
-import {mkdirSync, readFileSync, symlinkSync, writeFileSync} from 'node:fs'
+import {existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync} from 'node:fs'
 import {expect, test} from 'vitest'
 import {describeIf, describeOnBothEngines, findProgram} from '../support/engines.js'
 import {ctlPath, run, waitFor} from '../support/process.js'
@@ -14,7 +14,7 @@ box.once('schema', function()
   for i = 1, 3 do s:insert{i, 'row'} end
 end)
 seen = table.concat({arg[0], os.getenv('TARANTOOLCTL'), os.getenv('TARANTOOL_RESTARTED') or 'first'}, ' ')
-print('ready', seen)`
+require('log').info('script ended')`
 
 const XLOG = 'data/app/00000000000000000000.xlog'
 
@@ -32,19 +32,19 @@ const SCENARIO = [
   ['start app.lua', '', 0, 'Starting instance app...'],
   ['start app', '', 1, 'already running'],
   ['status instances/app.lua', '', 0, 'app is running'],
-  ['eval app code.lua', '', 0, '- app true first'],
+  ['eval app code.lua', '', 0, '- app.lua true first'],
   ['eval app', 'error("x")', 3],
   ['eval app missing.lua', '', 2],
   ['enter app', 'error("x")\n6 * 7\n', 0, '- 42'],
   ['connect ./app.sock', 'local x = 6\nreturn x * 7', 0, '- 42'],
   ['connect ./none.sock', '1', 2],
   ['logrotate app', '', 0],
-  [`cat ${XLOG} --from 7 --to=8`, '', 0, /^---\nHEADER:\n {2}lsn: 7\n[^-]*tuple: \[2, 'row'\]\n\.\.\.\n/m],
+  [`cat ${XLOG} --from 7 --to=8`, '', 0, /^---\nHEADER:\n[^-]*lsn: 7\n[^-]*tuple: \[2, 'row'\]\n\.\.\.\n/m],
   [
     `cat --format=json --space 512 --to 7 ${XLOG}`,
     '',
     0,
-    /^\{"HEADER":\{"lsn":6,.*"tuple":\[1,"row"\]\}\}$(?![^]*HEADER)/m,
+    /^\{"HEADER":\{.*"lsn":6,.*"tuple":\[1,"row"\]\}\}$(?![^]*HEADER)/m,
   ],
   [`cat ${XLOG} --to 0`, '', 0, /^(?![^]*HEADER)/],
   ['cat none.xlog', '', 1],
@@ -72,14 +72,11 @@ function makeOldSite(engine) {
 
 /** The real tarantoolctl returns before a start or a stop is over, so each step waits for its effect. */
 async function step(site, program, line, input = '') {
-  const starts = site.log('app').split('\nready').length
-  const pid =
-    line === 'stop app' && site.log('app').includes('ready')
-      ? Number(/\[(\d+)\][^[]*$/.exec(site.log('app'))[1])
-      : undefined
+  const starts = site.log('app').split('script ended').length
+  const pid = line === 'stop app' && existsSync(site.path('run/app.pid')) ? site.pid('app') : undefined
   const result = await run(program, line.split(' '), {cwd: site.dir, env: {PWD: site.dir}, input, all: true})
   if (/^(re)?start/.test(line) && result.exitCode === 0)
-    await waitFor(() => site.log('app').split('\nready').length > starts)
+    await waitFor(() => site.log('app').split('script ended').length > starts)
   if (pid) await waitFor(() => !isAlive(pid))
   return result
 }

@@ -99,7 +99,7 @@ async function translate(ctl: RunCtl, [command = '', ...rest]: string[]): Promis
     throw wrongUsage(`Not enough arguments for '${command}' command`)
   }
   if (translation) process.exitCode = await translation.run(ctl, [first, ...others], values)
-  else await lifecycle?.(await instanceOf(first), others)
+  else await lifecycle?.(await instanceOf(first), positionals)
 }
 
 /** Runs a tarantoolctl command line, with the exit codes of tarantoolctl. */

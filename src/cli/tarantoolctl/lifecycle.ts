@@ -14,11 +14,12 @@ import {note} from '../output.js'
 
 const STOP = {timeoutMs: DEFAULT_STOP_TIMEOUT_SECONDS * 1000}
 
-/** Under tarantoolctl a script runs in the caller's folder, and finds its instance's name in arg[0]. */
-function startOptions({name}: Instance, args: string[]): StartOptions {
-  return {cwd: process.cwd(), arg0: name, args, onProgress: progressNotes(name)}
+/** Under tarantoolctl a script runs in the caller's folder, and finds its instance's name in arg[0], as typed. */
+function startOptions({name}: Instance, [arg0 = name, ...args]: string[]): StartOptions {
+  return {cwd: process.cwd(), arg0, args, onProgress: progressNotes(name)}
 }
 
+/** `args` are the words after the command, the first of which named the instance. */
 export const LIFECYCLE_COMMANDS: Record<string, (instance: Instance, args: string[]) => Promise<void>> = {
   async start(instance, args) {
     note(`Starting instance ${instance.name}...`)
