@@ -8,8 +8,8 @@ import {counted} from './wording.js'
 const START_ADVICE: Record<SalvageReport['start'], string> = {
   plain: 'A server starts on it as it is.',
   'may-need-force-recovery':
-    'Tarantool starts on it, unless a later row depends on a lost one: then set force_recovery = true for one start.\n' +
-    'The bundled engine needs force_recovery for any gap. Take a snapshot once it has started.',
+    'A server needs force_recovery = true to start on it if a later row depends on a lost one; the bundled engine,\n' +
+    'also if the loss is at the end of a log. Take a snapshot once it has started.',
   'needs-force-recovery':
     'A log is missing, so a server needs force_recovery = true to start on it. Take a snapshot once it has started.',
   'no-snapshot': 'It has no snapshot: a server needs one beside these files to start on them.',
@@ -26,8 +26,9 @@ function fileLine({source, action, rows, problems}: SalvagedFile): string {
 
 function tuplesLine({count, fromSpace, toSpace}: LostTuples, name: string): string {
   const amount = count === null ? 'an unknown number of tuples' : counted(count, 'tuple')
-  const range = `spaces ${fromSpace ?? 'the first'} to ${toSpace ?? 'the last'}`
-  return `lost: ${amount} of ${name}, in ${fromSpace !== null && fromSpace === toSpace ? `space ${fromSpace}` : range}`
+  const place = (spaceId: number | null, edge: string) => (spaceId === null ? edge : `space ${spaceId}`)
+  const range = `from ${place(fromSpace, 'its start')} to ${place(toSpace, 'its end')}`
+  return `lost: ${amount} of ${name}, ${fromSpace !== null && fromSpace === toSpace ? `in space ${fromSpace}` : range}`
 }
 
 function lossLine({replicaId, from, to}: SalvageReport['lost'][number]): string {
@@ -38,7 +39,6 @@ function lossLine({replicaId, from, to}: SalvageReport['lost'][number]): string 
 export function renderSalvageReport({out, files, lost, isComplete, start}: SalvageReport): string {
   const lines = [
     ...files.map(fileLine),
-    '',
     ...lost.map(lossLine),
     ...files.flatMap(({name, lostTuples}) => lostTuples.map((loss) => tuplesLine(loss, name ?? ''))),
     `${out} holds ${isComplete ? 'everything: no row is lost' : 'the rest'}.`,

@@ -74,6 +74,7 @@ export abstract class ValueWriter {
         this.out.literal(cursor.readBoolean() ? TRUE : FALSE)
         break
       case MpType.float:
+      case MpType.double:
         this.double(cursor.readDouble())
         break
       case MpType.binary:
