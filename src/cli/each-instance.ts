@@ -30,7 +30,7 @@ export function reportInstanceFailure(name: string, error: unknown): Failure {
   const known = error instanceof CtlError ? error : explainSystemError(error)
   if (!known) throw error
   const {message, suggestions, exitCode} = known
-  const isNamed = message.startsWith(`${name} `) || message.includes(`"${name}"`)
+  const isNamed = known instanceof UsageError || message.startsWith(`${name} `)
   process.stderr.write(formatFailure({message: isNamed ? message : `${name}: ${message}`, suggestions}))
   raiseExitCode(exitCode)
   return {name, error: {message, suggestions, exitCode}}

@@ -73,6 +73,7 @@ function serverEnvironment(plan: LaunchPlan, isRestart = false): NodeJS.ProcessE
     CTL_LAUNCH: JSON.stringify(plan),
     TARANTOOLCTL: 'true',
     TARANTOOL_RESTARTED: isRestart ? 'true' : undefined,
+    CTL_PASSWORD: undefined,
     // Real Tarantool would report itself ready at the end of box.cfg, before the script has run.
     NOTIFY_SOCKET: undefined,
   }

@@ -24,9 +24,8 @@ export function describeExit({code, signal}: Exit): string {
 
 /** The message of an error or fatal line, in the plain log format or in JSON. */
 function errorMessage(line: string): string | undefined {
-  return (
-    /^\d{4}-.*? [F!E]> (.*)/.exec(line)?.[1] ?? /"level": "(?:FATAL|\w*ERROR)", "message": "(.*?)", "/.exec(line)?.[1]
-  )
+  const inJson = /"level": "(?:FATAL|\w*ERROR)", "message": "((?:[^"\\]|\\.)*)"/.exec(line)?.[1]
+  return inJson?.replace(/\\(["/\\])/g, '$1') ?? /^\d{4}-.*? [F!E]> (.*)/.exec(line)?.[1]
 }
 
 /** A server that cannot start its storage logs why and exits, with no Lua error that the launcher could catch. */
@@ -44,7 +43,8 @@ function causeInLog(lines: string[]): string | undefined {
 
 /** Tells why a server ended before it was ready, with the end of its log. */
 export function startFailure({name}: Instance, engine: Engine, launch: Launch, exit: Exit): CtlError {
-  const lines = linesSince(launch.log, SEARCHED_LINES)
+  // A fatal message comes twice, through the logger and through stderr.
+  const lines = linesSince(launch.log, SEARCHED_LINES).filter((line, at, all) => line !== all[at - 1])
   const cause =
     launch.cause ??
     (exit.code ? causeInLog(lines) : undefined) ??

@@ -1,4 +1,4 @@
-import {realpathSync, statSync} from 'node:fs'
+import {realpathSync, lstatSync} from 'node:fs'
 import {basename, dirname, join} from 'node:path'
 import {setTimeout as sleep} from 'node:timers/promises'
 import type {Instance} from '../config/instance.js'
@@ -31,7 +31,7 @@ async function findWithoutPidFile(instance: Instance): Promise<number | undefine
   const {pid} = await readStatus(instance)
   if (pid === undefined) return undefined
   const path = join(realpathSync(dirname(instance.pidFile)), basename(instance.pidFile))
-  const ownerUid = statSync(instance.controlSocket, {throwIfNoEntry: false})?.uid
+  const ownerUid = lstatSync(instance.controlSocket, {throwIfNoEntry: false})?.uid
   return ownerUid !== undefined && holdsPidFile(pid, path, ownerUid) ? pid : undefined
 }
 

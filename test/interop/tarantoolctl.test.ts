@@ -36,8 +36,8 @@ const SCENARIO = [
   ['eval app', 'error("x")', 3],
   ['eval app missing.lua', '', 2],
   ['enter app', 'error("x")\n6 * 7\n', 0, '- 42'],
-  ['connect ./app.sock', 'local x = 6\nreturn x * 7', 0, '- 42'],
-  ['connect ./none.sock', '1', 2],
+  ['connect unix/:./app.sock', 'local x = 6\nreturn x * 7', 0, '- 42'],
+  ['connect unix/:./none.sock', '1', 2],
   ['logrotate app', '', 0],
   [`cat ${XLOG} --from 7 --to=8`, '', 0, /^---\nHEADER:\n[^-]*lsn: 7\n[^-]*tuple: \[2, 'row'\]\n\.\.\.\n/m],
   [
@@ -48,8 +48,8 @@ const SCENARIO = [
   ],
   [`cat ${XLOG} --to 0`, '', 0, /^(?![^]*HEADER)/],
   ['cat none.xlog', '', 1],
-  [`play ./app.sock ${XLOG}`, '', 1, 'Duplicate key'],
-  [`play ./none.sock ${XLOG}`, '', 1],
+  [`play unix/:./app.sock ${XLOG}`, '', 1, 'Duplicate key'],
+  [`play unix/:./none.sock ${XLOG}`, '', 1],
   ['restart app', '', 0],
   ['reload app code.lua', '', 0, '- app true true'],
   ['stop app', '', 0],
@@ -74,7 +74,7 @@ function makeOldSite(engine) {
 async function step(site, program, line, input = '') {
   const starts = site.log('app').split('script ended').length
   const pid = line === 'stop app' && existsSync(site.path('run/app.pid')) ? site.pid('app') : undefined
-  const result = await run(program, line.split(' '), {cwd: site.dir, env: {PWD: site.dir}, input, all: true})
+  const result = await run(program, line.split(' '), {cwd: site.dir, env: {PWD: site.dir}, input})
   if (/^(re)?start/.test(line) && result.exitCode === 0)
     await waitFor(() => site.log('app').split('script ended').length > starts)
   if (pid) await waitFor(() => !isAlive(pid))
@@ -84,8 +84,9 @@ async function step(site, program, line, input = '') {
 async function runScenario(site, program) {
   for (const [line, input, exitCode, text = ''] of SCENARIO) {
     const result = await step(site, program, line, input)
-    expect(result.exitCode, `${line}: ${result.all}`).toBe(exitCode)
-    expect(result.all, line).toMatch(text)
+    const output = `${result.stdout}\n${result.stderr}`
+    expect(result.exitCode, `${line}: ${output}`).toBe(exitCode)
+    expect(output, line).toMatch(text)
   }
 }
 

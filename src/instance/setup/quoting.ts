@@ -1,3 +1,13 @@
+import {CtlError} from '../../errors/ctl-error.js'
+
+/** For what no quoting can keep from being read as part of the file's own syntax. */
+export function refuseCharacters(path: string, forbidden: RegExp): void {
+  const found = forbidden.exec(path)?.[0]
+  if (found === undefined) return
+  const message = `the path ${JSON.stringify(path)} has ${JSON.stringify(found)} in it, which such a file cannot hold`
+  throw new CtlError(message, ['use another path'])
+}
+
 /** One word for a POSIX shell. */
 export function quoteForShell(text: string): string {
   return /^[\w./:=@+-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`
@@ -12,5 +22,6 @@ export function quoteForSystemd(text: string, {expandsVariables}: {expandsVariab
 
 /** A path for logrotate, which would take some of its characters for a pattern. `pattern` is appended as it is. */
 export function quoteForLogrotate(path: string, pattern = ''): string {
+  refuseCharacters(path, /[\p{Cc}{}]/u)
   return `"${path.replace(/[*?[\\"]/g, '\\$&')}${pattern}"`
 }

@@ -1,8 +1,8 @@
 import {dirname, join} from 'node:path'
 import type {Config} from '../../config/config.js'
-import {CtlError} from '../../errors/ctl-error.js'
 import {installRoot} from '../../system/installation.js'
 import {findProgram} from '../engine-command.js'
+import {refuseCharacters} from './quoting.js'
 
 const SYSTEM_PATH = ['/usr/local/sbin', '/usr/local/bin', '/usr/sbin', '/usr/bin', '/sbin', '/bin']
 
@@ -19,10 +19,7 @@ export function describeInstallation(config: Config): Installation {
   const tarantool = findProgram('tarantool')
   const searchPath = [...new Set([...(tarantool ? [dirname(tarantool)] : []), ...SYSTEM_PATH])].join(':')
   const installation = {node: process.execPath, ctl: join(installRoot, 'bin/run.js'), config, searchPath}
-  const paths = [installation.node, installation.ctl, searchPath, config.path, config.instanceDir, config.dirs.log]
-  const unwritable = paths.find((path) => /\p{Cc}/u.test(path))
-  if (unwritable === undefined) return installation
-  throw new CtlError(`the path ${JSON.stringify(unwritable)} has a control character, which such a file cannot hold`, [
-    'rename that folder',
-  ])
+  const paths = [installation.node, installation.ctl, searchPath, config.path, config.instanceDir]
+  for (const path of paths) refuseCharacters(path, /\p{Cc}/u)
+  return installation
 }
