@@ -7,6 +7,7 @@ import {passwordFlags} from '../src/cli/password.js'
 import {secondsFlag} from '../src/cli/seconds-flag.js'
 import {formatStatusLine, formatStatusTable} from '../src/cli/status-view.js'
 import {loadConfig} from '../src/config/config.js'
+import {CtlError, ExitCode, UsageError} from '../src/errors/ctl-error.js'
 import {DEFAULT_STATUS_TIMEOUT_MS, readStatus, STATE_EXIT_CODES} from '../src/instance/status.js'
 
 export default class Status extends BaseCommand {
@@ -51,6 +52,7 @@ With --replication it shows each link of local instances and remote URIs, and ex
     const config = await loadConfig(flags.config)
     const names = selectNames(config, argv, isListing)
     const instances = await forEachInstance(config, names, (instance) => readStatus(instance, timeoutMs))
+    if (instances.some((outcome) => 'error' in outcome)) raiseExitCode(ExitCode.usage)
     const statuses = instances.filter((outcome) => 'state' in outcome)
     if (statuses.length > 0)
       this.log(isListing ? formatStatusTable(statuses) : statuses.map(formatStatusLine).join('\n'))
@@ -59,5 +61,10 @@ With --replication it shows each link of local instances and remote URIs, and ex
       for (const suggestion of suggestions) note(`  try: ${suggestion}`)
     }
     return {instances}
+  }
+
+  /** Exit code 1 says that an instance is stopped, which a failure to find out must not claim. */
+  protected override async catch(error: Error): Promise<void> {
+    await super.catch(error instanceof CtlError ? new UsageError(error.message, error.suggestions) : error)
   }
 }

@@ -41,7 +41,11 @@ async function ask(target: Target, timeoutMs: number): Promise<ReplicationReport
   } catch (error) {
     if (!(error instanceof ControlError) || error.reason !== 'absent') throw error
     const {name, state} = await readStatus(target.instance, timeoutMs)
-    throw new CtlError(`${name} is ${state}`, error.suggestions, STATE_EXIT_CODES[state] || ExitCode.failed)
+    throw new CtlError(
+      `${name} is ${state}`,
+      [`start it with \`ctl start ${name}\``],
+      STATE_EXIT_CODES[state] || ExitCode.failed,
+    )
   }
 }
 

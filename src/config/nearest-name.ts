@@ -5,6 +5,7 @@ export function nearestName(typed: string, known: readonly string[]): string | u
   if (known.length === 0) return undefined
   const folded = known.map((name) => name.toLowerCase())
   const best = closest(typed.toLowerCase(), folded)
-  const isClose = distance(typed.toLowerCase(), best) <= Math.max(2, Math.max(typed.length, best.length) / 2)
+  const [edits, length] = [distance(typed.toLowerCase(), best), Math.max(typed.length, best.length)]
+  const isClose = edits < length && edits <= Math.max(2, length / 2)
   return isClose ? known[folded.indexOf(best)] : undefined
 }

@@ -109,6 +109,15 @@ export class Launch {
     })
   }
 
+  /** Ends what the script of a failed server started and left in its process group. */
+  endChildren(): void {
+    try {
+      if (this.child.pid !== undefined) process.kill(-this.child.pid, 'SIGTERM')
+    } catch {
+      // There are none, as is usual.
+    }
+  }
+
   /** Lets ctl exit while the server goes on. */
   detach(): void {
     this.reports.destroy()

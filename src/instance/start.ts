@@ -62,6 +62,7 @@ async function awaitLaunch(instance: Instance, engine: Engine, server: Launch, o
     const settled = await Promise.race([outcome, sleep(POLL_MS, undefined, {ref: false})])
     if (typeof settled === 'string') return settled
     if (settled) {
+      server.endChildren()
       await removeLeftovers(instance)
       throw startFailure(instance, engine, server, settled)
     }

@@ -1,4 +1,4 @@
-import {existsSync, mkdirSync, readdirSync, writeFileSync} from 'node:fs'
+import {existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync} from 'node:fs'
 import {createServer} from 'node:net'
 import {expect, onTestFinished, test} from 'vitest'
 import {describeOnBothEngines} from '../support/engines.js'
@@ -58,6 +58,7 @@ describeOnBothEngines('start', (engine) => {
       folder: "box.cfg{wal_dir = '$DIR/missing'}",
       never: "print('no database')",
       exits: 'box.cfg{} os.exit(0)',
+      parent: "os.execute('sleep 600 & echo $! > $DIR/child') error('orphans')",
     })
     writeFileSync(site.path('instances/wide.lua'), '\ufeffbox.cfg{}', 'utf16le')
 
@@ -76,6 +77,7 @@ describeOnBothEngines('start', (engine) => {
     expect(firstLine('never')).toContain('ended without calling box.cfg')
     expect(firstLine('exits')).toContain('exited with code 0 before it was ready')
     expect(firstLine('wide')).toContain('UTF-16')
+    await waitFor(() => !isAlive(Number(readFileSync(site.path('child'), 'utf8'))))
     expect(stderr).toContain('error: raises: did not start')
     expect(serversIn(site.dir)).toEqual([site.pid('good')])
     expect(readdirSync(site.path('run'))).toEqual(['good.control', 'good.pid'])

@@ -78,3 +78,13 @@ test('a mistyped name gets the nearest one, and no name leads outside the folder
   expect(stderr).toContain('"../outside" is not an instance name')
   expect(stderr).toContain('".." is not an instance name')
 })
+
+test('a state that cannot be found out is not reported as stopped', async () => {
+  const site = makeSite('bundled', {app: ''})
+  const results = await Promise.all([
+    site.ctl(['status', 'app', '--config', 'none']),
+    site.ctl(['status', 'app', '--timeout', 'soon']),
+  ])
+  expect(results.map(({exitCode}) => exitCode)).toEqual([2, 2])
+  expect(results[1].stderr).toMatch(/^error: --timeout: Expected a number of seconds/)
+})
