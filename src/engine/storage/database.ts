@@ -1,205 +1,171 @@
-import type {Integer} from '../../msgpack/types.js'
-import type {Writer} from '../../msgpack/writer.js'
-import type {BoxError} from './box-error.js'
-import type {TupleIterator} from './indexes/iterator.js'
-import type {Request} from './request.js'
-import type {
-  Collation,
-  FunctionDef,
-  IndexDef,
-  SequenceDef,
-  SequenceLink,
-  SpaceDef,
-  UserDef,
-} from './schema/definitions.js'
-import type {TupleRef, TupleStore} from './tuple/tuple-store.js'
+import {normalizeInteger, type Integer} from '../../msgpack/types.js'
+import {encodeValue} from '../../msgpack/values.js'
+import {AccessControl} from './access/access-control.js'
+import {Privilege} from './access/privileges.js'
+import {boxError, UnsupportedFeatureError, type BoxError} from './box-error.js'
+import type {Caller} from './caller.js'
+import {installSchemaSpaces} from './ddl/install.js'
+import {Executor} from './dml/executor.js'
+import {Reader} from './dml/reader.js'
+import {SessionSettings} from './dml/session-settings.js'
+import type {KeyFunctionCaller, KeyFunctions} from './indexes/key-sources.js'
+import {ReadView, sequenceDataRow} from './read-view.js'
+import {Recovery} from './recovery.js'
+import {ChangeType, Request} from './request.js'
+import type {FunctionDef, SequenceDef} from './schema/definitions.js'
+import {Schema} from './schema/schema.js'
+import {SystemSpace} from './schema/system-spaces.js'
+import type {Space} from './space.js'
+import {NO_TUPLE, TupleStore, type TupleRef} from './tuple/tuple-store.js'
 import type {Journal} from './txn/journal.js'
+import {TransactionManager} from './txn/transaction-manager.js'
+import type {CommitCallback, Savepoint} from './txn/transaction.js'
 
-/** Who is asking: one for each fiber, or for each connection's requests that run no Lua. */
-export class Caller {
-  txn: Transaction | undefined = undefined
-  /** The values of `_session_settings` that differ from the defaults, as MessagePack; share one map per session. */
-  settings: Map<string, Buffer> | undefined = undefined
-
-  /** @param userId The effective user, which `su` and setuid functions change. */
-  constructor(public userId: number) {}
-}
-
-export interface Statement {
-  readonly space: Space
-  readonly oldTuple: TupleRef
-  readonly newTuple: TupleRef
-  /** The ChangeType that was asked for. */
-  readonly requestType: number
-}
-export type ReplaceTrigger = (statement: Statement, caller: Caller) => void
-/** Returns the tuple to store instead, null to delete, or undefined to go on unchanged. */
-export type BeforeReplaceTrigger = (statement: Statement, caller: Caller) => Buffer | null | undefined
-export type TransactionTrigger = (statements: readonly Statement[]) => void
-export interface Savepoint {
-  readonly statementCount: number
-}
-export declare class Transaction {
-  readonly id: number
-  /** Run first to last. They must not throw. */
-  onCommit: TransactionTrigger[] | undefined
-  onRollback: TransactionTrigger[] | undefined
-}
-export declare class TupleFormat {
-  /** Never reused; a space gets a new format whenever its definition or its indexes change. */
-  readonly id: number
-  /** Field numbers, from 0. */
-  readonly fieldNumbers: ReadonlyMap<string, number>
-  validate(bytes: Buffer, start: number): void
-}
-export declare class Index {
-  readonly def: IndexDef
-  readonly size: number
-  readonly sizeBytes: number
-}
-export declare class Space {
-  readonly def: SpaceDef
-  readonly format: TupleFormat
-  /** In order of id. */
-  readonly indexes: readonly Index[]
-  readonly sequence: SequenceLink | undefined
-  readonly sizeBytes: number
-  /** Run first to last. Assign a new array to change them. An exception rolls the statement back and passes through. */
-  beforeReplace: readonly BeforeReplaceTrigger[]
-  onReplace: readonly ReplaceTrigger[]
-  runsTriggers: boolean
-  index(id: number): Index | undefined
-  requireIndex(id: number): Index
-}
-export declare class Registry<T> {
-  get(id: number): T | undefined
-  named(name: string): T | undefined
-  values(): Iterable<T>
-}
-export interface SchemaChange {
-  kind: 'space' | 'sequence' | 'function' | 'user' | 'collation' | 'replica'
-  id: number
-}
-export declare class Schema {
-  readonly version: number
-  readonly spaces: Registry<Space>
-  readonly sequences: Registry<SequenceDef>
-  readonly functions: Registry<FunctionDef>
-  readonly users: Registry<UserDef>
-  readonly collations: Registry<Collation>
-  /** `_cluster`: instance UUIDs by replica id. */
-  readonly replicas: ReadonlyMap<number, string>
-  readonly replicasetUuid: string | undefined
-  requireSpace(id: number): Space
-  /** Called at once after an object is made, changed or dropped, and again if that is rolled back. */
-  onChange(listener: (change: SchemaChange) => void): void
-}
-export declare class AccessControl {
-  /** Called with each AccessDeniedError before it is thrown. */
-  onDenied: ((error: BoxError) => void) | undefined
-  checkSession(userId: number): void
-  checkUniverse(userId: number, privileges: number): void
-  checkSpace(userId: number, space: Space, privileges: number): void
-  /** The right to call a function, which need not be in `_func`. Returns its definition if it is. */
-  checkCall(userId: number, name: string): FunctionDef | undefined
-  /** A user, not a role; throws NO_SUCH_USER. */
-  requireUser(name: string): UserDef
-}
-export interface SpaceView {
-  readonly spaceId: number
-  readonly isLocal: boolean
-  /** In primary key order; read them through `Database.tuples`. */
-  readonly tuples: Int32Array
-}
-export declare class ReadView {
-  /** In snapshot order, without temporary spaces. */
-  readonly spaces: readonly SpaceView[]
-  close(): void
-}
-export declare class Recovery {
-  /** Fills an empty database with the rows of a new instance. Nothing goes to the journal. */
-  bootstrap(identity: {instanceUuid: string; replicasetUuid: string}): void
-  /** Takes the body of a snapshot's INSERT row. */
-  loadSnapshotRow(bytes: Buffer, start: number, end: number): void
-  finishSnapshot(): void
-  /** Applies a log row without logging it, before or (for hot standby) after `finish`. */
-  applyRow(type: number, bytes: Buffer, start: number, end: number): void
-  /** Builds the secondary indexes. */
-  finish(): void
-}
-
-/**
- * Keys are MessagePack arrays at `keyStart` of `bytes`. A TupleRef that is returned stays valid only until the next
- * change, commit or rollback: copy the tuple at once.
- */
-export declare class Database {
-  readonly tuples: TupleStore
-  readonly schema: Schema
-  readonly access: AccessControl
-  readonly recovery: Recovery
-  /** Requests so far, for `box.stat`. */
-  readonly requestCounts: Record<'select' | 'insert' | 'replace' | 'update' | 'delete' | 'upsert', number>
+/** The memtx database. Every call is synchronous; only the end of a commit may come later. */
+export class Database extends Reader {
   /** Without one, commits complete at once. */
-  journal: Journal | undefined
-  isReadOnly: boolean
-  /** Runs the function of a functional index on a tuple, and returns its results as one MessagePack array. */
-  callKeyFunction: ((func: FunctionDef, tuple: TupleRef) => Buffer) | undefined
+  journal: Journal | undefined = undefined
+  isReadOnly = false
+  /** Runs the function of a functional index. */
+  callKeyFunction: KeyFunctionCaller | undefined = undefined
+  /** Throws if the body of a new persistent function does not compile. */
+  checkFunctionBody: ((func: FunctionDef) => void) | undefined = undefined
+  /** Hears of each operation that an upsert left out; Tarantool logs them. */
+  onUpsertSkip: ((error: BoxError) => void) | undefined = undefined
+
+  readonly tuples = new TupleStore()
+  readonly schema = new Schema()
+  readonly access = new AccessControl(this.schema)
+  readonly keyFunctions: KeyFunctions = {
+    require: (id) => this.schema.functions.require(id),
+    call: (func, tuple) => {
+      if (!this.callKeyFunction) throw new UnsupportedFeatureError('functional indexes')
+      return this.callKeyFunction(func, tuple)
+    },
+  }
+  protected readonly settings = new SessionSettings()
+  private readonly transactions = new TransactionManager()
+  private readonly executor = new Executor(this.schema, this.access, this.transactions, (error) =>
+    this.onUpsertSkip?.(error),
+  )
+  readonly recovery = new Recovery(this.schema, this.executor, this.transactions)
+
+  constructor() {
+    super()
+    installSchemaSpaces(this)
+  }
 
   /** Opens a transaction if the caller has none: copy the result, then `if (needsCommit(caller)) commit(...)`. */
-  execute(caller: Caller, request: Request): TupleRef
-  needsCommit(caller: Caller): boolean
-  begin(caller: Caller): void
+  execute(caller: Caller, request: Request): TupleRef {
+    if (request.type === ChangeType.nop) {
+      this.transactions.forWriting(caller).addNop(request.origin)
+      return NO_TUPLE
+    }
+    const space = this.schema.requireSpace(request.spaceId)
+    if (this.isReadOnly && !request.origin) checkWritableWhenReadOnly(space)
+    this.countChange(request.type)
+    this.access.checkSpace(caller.userId, space, Privilege.write)
+    if (space.def.engine === 'memtx') return this.executor.run(caller, space, request)
+    if (space.def.engine === 'service') return this.settings.execute(caller, space, request)
+    throw space.def.engine === 'sysview' ? boxError('VIEW_IS_RO', space.def.name) : new UnsupportedFeatureError('vinyl')
+  }
+
+  needsCommit({txn}: Caller): boolean {
+    return txn !== undefined && txn.isImplicit && txn.depth === 0
+  }
+
+  begin(caller: Caller): void {
+    this.transactions.begin(caller, false)
+  }
+
   /** True if it is committed already; otherwise `onDone` is called later. Throws if it failed at once. */
-  commit(caller: Caller, onDone: (error: BoxError | undefined) => void): boolean
-  rollback(caller: Caller): void
-  savepoint(caller: Caller): Savepoint
-  rollbackTo(caller: Caller, savepoint: Savepoint): void
+  commit(caller: Caller, onDone: CommitCallback): boolean {
+    return this.transactions.commit(caller, this.journal, onDone)
+  }
+
+  rollback(caller: Caller): void {
+    this.transactions.rollback(caller)
+  }
+
+  savepoint({txn}: Caller): Savepoint {
+    if (!txn) throw boxError('NO_TRANSACTION')
+    return txn.savepoint()
+  }
+
+  rollbackTo({txn}: Caller, savepoint: Savepoint): void {
+    if (!txn) throw boxError('NO_TRANSACTION')
+    txn.rollbackTo(savepoint)
+  }
+
   /** Call it whenever a fiber with a transaction yields. */
-  abortOnYield(caller: Caller): void
+  abortOnYield({txn}: Caller): void {
+    if (txn) this.transactions.abortOnYield(txn)
+  }
 
-  get(caller: Caller, spaceId: number, indexId: number, bytes: Buffer, keyStart: number): TupleRef
-  select(
-    caller: Caller,
-    spaceId: number,
-    indexId: number,
-    iterator: number,
-    bytes: Buffer,
-    keyStart: number,
-    offset: number,
-    limit: number,
-  ): TupleRef[]
-  /** The iterator copies the key, and survives any change. */
-  iterate(
-    caller: Caller,
-    spaceId: number,
-    indexId: number,
-    iterator: number,
-    bytes: Buffer,
-    keyStart: number,
-  ): TupleIterator
-  count(caller: Caller, spaceId: number, indexId: number, iterator: number, bytes: Buffer, keyStart: number): number
-  min(caller: Caller, spaceId: number, indexId: number, bytes: Buffer, keyStart: number): TupleRef
-  max(caller: Caller, spaceId: number, indexId: number, bytes: Buffer, keyStart: number): TupleRef
-  random(caller: Caller, spaceId: number, indexId: number, seed: number): TupleRef
+  /** This and the sequence changes write like `execute`: follow them with `needsCommit`. */
+  truncate(caller: Caller, spaceId: number): void {
+    const tuple = encodeValue([spaceId, 1])
+    const bytes = Buffer.concat([tuple, encodeValue([['+', 1, 1]])])
+    const request = new Request().assign(ChangeType.upsert, SystemSpace.truncate, bytes)
+    request.tupleEnd = request.opsStart = tuple.length
+    request.opsEnd = bytes.length
+    this.execute(caller, request)
+  }
 
-  /** These four write like `execute`: follow them with `needsCommit`. */
-  truncate(caller: Caller, spaceId: number): void
-  sequenceNext(caller: Caller, sequenceId: number): Integer
-  sequenceSet(caller: Caller, sequenceId: number, value: Integer): void
-  sequenceReset(caller: Caller, sequenceId: number): void
-  sequenceCurrent(caller: Caller, sequenceId: number): Integer
+  sequenceNext(caller: Caller, sequenceId: number): Integer {
+    const value = this.schema.sequenceValues.next(this.writableSequence(caller, sequenceId))
+    this.writeSequenceData(caller, ChangeType.replace, sequenceDataRow(sequenceId, value))
+    return normalizeInteger(value)
+  }
+
+  sequenceSet(caller: Caller, sequenceId: number, value: Integer): void {
+    this.writableSequence(caller, sequenceId)
+    this.writeSequenceData(caller, ChangeType.replace, sequenceDataRow(sequenceId, BigInt(value)))
+  }
+
+  sequenceReset(caller: Caller, sequenceId: number): void {
+    this.writableSequence(caller, sequenceId)
+    this.writeSequenceData(caller, ChangeType.delete, encodeValue([sequenceId]))
+    this.schema.sequenceValues.delete(sequenceId)
+  }
+
+  sequenceCurrent(caller: Caller, sequenceId: number): Integer {
+    const sequence = this.schema.sequences.require(sequenceId)
+    this.access.checkSequence(caller.userId, sequence)
+    const value = this.schema.sequenceValues.get(sequenceId)
+    if (value === undefined) throw boxError('SEQUENCE_NOT_STARTED', sequence.name)
+    return normalizeInteger(value)
+  }
 
   /** Includes the changes that the journal has not completed yet: wait for it, and drop the view if it fails. */
-  openReadView(): ReadView
+  openReadView(): ReadView {
+    return new ReadView(this.schema, this.tuples)
+  }
+
+  private writableSequence(caller: Caller, sequenceId: number): SequenceDef {
+    const sequence = this.schema.sequences.require(sequenceId)
+    this.access.checkSequence(caller.userId, sequence)
+    if (this.isReadOnly) throw boxError('READONLY')
+    return sequence
+  }
+
+  /** The right to the sequence stands in for the right to `_sequence_data`. */
+  private writeSequenceData(caller: Caller, type: number, bytes: Buffer): void {
+    const space = this.schema.requireSpace(SystemSpace.sequenceData)
+    this.countChange(type)
+    this.executor.run(caller, space, new Request().assign(type, space.def.id, bytes))
+  }
+
+  private countChange(type: number): void {
+    const counts = this.requestCounts
+    if (type === ChangeType.replace) counts.replace++
+    else if (type === ChangeType.insert) counts.insert++
+    else if (type === ChangeType.update) counts.update++
+    else if (type === ChangeType.delete) counts.delete++
+    else counts.upsert++
+  }
 }
 
-/** `tuple:update` and `tuple:upsert`: appends the new tuple to `out`. */
-export declare function updateTuple(
-  out: Writer,
-  tuple: Buffer,
-  operations: Buffer,
-  format: TupleFormat | undefined,
-  mode: 'update' | 'upsert',
-): void
-/** `tuple['a.b[1]']`: the offset of the value, or -1. */
-export declare function findByPath(tuple: Buffer, path: string, format: TupleFormat | undefined): number
+function checkWritableWhenReadOnly({def}: Space): void {
+  if (!def.isTemporary && !def.isLocal) throw boxError('READONLY')
+}

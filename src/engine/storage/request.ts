@@ -1,16 +1,15 @@
+import {Key, RequestType} from '../../iproto/constants.js'
 import {Cursor} from '../../msgpack/cursor.js'
 import {MpType, MsgpackError} from '../../msgpack/types.js'
 import {boxError} from './box-error.js'
 
-export const ChangeType = {insert: 2, replace: 3, update: 4, delete: 5, upsert: 9, nop: 12} as const
-
-export const BodyKey = {
-  spaceId: 0x10,
-  indexId: 0x11,
-  indexBase: 0x15,
-  key: 0x20,
-  tuple: 0x21,
-  operations: 0x28,
+export const ChangeType = {
+  insert: RequestType.insert,
+  replace: RequestType.replace,
+  update: RequestType.update,
+  delete: RequestType.delete,
+  upsert: RequestType.upsert,
+  nop: RequestType.nop,
 } as const
 
 /** Where a row was first written, if not here. The journal keeps these instead of assigning its own. */
@@ -29,7 +28,7 @@ const cursor = new Cursor(Buffer.alloc(0))
  * as they are until `execute` returns, triggers included; nothing refers to them, or to the request, after that.
  */
 export class Request {
-  type: number = ChangeType.nop
+  type: number = RequestType.nop
   spaceId = 0
   indexId = 0
   /** The number of the first field in operations: 1 from Lua. */
@@ -53,17 +52,27 @@ export class Request {
     this.indexId = this.indexBase = 0
     this.spaceId = this.keyStart = this.tupleStart = this.opsStart = ABSENT
     this.origin = undefined
-    if (type === ChangeType.nop) return this
+    if (type === RequestType.nop) return this
     try {
       if (start < end) this.readBody(cursor.reset(bytes, start, end))
     } catch (error) {
       throw error instanceof MsgpackError ? boxError('INVALID_MSGPACK', 'packet body') : error
     }
     this.requireFields()
-    if (type === ChangeType.update) {
+    if (type === RequestType.update) {
       this.opsStart = this.tupleStart
       this.opsEnd = this.tupleEnd
     }
+    return this
+  }
+
+  /** Makes it an insert or a replace of a whole buffer, or a delete by the key that fills the buffer. */
+  assign(type: number, spaceId: number, bytes: Buffer): this {
+    this.type = type
+    this.spaceId = spaceId
+    this.indexId = this.keyStart = this.tupleStart = 0
+    this.bytes = bytes
+    this.keyEnd = this.tupleEnd = bytes.length
     return this
   }
 
@@ -74,16 +83,16 @@ export class Request {
         continue
       }
       const key = body.readInteger()
-      if (key === BodyKey.spaceId) this.spaceId = body.readUint()
-      else if (key === BodyKey.indexId) this.indexId = body.readUint()
-      else if (key === BodyKey.indexBase) this.indexBase = body.readUint()
-      else if (key === BodyKey.tuple) {
+      if (key === Key.spaceId) this.spaceId = body.readUint()
+      else if (key === Key.indexId) this.indexId = body.readUint()
+      else if (key === Key.indexBase) this.indexBase = body.readUint()
+      else if (key === Key.tuple) {
         this.tupleStart = body.pos
         this.tupleEnd = skipArray(body)
-      } else if (key === BodyKey.key) {
+      } else if (key === Key.key) {
         this.keyStart = body.pos
         this.keyEnd = skipArray(body)
-      } else if (key === BodyKey.operations) {
+      } else if (key === Key.operations) {
         this.opsStart = body.pos
         this.opsEnd = skipArray(body)
       } else body.skip()
@@ -93,11 +102,11 @@ export class Request {
 
   private requireFields(): void {
     const {type} = this
-    const needsKey = type === ChangeType.update || type === ChangeType.delete
+    const needsKey = type === RequestType.update || type === RequestType.delete
     if (this.spaceId === ABSENT) throw boxError('MISSING_REQUEST_FIELD', 'space id')
     if (needsKey && this.keyStart === ABSENT) throw boxError('MISSING_REQUEST_FIELD', 'key')
-    if (type !== ChangeType.delete && this.tupleStart === ABSENT) throw boxError('MISSING_REQUEST_FIELD', 'tuple')
-    if (type === ChangeType.upsert && this.opsStart === ABSENT) throw boxError('MISSING_REQUEST_FIELD', 'operations')
+    if (type !== RequestType.delete && this.tupleStart === ABSENT) throw boxError('MISSING_REQUEST_FIELD', 'tuple')
+    if (type === RequestType.upsert && this.opsStart === ABSENT) throw boxError('MISSING_REQUEST_FIELD', 'operations')
   }
 }
 

@@ -1,4 +1,4 @@
-import type {TupleRef} from '../tuple/tuple-store.js'
+import {NO_TUPLE, type TupleRef} from '../tuple/tuple-store.js'
 
 /** The numbers of `box.index.EQ` and its kin, which IPROTO uses too. */
 export const IteratorType = {
@@ -21,3 +21,7 @@ export interface TupleIterator {
   /** NO_TUPLE at the end, and from then on. */
   next(): TupleRef
 }
+
+export const EMPTY_ITERATOR: TupleIterator = {next: () => NO_TUPLE}
+/** The key that matches every tuple. */
+export const EMPTY_KEY = Buffer.of(0x90)

@@ -1,0 +1,94 @@
+import {boxError, outOfMemory} from '../box-error.js'
+import {createIndex} from '../indexes/create-index.js'
+import type {Index} from '../indexes/index.js'
+import {placeOf} from '../key/key-def.js'
+import type {IndexDef, PartDef, SpaceDef} from '../schema/definitions.js'
+import type {Space} from '../space.js'
+import {TupleFormat} from '../tuple/tuple-format.js'
+import type {DdlContext} from './ddl-context.js'
+
+export function formatOf(def: SpaceDef, indexDefs: readonly IndexDef[]): TupleFormat {
+  const keys = indexDefs.filter((index) => index.functionId === 0).map((index) => index.parts)
+  return new TupleFormat(def.fields, keys, def.fieldCount)
+}
+
+/** A text on which two definitions agree if they put the same entries in the same order. */
+function orderOf({type, isUnique, parts, dimension, distance, functionId}: IndexDef): string {
+  const places = parts.map((part) => [placeOf(part), part.collation?.id])
+  return JSON.stringify([type, isUnique, dimension, distance, functionId, places])
+}
+
+function canShareIndex(a: IndexDef, b: IndexDef): boolean {
+  const hasSameType = (part: PartDef, i: number) =>
+    part.type === b.parts[i]!.type && part.isNullable === b.parts[i]!.isNullable
+  return a === b || (orderOf(a) === orderOf(b) && a.parts.every(hasSameType))
+}
+
+/** Tarantool yields while it goes through a space's tuples, which a transaction with earlier changes cannot survive. */
+function checkMayScan(context: DdlContext, work: string): void {
+  if (!context.isReplayed && context.caller.txn?.statements[0] !== context.statement) {
+    throw boxError('MULTISTATEMENT_TRANSACTION', work)
+  }
+}
+
+/** Puts the given indexes in place of the space's own, until a rollback. Those left out are freed at commit. */
+function install(context: DdlContext, space: Space, layout: Space['layout']): void {
+  const {indexes} = space
+  context.statement.addEffect({
+    settle: () => indexes.filter((index) => !layout.indexes.includes(index)).forEach((index) => index.destroy()),
+  })
+  context.assign(space.layout, layout, (value) => {
+    space.layout = value
+    context.schema.spaces.set(space.def.id, space)
+  })
+}
+
+function addEmptyIndex(context: DdlContext, space: Space, def: IndexDef, primary: IndexDef): Index {
+  const index = createIndex(space, def, primary, context.host.keyFunctions)
+  context.statement.addEffect({undo: () => index.destroy()})
+  return index
+}
+
+/** Gives a space a new definition and set of indexes, checking its tuples and building what has changed. */
+export function alterSpace(context: DdlContext, space: Space, def: SpaceDef, indexDefs: readonly IndexDef[]): void {
+  const {store} = space
+  const format = formatOf(def, indexDefs)
+  const isEmpty = space.sizeBytes === 0
+  const [primary] = indexDefs
+  const keepsPrimary = primary !== undefined && space.indexes.length > 0 && canShareIndex(space.primary.def, primary)
+  const reordered = indexDefs.some((wanted) => {
+    const existing = space.index(wanted.id)
+    return !existing || orderOf(existing.def) !== orderOf(wanted)
+  })
+  if (!isEmpty && reordered) checkMayScan(context, 'index build')
+  if (!isEmpty && !format.admitsAllOf(space.format)) {
+    checkMayScan(context, 'space format check')
+    for (const tuple of space.tuples()) format.validate(store.bytes(tuple), store.start(tuple))
+  }
+  const indexes = indexDefs.map((wanted) => {
+    const existing = space.index(wanted.id)
+    if (existing && keepsPrimary && canShareIndex(existing.def, wanted)) {
+      if (existing.def !== wanted) context.assign(existing.def, wanted, (value) => (existing.def = value))
+      return existing
+    }
+    const index = addEmptyIndex(context, space, wanted, primary!)
+    if (isEmpty || (wanted.id > 0 && space.defersSecondaries)) return index
+    index.build(space.tuples())
+    if (store.quota.usedBytes > store.quota.limitBytes) throw outOfMemory(index.sizeBytes, 'mempool', 'new slab')
+    return index
+  })
+  install(context, space, {def, format, indexes})
+}
+
+/** Drops every tuple of a space, which is left with new, empty indexes. */
+export function clearSpace(context: DdlContext, space: Space, indexDefs: readonly IndexDef[]): void {
+  const tuples = space.tuples()
+  context.statement.addEffect({settle: () => tuples.forEach((tuple) => space.store.release(tuple))})
+  context.assign(space.sizeBytes, 0, (value) => (space.sizeBytes = value))
+  const indexes = indexDefs.map((def) => addEmptyIndex(context, space, def, indexDefs[0]!))
+  install(context, space, {def: space.def, format: formatOf(space.def, indexDefs), indexes})
+}
+
+export function indexDefsOf(space: Space): IndexDef[] {
+  return space.indexes.map((index) => index.def)
+}

@@ -1,0 +1,239 @@
+import type {MemoryQuota} from '../tuple/memory-quota.js'
+import {BTreeNode, NODE_BYTES, NODE_CAPACITY, type Target} from './btree-node.js'
+
+const MERGE_BELOW = NODE_CAPACITY / 4
+
+/**
+ * A B+tree of 32-bit values, each with a hint. A seek leaves a position in `leaf` and `slot`, and the changes act
+ * there. The slot is past the leaf's last entry only at the end of the tree.
+ */
+export class BTree {
+  size = 0
+  /** Grows whenever entries move, which voids the positions that iterators hold. */
+  version = 0
+  leaf: BTreeNode
+  slot = 0
+  private root: BTreeNode
+  private nodeCount = 0
+  /** The inner nodes above the position, from the root down, and the slot taken in each. */
+  private readonly pathNodes: BTreeNode[] = []
+  private readonly pathSlots: number[] = []
+  private height = 0
+
+  constructor(private readonly quota: MemoryQuota) {
+    this.leaf = this.root = this.addNode(undefined)
+  }
+
+  get sizeBytes(): number {
+    return this.nodeCount * NODE_BYTES
+  }
+
+  get value(): number {
+    return this.leaf.values[this.slot]!
+  }
+
+  /** Goes to the first entry that is not before the target or, with `skipEqual`, that is after it. */
+  seek(target: Target, skipEqual: boolean): void {
+    let node = this.root
+    for (let level = 0; level < this.height; level++) {
+      const slot = node.search(target, node.count - 1, skipEqual)
+      this.pathNodes[level] = node
+      this.pathSlots[level] = slot
+      node = node.children![slot]!
+    }
+    this.leaf = node
+    this.slot = node.search(target, node.count, skipEqual)
+  }
+
+  /** Seeks, and tells whether the entry there equals the target. */
+  find(target: Target): boolean {
+    this.seek(target, false)
+    const {leaf, slot} = this
+    return slot < leaf.count && leaf.hints[slot] === target.hint && target.compareTied(leaf.values[slot]!) === 0
+  }
+
+  edgeLeaf(isLast: boolean): BTreeNode {
+    let node = this.root
+    while (node.children) node = node.children[isLast ? node.count - 1 : 0]!
+    return node
+  }
+
+  /** Some entry of a tree that is not empty; every entry has a seed that picks it. */
+  pick(seed: number): number {
+    let node = this.root
+    let rest = seed
+    while (node.children) {
+      const {count} = node
+      node = node.children[rest % count]!
+      rest = Math.floor(rest / count)
+    }
+    return node.values[rest % node.count]!
+  }
+
+  /** Every value, in order. */
+  values(): Int32Array {
+    const all = new Int32Array(this.size)
+    let offset = 0
+    for (let leaf: BTreeNode | undefined = this.edgeLeaf(false); leaf; leaf = leaf.next) {
+      all.set(leaf.count === NODE_CAPACITY ? leaf.values : leaf.values.subarray(0, leaf.count), offset)
+      offset += leaf.count
+    }
+    return all
+  }
+
+  /** Puts another value with an equal key at the position. */
+  overwrite(value: number): void {
+    this.leaf.values[this.slot] = value
+    if (this.slot === this.leaf.count - 1) this.refreshAbove(this.height)
+  }
+
+  insert(hint: number, value: number): void {
+    this.size++
+    this.version++
+    this.insertAt(this.height, this.leaf, this.slot, hint, value, undefined)
+  }
+
+  remove(): void {
+    this.size--
+    this.version++
+    this.removeAt(this.height, this.leaf, this.slot)
+    while (this.root.children && this.root.count === 1) {
+      this.dropNode(this.root)
+      this.root = this.root.children[0]!
+      this.height--
+    }
+  }
+
+  /** Fills an empty tree from sorted entries. */
+  load(hints: Float64Array, values: Int32Array): void {
+    if (values.length === 0) return
+    this.dropNode(this.root)
+    let level = this.addLevel(values.length, (start, end) => {
+      const leaf = this.addNode(undefined)
+      leaf.hints.set(hints.subarray(start, end))
+      leaf.values.set(values.subarray(start, end))
+      return leaf
+    })
+    for (; level.length > 1; this.height++) {
+      const below = level
+      level = this.addLevel(below.length, (start, end) => this.addParent(below.slice(start, end)))
+    }
+    this.root = level[0]!
+    this.size = values.length
+    this.version++
+  }
+
+  /** Gives the tree's memory back to the quota. It must not be used afterwards. */
+  destroy(): void {
+    this.quota.indexBytes -= this.sizeBytes
+    this.nodeCount = 0
+  }
+
+  private addLevel(entryCount: number, makeNode: (start: number, end: number) => BTreeNode): BTreeNode[] {
+    const nodes: BTreeNode[] = []
+    for (let start = 0; start < entryCount; start += NODE_CAPACITY) {
+      const end = Math.min(start + NODE_CAPACITY, entryCount)
+      const node = makeNode(start, end)
+      node.count = end - start
+      if (nodes.length > 0) node.linkAfter(nodes[nodes.length - 1]!)
+      nodes.push(node)
+    }
+    return nodes
+  }
+
+  private insertAt(
+    level: number,
+    node: BTreeNode,
+    slot: number,
+    hint: number,
+    value: number,
+    child: BTreeNode | undefined,
+  ): void {
+    let right: BTreeNode | undefined
+    let target = node
+    let targetSlot = slot
+    if (node.count === NODE_CAPACITY) {
+      // Ascending keys would leave every node half empty if the last one were split in the middle.
+      const cut = slot === NODE_CAPACITY && !node.next ? NODE_CAPACITY : NODE_CAPACITY / 2
+      right = this.addNode(node.children && [])
+      right.linkAfter(node)
+      node.moveTail(cut, right)
+      if (slot >= cut) {
+        target = right
+        targetSlot -= cut
+      }
+    }
+    target.insert(targetSlot, hint, value)
+    if (child) target.children!.splice(targetSlot, 0, child)
+    if (right) this.adoptSplit(level, node, right)
+    else if (slot === node.count - 1) this.refreshAbove(level)
+  }
+
+  private adoptSplit(level: number, left: BTreeNode, right: BTreeNode): void {
+    if (level === 0) {
+      this.root = this.addParent([left, right])
+      this.height++
+      return
+    }
+    const parent = this.pathNodes[level - 1]!
+    const slot = this.pathSlots[level - 1]!
+    const last = right.count - 1
+    parent.refresh(slot)
+    this.insertAt(level - 1, parent, slot + 1, right.hints[last]!, right.values[last]!, right)
+  }
+
+  private removeAt(level: number, node: BTreeNode, slot: number): void {
+    node.remove(slot)
+    if (level === 0) return
+    const parent = this.pathNodes[level - 1]!
+    const parentSlot = this.pathSlots[level - 1]!
+    if (node.count === 0) {
+      this.dropNode(node)
+      this.removeAt(level - 1, parent, parentSlot)
+      return
+    }
+    if (slot === node.count) this.refreshAbove(level)
+    if (node.count < MERGE_BELOW && !this.merge(level, parent, parentSlot)) this.merge(level, parent, parentSlot - 1)
+  }
+
+  /** Joins a child and the next one, if the result leaves room to grow. */
+  private merge(level: number, parent: BTreeNode, slot: number): boolean {
+    if (slot < 0 || slot + 1 >= parent.count) return false
+    const left = parent.children![slot]!
+    const right = parent.children![slot + 1]!
+    if (left.count + right.count > NODE_CAPACITY - MERGE_BELOW) return false
+    right.moveTail(0, left)
+    parent.refresh(slot)
+    this.dropNode(right)
+    this.removeAt(level - 1, parent, slot + 1)
+    return true
+  }
+
+  /** Carries a change of the last entry of the path's node at `level` up, as far as it is the last. */
+  private refreshAbove(level: number): void {
+    for (let above = level - 1; above >= 0; above--) {
+      const node = this.pathNodes[above]!
+      const slot = this.pathSlots[above]!
+      node.refresh(slot)
+      if (slot < node.count - 1) return
+    }
+  }
+
+  private addParent(children: BTreeNode[]): BTreeNode {
+    const parent = this.addNode(children)
+    for (; parent.count < children.length; parent.count++) parent.refresh(parent.count)
+    return parent
+  }
+
+  private addNode(children: BTreeNode[] | undefined): BTreeNode {
+    this.nodeCount++
+    this.quota.indexBytes += NODE_BYTES
+    return new BTreeNode(children)
+  }
+
+  private dropNode(node: BTreeNode): void {
+    node.unlink()
+    this.nodeCount--
+    this.quota.indexBytes -= NODE_BYTES
+  }
+}

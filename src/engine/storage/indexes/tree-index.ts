@@ -1,0 +1,104 @@
+import {KeyDef, placeOf} from '../key/key-def.js'
+import {Probe} from '../key/probe.js'
+import type {IndexDef, PartDef} from '../schema/definitions.js'
+import {itemCount, skip} from '../tuple/fields.js'
+import {NO_TUPLE, type TupleRef} from '../tuple/tuple-store.js'
+import {BTree} from './btree.js'
+import {Index, isStrictlyUnique, OnDuplicate, type IndexOwner} from './index.js'
+import {IteratorType, type TupleIterator} from './iterator.js'
+import {ascendingLength, sortEntries, type Entries, type TieBreaker} from './sort-entries.js'
+import {StableTreeIterator, TreeIterator} from './tree-iterator.js'
+
+/** The parts that order an index's entries: its own and then, where those may repeat, the rest of the primary key. */
+export function orderingParts(def: IndexDef, primaryParts: readonly PartDef[]): PartDef[] {
+  if (isStrictlyUnique(def)) return [...def.parts]
+  const isCovered = (primary: PartDef) =>
+    def.functionId === 0 && def.parts.some((own) => placeOf(own) === placeOf(primary) && !own.collation?.compare)
+  return [...def.parts, ...primaryParts.filter((part) => !isCovered(part))]
+}
+
+export class TreeIndex extends Index {
+  protected readonly tree: BTree
+  protected readonly orderDef: KeyDef
+  protected readonly probe: Probe
+
+  constructor(owner: IndexOwner, def: IndexDef, orderParts: readonly PartDef[]) {
+    super(owner, def)
+    this.tree = new BTree(this.store.quota)
+    this.orderDef = new KeyDef(orderParts, def.isUnique ? def.parts.length : orderParts.length)
+    this.probe = this.newProbe()
+  }
+
+  get size(): number {
+    return this.tree.size
+  }
+
+  get sizeBytes(): number {
+    return this.tree.sizeBytes
+  }
+
+  /** Every entry, in order. */
+  entries(): Int32Array {
+    return this.tree.values()
+  }
+
+  override get(bytes: Buffer, keyStart: number): TupleRef {
+    return this.tree.find(this.probe.setKey(bytes, keyStart)) ? this.tree.value : NO_TUPLE
+  }
+
+  /** The entry that has the same key as the tuple at `start`. */
+  findLike(bytes: Buffer, start: number): TupleRef {
+    return this.tree.find(this.probe.setTuple(bytes, start)) ? this.tree.value : NO_TUPLE
+  }
+
+  override random(seed: number): TupleRef {
+    return this.tree.size === 0 ? NO_TUPLE : this.tree.pick(seed >>> 0)
+  }
+
+  replace(oldTuple: TupleRef, newTuple: TupleRef, onDuplicate: OnDuplicate): TupleRef {
+    const {tree, probe} = this
+    if (newTuple !== NO_TUPLE) {
+      if (tree.find(probe.setStored(newTuple))) {
+        const duplicate = tree.value
+        if (duplicate !== oldTuple && onDuplicate === OnDuplicate.fail) throw this.duplicateKey()
+        tree.overwrite(newTuple)
+        return duplicate
+      }
+      tree.insert(probe.hint, newTuple)
+    }
+    if (oldTuple !== NO_TUPLE && tree.find(probe.setStored(oldTuple))) tree.remove()
+    return oldTuple
+  }
+
+  iterate(type: number, bytes: Buffer, keyStart: number, isStable: boolean): TupleIterator {
+    if (type > IteratorType.GT) throw this.unsupported('requested iterator type')
+    const hasKey = itemCount(bytes, keyStart) > 0
+    const {tree, store, orderDef, probe} = this
+    if (!isStable) return new TreeIterator(tree, type, hasKey ? probe.setKey(bytes, keyStart) : undefined).start()
+    const key = hasKey
+      ? this.newProbe().setKey(Buffer.from(bytes.subarray(keyStart, skip(bytes, keyStart))), 0)
+      : undefined
+    return new StableTreeIterator({tree, store, orderDef, probe}, type, key)
+  }
+
+  override build(tuples: Int32Array): void {
+    const {store, orderDef, probe} = this
+    const breakTie: TieBreaker = (a, b) =>
+      orderDef.compareTuples(store.bytes(a), store.start(a), store.bytes(b), store.start(b))
+    let entries: Entries = {hints: new Float64Array(tuples.length), values: tuples}
+    for (let i = 0; i < tuples.length; i++) entries.hints[i] = probe.setStored(tuples[i]!).hint
+    if (ascendingLength(entries, breakTie) < tuples.length) {
+      entries = sortEntries(entries, breakTie)
+      if (this.def.isUnique && ascendingLength(entries, breakTie) < tuples.length) throw this.duplicateKey()
+    }
+    this.tree.load(entries.hints, entries.values)
+  }
+
+  destroy(): void {
+    this.tree.destroy()
+  }
+
+  private newProbe(): Probe {
+    return new Probe(this.orderDef, this.store, this.def.type === 'HASH')
+  }
+}

@@ -1,0 +1,91 @@
+import {firstItem, isNull, itemCount, skip} from '../tuple/fields.js'
+import type {TupleRef, TupleStore} from '../tuple/tuple-store.js'
+import {compareValues} from './compare-values.js'
+import {mixHash, orderHint} from './hints.js'
+import type {KeyDef} from './key-def.js'
+
+const NO_BYTES = Buffer.alloc(0)
+
+/** A key, or a tuple's key, made ready to be compared with many entries of one index. */
+export class Probe {
+  hint = 0
+  partCount = 0
+  private bytes: Buffer = NO_BYTES
+  private readonly positions: number[]
+  /** 1 if entries with an equal hint are sure to have an equal first part, else 0. */
+  private settledParts = 0
+  private readonly hashesParts: boolean
+  private readonly startsWithInteger: boolean
+
+  /** @param isHashed Entries are ordered by the hash of the whole key first. A lone integer is its own hash. */
+  constructor(
+    private readonly keyDef: KeyDef,
+    private readonly store: TupleStore,
+    isHashed = false,
+  ) {
+    const {parts} = keyDef
+    this.positions = parts.map(() => 0)
+    const isInteger = parts[0]!.type === 'unsigned' || parts[0]!.type === 'integer'
+    this.hashesParts = isHashed && !(isInteger && parts.length === 1)
+    this.startsWithInteger = isInteger && !this.hashesParts
+  }
+
+  /** Takes a valid key of at least one part. */
+  setKey(bytes: Buffer, keyStart: number): this {
+    const count = itemCount(bytes, keyStart)
+    this.positions[0] = firstItem(bytes, keyStart)
+    for (let i = 1; i < count; i++) this.positions[i] = skip(bytes, this.positions[i - 1]!)
+    return this.finish(bytes, count)
+  }
+
+  /** Takes what `KeyDef.extract` wrote, and stands for that tuple's place in the index. */
+  setFullKey(bytes: Buffer): this {
+    const {uniquePartCount} = this.keyDef
+    this.setKey(bytes, 0)
+    if (!this.positions.some((pos, i) => i < uniquePartCount && isNull(bytes, pos))) this.partCount = uniquePartCount
+    return this
+  }
+
+  setTuple(bytes: Buffer, start: number): this {
+    const {parts, uniquePartCount} = this.keyDef
+    let sawNull = false
+    let count = 0
+    for (; count < parts.length && (count < uniquePartCount || sawNull); count++) {
+      const pos = parts[count]!.locate(bytes, start)
+      this.positions[count] = pos
+      sawNull ||= isNull(bytes, pos)
+    }
+    return this.finish(bytes, count)
+  }
+
+  setStored(ref: TupleRef): this {
+    return this.setTuple(this.store.bytes(ref), this.store.start(ref))
+  }
+
+  /** Orders an entry whose hint equals the probe's: negative if the entry comes first. */
+  compareTied(entry: TupleRef): number {
+    if (this.settledParts === this.partCount) return 0
+    const bytes = this.store.bytes(entry)
+    const start = this.store.start(entry)
+    for (let i = this.settledParts; i < this.partCount; i++) {
+      const part = this.keyDef.parts[i]!
+      const order = compareValues(bytes, part.locate(bytes, start), this.bytes, this.positions[i]!, part.collate)
+      if (order !== 0) return order
+    }
+    return 0
+  }
+
+  private finish(bytes: Buffer, partCount: number): this {
+    const {parts} = this.keyDef
+    this.bytes = bytes
+    this.partCount = partCount
+    if (this.hashesParts) {
+      let hash = 0x811c9dc5 | 0
+      for (let i = 0; i < partCount; i++)
+        hash = mixHash(hash, bytes, this.positions[i]!, parts[i]!.collate !== undefined)
+      this.hint = hash
+    } else this.hint = orderHint(bytes, this.positions[0]!, parts[0]!.collate !== undefined)
+    this.settledParts = this.startsWithInteger && Math.abs(this.hint) <= Number.MAX_SAFE_INTEGER ? 1 : 0
+    return this
+  }
+}
