@@ -61,11 +61,13 @@ function spell(uri: string): string {
 }
 
 /** Sources that have never answered, of which the server knows no uuid. A full mesh also lists the server itself. */
-function unreachedSources({sources, peers, listen = ''}: ReplicationReport): string[] {
+function unreachedSources({sources, peers, status, listen = ''}: ReplicationReport): string[] {
   const reached = new Set([listen, ...peers.map(({upstream}) => upstream?.peer ?? '')].map(spell))
   const unreached = sources.map(spell).filter((source) => !reached.has(source))
   const own = addressOf(listen)
   if (!own || !('port' in own) || sources.map(spell).includes(spell(listen))) return unreached
+  // A server whose only source is itself would have its quorum.
+  if (status === 'orphan' && sources.length === 1) return unreached
   // It may know itself under any host name, so one source with its own port is taken to be itself.
   const maybeOwn = unreached.filter((source) => source.endsWith(`:${own.port}`))
   const others = unreached.filter((source) => !maybeOwn.includes(source))
