@@ -11,7 +11,7 @@ import type {LuaGateway} from '../net/lua-gateway.js'
 import type {Service} from '../net/service.js'
 import {WorkLimit} from '../net/work-limit.js'
 import {keepAlive, onExit} from '../runtime/lifetime.js'
-import * as storage from '../storage/index.js'
+import {BoxError, Database} from '../storage/index.js'
 import {DataStore, type StoreOptions} from '../wal/data-store.js'
 import {systemDisk} from '../wal/disk.js'
 import type {WalMode} from '../wal/write-ahead-log.js'
@@ -39,7 +39,7 @@ function storeOptions(config: Config): StoreOptions {
 /** As in Tarantool, a first `box.cfg` that fails after its options were accepted ends the process. */
 export function abandonStart(thrown: unknown): never {
   const error = explainSystemError(thrown) ?? thrown
-  const isBug = error instanceof Error && !(error instanceof CtlError || error instanceof storage.BoxError)
+  const isBug = error instanceof Error && !(error instanceof CtlError || error instanceof BoxError)
   const advice = error instanceof CtlError ? error.suggestions.map((step) => `\nTry this: ${step}`).join('') : ''
   log.fatal(`can't initialize storage: ${isBug ? String(error.stack) : messageOf(error)}${advice}`)
   process.exit(1)
@@ -47,7 +47,7 @@ export function abandonStart(thrown: unknown): never {
 
 /** The instance that this process is: its database, its files, its options and its clients. */
 class Server {
-  readonly db = new storage.Database()
+  readonly db = new Database()
   readonly statistics = new Statistics(this.db)
   readonly work = new WorkLimit()
   readonly listeners = new Listeners((socket) => this.accept(socket))

@@ -116,8 +116,7 @@ export class DataStore {
 
   /** Returns whether `force_recovery` left anything out. */
   private async recover(snapshot: LogFile): Promise<boolean> {
-    const {db, options} = this
-    const recovery = new Recovery(db, options.forceRecovery)
+    const recovery = new Recovery(this.db, this.options.forceRecovery)
     log.info('recovery start')
     const {instanceUuid, vclock} = await recovery.loadSnapshot(snapshot)
     if (recovery.hasSkipped) this.damagedSnapshot = snapshot.signature
@@ -125,7 +124,6 @@ export class DataStore {
     this.vclock.merge(vclock)
     this.checkIdentity()
     this.vclock.merge(await recovery.replayLogs(this.logs.files(), instanceUuid, vclock))
-    db.recovery.finish()
     log.info(`instance vclock ${this.vclock.toString()}`)
     return recovery.hasSkipped
   }

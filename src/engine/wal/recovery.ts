@@ -33,6 +33,28 @@ function refuseRowType(type: number): never {
   throw new UnsupportedFeatureError(isReplicated ? 'synchronous replication' : `rows of type ${type}`)
 }
 
+/** Intact data that does not fit this engine or its limits is never skipped. */
+function refuseUnfitData(error: BoxError, source: string, message: string): void {
+  if (error instanceof UnsupportedFeatureError) {
+    throw new CtlError(`${source} holds what the bundled engine does not support: ${error.feature}`, [
+      'run this instance with --engine tarantool; no file was changed',
+    ])
+  }
+  if (error.code === ErrorCode.MEMORY_ISSUE) throw new CtlError(message, ['raise memtx_memory'])
+  if (error.code === ErrorCode.MEMTX_MAX_TUPLE_SIZE) throw new CtlError(message, ['raise memtx_max_tuple_size'])
+}
+
+function buildIndexes(source: string, build: () => void): void {
+  try {
+    build()
+  } catch (error) {
+    if (!(error instanceof BoxError)) throw error
+    const message = `cannot build the indexes of ${source}: ${error.message}`
+    refuseUnfitData(error, source, message)
+    throw new CtlError(message, ['keep the files; `ctl cat` shows their rows, and `ctl play` loads them elsewhere'])
+  }
+}
+
 /** Loads a snapshot and the logs after it into an empty database. It changes no file. */
 export class Recovery {
   /** Under `force_recovery`, whether anything was left out. */
@@ -57,6 +79,7 @@ export class Recovery {
       if (kind !== 'SNAP' || instanceUuid === undefined || vclock.signature !== file.signature) {
         throw new DamagedLogError("the header is not that of a snapshot with the file's name", file.path, 0)
       }
+      this.db.schema.instanceUuid = instanceUuid
       log.info(`instance uuid ${instanceUuid}`)
       log.info(`recovering from \`${file.path}'`)
       await this.load({
@@ -67,14 +90,14 @@ export class Recovery {
           recovery.loadSnapshotRow(row.bytes, row.bodyStart, row.end)
         },
       })
-      recovery.finishSnapshot()
+      buildIndexes(file.path, () => recovery.finishSnapshot())
       return {instanceUuid, vclock}
     } finally {
       reader.close()
     }
   }
 
-  /** Returns the position after the last row. */
+  /** Completes the database, and returns the position after the last row. */
   async replayLogs(logs: readonly LogFile[], instanceUuid: string, after: Vclock): Promise<Vclock> {
     const {recovery} = this.db
     const announced = logsAfter(logs, after.signature).map((file) => ({
@@ -103,6 +126,7 @@ export class Recovery {
     } finally {
       chain.close()
     }
+    buildIndexes('the recovered data', () => recovery.finish())
     return chain.vclock
   }
 
@@ -132,16 +156,9 @@ export class Recovery {
     return true
   }
 
-  /** Intact data that does not fit this engine or this memory limit is never skipped. */
   private rejectRow(row: Row, {name, blockOffset}: LogReader, error: BoxError): void {
     const message = `cannot apply the row with LSN ${row.lsn}, at byte ${blockOffset} of ${name}: ${error.message}`
-    if (error instanceof UnsupportedFeatureError) {
-      throw new CtlError(`${name} holds what the bundled engine does not support: ${error.feature}`, [
-        'run this instance with --engine tarantool; no file was changed',
-      ])
-    }
-    if (error.code === ErrorCode.MEMORY_ISSUE) throw new CtlError(message, ['raise memtx_memory'])
-    if (error.code === ErrorCode.MEMTX_MAX_TUPLE_SIZE) throw new CtlError(message, ['raise memtx_max_tuple_size'])
+    refuseUnfitData(error, name, message)
     this.skipOrStop(new CtlError(message, ADVICE))
   }
 

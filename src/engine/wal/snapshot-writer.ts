@@ -1,4 +1,4 @@
-import {setImmediate, setTimeout} from 'node:timers/promises'
+import {setTimeout} from 'node:timers/promises'
 import {Key} from '../../iproto/constants.js'
 import {BlockWriter} from '../../xlog/block-writer.js'
 import {endMarker} from '../../xlog/framing.js'
@@ -7,6 +7,7 @@ import {writeRowHeader} from '../../xlog/row.js'
 import {log} from '../log/logger.js'
 import type {ReadView, TupleStore} from '../storage/index.js'
 import type {Draft} from './data-folder.js'
+import {Pacer} from './pacer.js'
 
 /** Requests wait while one block is made, so blocks are a quarter of the size of Tarantool's. */
 const BLOCK_BYTES = 32 * 1024
@@ -36,7 +37,7 @@ function* encodeBlocks(view: ReadView, store: TupleStore): Generator<Buffer> {
 }
 
 /**
- * Writes a view of the database, a block in each turn of the event loop. On return the draft is whole and synced.
+ * Writes a view of the database, a block at a time between other work. On return the draft is whole and synced.
  * `bytesPerSecond` may change meanwhile.
  */
 export async function writeSnapshot(
@@ -45,19 +46,23 @@ export async function writeSnapshot(
   store: TupleStore,
   limit: {readonly bytesPerSecond: number},
 ): Promise<void> {
+  const pacer = new Pacer()
   let sizeBytes = draft.headerBytes
   let syncedBytes = 0
   let dueMs = performance.now()
+  let resumedMs = dueMs
   for (const block of encodeBlocks(view, store)) {
     draft.file.write(block, sizeBytes)
     sizeBytes += block.length
+    await pacer.giveWay(performance.now() - resumedMs)
     if (sizeBytes - syncedBytes >= SYNC_EVERY_BYTES) {
       await draft.file.sync()
       syncedBytes = sizeBytes
     }
     dueMs += (block.length / limit.bytesPerSecond) * 1000
     const aheadMs = dueMs - performance.now()
-    await (aheadMs >= 1 ? setTimeout(aheadMs) : setImmediate())
+    if (aheadMs >= 1) await setTimeout(aheadMs)
+    resumedMs = performance.now()
   }
   await draft.file.sync()
 }

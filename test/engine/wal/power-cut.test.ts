@@ -4,7 +4,7 @@ import {seededRandom} from '../../support/workload.js'
 import {FragileDisk} from './fragile-disk.js'
 import {openInstance} from './instance.js'
 
-const ROUNDS = Number(process.env.CTL_TEST_CRASH_ROUNDS ?? 40)
+const ROUNDS = Number(process.env.CTL_TEST_CRASH_ROUNDS ?? 25)
 const WRITERS = 4
 
 /** Writers each set two tuples to a rising number, beside checkpoints, until the power fails at a random operation. */

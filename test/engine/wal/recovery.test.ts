@@ -5,7 +5,7 @@ import {openInstance} from './instance.js'
 
 const snap = (signature) => `snap/${logFileName(signature, 'snap')}`
 const xlog = (signature) => `wal/${logFileName(signature, 'xlog')}`
-const contents = (disk) => new Map([...disk.files].map(([path, {bytes}]) => [path, bytes]))
+const contents = (disk) => new Map([...disk.files].map(([path, {bytes}]) => [path, bytes.toString('latin1')]))
 const edit = (disk, path, change) => disk.put(path, change(Buffer.from(disk.files.get(path).bytes)))
 const spoil = (text) => (bytes) => bytes.fill('!', bytes.indexOf(text), bytes.indexOf(text) + 1)
 

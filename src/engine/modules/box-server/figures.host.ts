@@ -1,4 +1,4 @@
-import {getHeapStatistics} from 'node:v8'
+import {totalmem} from 'node:os'
 import type {Lua} from '../../../lua/lua.js'
 import {Connection} from '../../net/connection.js'
 import {server} from '../../server/server.js'
@@ -73,9 +73,6 @@ export default {
     return lua.results({data: quota.tupleBytes, index: quota.indexBytes, net, tx: 0, cache: 0})
   },
 
-  /** The heap of the host, as `used` of `maxalloc`. */
-  runtime(lua: Lua) {
-    const {used_heap_size: used, heap_size_limit: maxalloc} = getHeapStatistics()
-    return lua.results({used, maxalloc})
-  },
+  /** The JavaScript heap stands for Tarantool's runtime arena. */
+  runtime: (lua: Lua) => lua.results({used: process.memoryUsage().heapUsed, maxalloc: totalmem()}),
 }
