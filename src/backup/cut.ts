@@ -76,11 +76,12 @@ function confirmationAt({vclock, time}: Cut, {type, replicaId, groupId, body}: R
  * The verdict on a synchronous transaction is logged after it, and so may lie past the cut. Returns the point before
  * the first transaction of the cut that was rolled back, if one was.
  */
-function findVerdicts(history: History, cut: Cut, next: Row[] | undefined): Point | undefined {
+function findVerdicts(history: History, point: Point, cut: Cut, next: Row[] | undefined): Point | undefined {
   const rollbacks = new Rollbacks()
   try {
     for (let rows = next ?? history.next(); rows; rows = history.next()) {
       const row = rows[0]!
+      if (cut.vclock.get(row.replicaId) === 0) checkLsnIsClear(point, cut.vclock.clone().set(row.replicaId, row.lsn))
       const cancelled = rollbacks.observe(row)
       if (cancelled) {
         return cancelled.from > cut.vclock.get(cancelled.replicaId)
@@ -104,7 +105,7 @@ export function findCut(files: HistoryFiles, point: Point, progress: Progress): 
   const history = new History(files)
   try {
     const {next, ...cut} = readUpTo(history, files, point, progress)
-    const earlier = cut.isReached && cut.rows > 0 ? findVerdicts(history, cut, next) : undefined
+    const earlier = cut.isReached && cut.rows > 0 ? findVerdicts(history, point, cut, next) : undefined
     if (!earlier) return cut
     const sound = findCut(files, earlier, progress)
     return {

@@ -34,10 +34,11 @@ function historyAfter({vclock, instanceUuid}: FileHeader, ...folders: SourceFile
   return {logs: folders.flatMap((files) => logsPast(files, vclock)), after: vclock, instanceUuid}
 }
 
-function outOfReach(source: SourceFiles, later: SourceFile[], progress: Progress): CtlError {
+function outOfReach(point: Point, source: SourceFiles, later: SourceFile[], progress: Progress): CtlError {
   const snapshots = source.files.filter(({extension}) => extension === 'snap')
   const [oldest, newest] = [snapshots[0]!, snapshots.at(-1)!]
   const end = findCut(historyAfter(readFileHeader(newest), source.files, later), {}, progress)
+  checkLsnIsClear(point, end.vclock)
   const from = describeMoment(readFileHeader(oldest).vclock, firstRowTime(oldest))
   const to = describeMoment(end.vclock, lastKnownTime(source, newest, end))
   return new CtlError(`the files cannot reach that point: they go from ${from} to ${to}`, [
@@ -74,7 +75,7 @@ export function planWayTo(point: Point, source: SourceFiles, later: SourceFile[]
     accept,
     progress,
   })
-  if (!checkpoint) throw outOfReach(source, later, progress)
+  if (!checkpoint) throw outOfReach(point, source, later, progress)
 
   const {header, snapshot} = checkpoint
   let history = historyAfter(header, source.files)
@@ -85,7 +86,7 @@ export function planWayTo(point: Point, source: SourceFiles, later: SourceFile[]
     cut = findCut(history, point, progress)
   }
   for (const warning of cut.warnings) progress.warn(warning)
-  if (!reaches(point, source, {checkpoint, history, cut})) throw outOfReach(source, later, progress)
+  if (!reaches(point, source, {checkpoint, history, cut})) throw outOfReach(point, source, later, progress)
   return {checkpoint, history, cut}
 }
 

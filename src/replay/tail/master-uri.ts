@@ -3,11 +3,7 @@ import type {Target} from '../../console/target.js'
 import {CtlError} from '../../errors/ctl-error.js'
 import {callInstance} from '../../instance/control.js'
 import {parseUri, type Uri} from '../../iproto/uri.js'
-
-const LISTEN_QUERY = `
-if type(box.cfg) ~= 'table' then return {} end
-local listen = box.info.listen or box.cfg.listen
-return {listen = type(listen) == 'table' and listen[1] or listen, cwd = require('fio').cwd()}`
+import listenQuery from './listen-query.lua'
 
 const EVERY_INTERFACE: Record<string, string> = {'0.0.0.0': '127.0.0.1', '::': '::1', '*': 'localhost'}
 
@@ -15,10 +11,7 @@ const EVERY_INTERFACE: Record<string, string> = {'0.0.0.0': '127.0.0.1', '::': '
 export async function masterUri(target: Target): Promise<Uri> {
   if (target.kind === 'uri') return target.uri
   const {name} = target.instance
-  const {listen, cwd = '/'} = await callInstance<{listen?: string | number; cwd?: string}>(
-    target.instance,
-    LISTEN_QUERY,
-  )
+  const {listen, cwd = '/'} = await callInstance<{listen?: string | number; cwd?: string}>(target.instance, listenQuery)
   const address = listen ? parseUri(String(listen))?.address : undefined
   if (!address) {
     throw new CtlError(`${name} does not listen, so it cannot have a replica`, [
