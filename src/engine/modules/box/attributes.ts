@@ -1,0 +1,67 @@
+/** The attributes of schema objects, as Lua's `box.space`, `box.sequence` and `box.func` show them. */
+import {pushInteger} from '../../../lua/int64.js'
+import type {Lua, Pushable} from '../../../lua/lua.js'
+import {normalizeInteger} from '../../../msgpack/types.js'
+import {server} from '../../server/server.js'
+import type {FunctionDef, IndexDef, PartDef, SequenceDef, Space} from '../../storage/index.js'
+
+/** Collation 0 is `none`. */
+export function partAttributes({fieldNo, type, isNullable, collation, path}: PartDef): Pushable {
+  return {
+    fieldno: fieldNo + 1,
+    type,
+    is_nullable: isNullable,
+    path,
+    collation: collation?.id ? collation.name : undefined,
+  }
+}
+
+function indexAttributes(space: Space, index: IndexDef): Pushable {
+  const func = index.functionId === 0 ? undefined : server.db.schema.functions.get(index.functionId)
+  const sequence = index.id === 0 ? space.sequence : undefined
+  return {
+    id: index.id,
+    space_id: space.def.id,
+    name: index.name,
+    type: index.type,
+    unique: index.type === 'TREE' || index.type === 'HASH' ? index.isUnique : undefined,
+    dimension: index.type === 'RTREE' ? index.dimension : undefined,
+    parts: index.parts.map(partAttributes),
+    func: func && {fid: func.id, name: func.name},
+    sequence_id: sequence?.sequenceId,
+    sequence_fieldno: sequence && sequence.fieldNo + 1,
+    sequence_path: sequence?.path,
+  }
+}
+
+/** Pushes the space's own attributes, and a list of those of its indexes. */
+export function pushSpaceAttributes(lua: Lua, space: Space): number {
+  const {id, name, engine, fieldCount, isTemporary, isLocal} = space.def
+  const enabled = space.index(0) !== undefined
+  return lua.results(
+    {id, name, engine, field_count: fieldCount, temporary: isTemporary, is_local: isLocal, is_sync: false, enabled},
+    space.indexes.map((index) => indexAttributes(space, index.def)),
+  )
+}
+
+export function pushSequenceAttributes(lua: Lua, sequence: SequenceDef): number {
+  lua.push({id: sequence.id, uid: sequence.ownerId, name: sequence.name, cycle: sequence.cycle})
+  for (const name of ['step', 'min', 'max', 'start', 'cache'] as const) {
+    pushInteger(lua, normalizeInteger(sequence[name]))
+    lua.setField(-2, name)
+  }
+  return 1
+}
+
+/** SQL's built-in functions are in `_func`, but not in `box.func`. */
+export function pushFunctionAttributes(lua: Lua, func: FunctionDef): number {
+  if (!func.exports.lua) return 0
+  const {id, name, language, body, returns, aggregate, exports, comment} = func
+  return lua.results({
+    ...{id, name, language, body, returns, aggregate, exports, comment},
+    setuid: func.isSetuid,
+    is_deterministic: func.isDeterministic,
+    is_multikey: func.isMultikey,
+    is_sandboxed: body === undefined ? undefined : func.isSandboxed,
+  })
+}

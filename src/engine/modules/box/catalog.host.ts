@@ -1,0 +1,30 @@
+import type {Lua} from '../../../lua/lua.js'
+import {server} from '../../server/server.js'
+import {SystemSpace, type SchemaChange} from '../../storage/index.js'
+import {pushFunctionAttributes, pushSequenceAttributes, pushSpaceAttributes} from './attributes.js'
+import {tellLua} from './callback.js'
+
+const {schema} = server.db
+
+function report<T>(kind: string, id: number, object: T | undefined, push: (lua: Lua, object: T) => number): void {
+  tellLua('box/catalog', `refresh_${kind}`, (lua) => lua.results(id) + (object === undefined ? 0 : push(lua, object)))
+}
+
+function reportChange({kind, id}: SchemaChange): void {
+  if (kind === 'space') report(kind, id, schema.spaces.get(id), pushSpaceAttributes)
+  else if (kind === 'sequence') report(kind, id, schema.sequences.get(id), pushSequenceAttributes)
+  else if (kind === 'function') report(kind, id, schema.functions.get(id), pushFunctionAttributes)
+}
+
+export default {
+  system_space_ids: SystemSpace,
+  schema_version: (lua: Lua) => lua.results(schema.version),
+  /** Tells the Lua catalog of each object that there is, and then of every change. */
+  follow() {
+    for (const {def} of schema.spaces.values()) reportChange({kind: 'space', id: def.id})
+    for (const {id} of schema.sequences.values()) reportChange({kind: 'sequence', id})
+    for (const {id} of schema.functions.values()) reportChange({kind: 'function', id})
+    schema.onChange(reportChange)
+    return 0
+  },
+}

@@ -1,0 +1,92 @@
+-- box.space, box.sequence and box.func: objects that follow the schema through changes, rollbacks and recovery.
+-- An object is updated in place, so that a reference to it stays good.
+local import = ...
+local space_metatable = import('box/space-object').metatable
+local index_metatable = import('box/index-object').metatable
+
+local LAST_SYSTEM_SPACE_ID = 511
+
+-- The attributes that come and go, and so must be cleared before an update.
+local OPTIONAL_ATTRIBUTES = {
+    'unique', 'dimension', 'func', 'sequence_id', 'sequence_fieldno', 'sequence_path',
+    'body', 'comment', 'is_sandboxed',
+}
+
+local function remove(objects, object)
+    objects[object.id] = nil
+    if objects[object.name] == object then objects[object.name] = nil end
+end
+
+-- Makes `objects[id]`, and its entry by name, agree with `attributes`, which are nil for an object that is gone.
+local function update(objects, id, attributes, metatable)
+    local object = objects[id]
+    if object then remove(objects, object) end
+    if not attributes then return nil end
+    if object then
+        for _, name in ipairs(OPTIONAL_ATTRIBUTES) do object[name] = nil end
+        for name, value in pairs(attributes) do object[name] = value end
+    else
+        object = setmetatable(attributes, metatable)
+    end
+    objects[id], objects[object.name] = object, object
+    return object
+end
+
+local function update_indexes(indexes, described)
+    local attributes_by_id = {}
+    for _, attributes in ipairs(described) do attributes_by_id[attributes.id] = attributes end
+    for id, index in pairs(indexes) do
+        if type(id) == 'number' and not attributes_by_id[id] then remove(indexes, index) end
+    end
+    for _, attributes in ipairs(described) do update(indexes, attributes.id, attributes, index_metatable) end
+end
+
+local function on_replace(...)
+    return import('box/space-triggers').edit('on_replace', ...)
+end
+
+local function before_replace(...)
+    return import('box/space-triggers').edit('before_replace', ...)
+end
+
+-- The console shows a summary of the user's spaces, not every index of every space.
+local function summarize_spaces(spaces)
+    local summary = {}
+    for name, space in pairs(spaces) do
+        if type(name) == 'string' and space.id > LAST_SYSTEM_SPACE_ID then
+            summary[name] = {
+                engine = space.engine,
+                is_local = space.is_local,
+                is_sync = space.is_sync,
+                temporary = space.temporary,
+            }
+        end
+    end
+    return summary
+end
+
+local spaces = setmetatable({}, {__serialize = summarize_spaces})
+local sequences, functions = {}, {}
+local stored_objects = import('box/stored-objects')
+local catalog = {spaces = spaces, sequences = sequences, functions = functions}
+
+-- The host calls these three with an object's id and, unless it is gone, its attributes.
+
+function catalog.refresh_space(id, attributes, indexes)
+    local space = update(spaces, id, attributes, space_metatable)
+    if not space then return end
+    if not space.index then
+        space.index, space.ck_constraint, space.on_replace, space.before_replace = {}, {}, on_replace, before_replace
+    end
+    update_indexes(space.index, indexes)
+end
+
+function catalog.refresh_sequence(id, attributes)
+    update(sequences, id, attributes, stored_objects.sequence_metatable)
+end
+
+function catalog.refresh_function(id, attributes)
+    update(functions, id, attributes, stored_objects.function_metatable)
+end
+
+return catalog

@@ -1,0 +1,25 @@
+import {HandleType} from '../../../lua/cdata.js'
+import {addErrorTranslator, type Lua} from '../../../lua/lua.js'
+import {BoxError} from '../../storage/index.js'
+import {currentContext} from './context.js'
+import {ErrorObject} from './error-object.js'
+
+export const ErrorValue = new HandleType<ErrorObject>('error', {cdata: true})
+
+/** Pushes an error that is about to be raised, which makes it the fiber's `box.error.last()`. */
+export function pushRaised(lua: Lua, error: BoxError): void {
+  const object = ErrorObject.from(error)
+  currentContext().lastError = object
+  ErrorValue.push(lua, object)
+}
+
+/** Any raised Lua value, as an error that can pass through storage or go to a client. */
+export function toErrorObject(lua: Lua, index: number): ErrorObject {
+  return ErrorValue.get(lua, index) ?? ErrorObject.ofLua(lua.describe(index))
+}
+
+addErrorTranslator((lua, thrown) => {
+  if (!(thrown instanceof BoxError)) return false
+  pushRaised(lua, thrown)
+  return true
+})

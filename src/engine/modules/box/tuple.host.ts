@@ -1,0 +1,164 @@
+import {pushUserValue, setUserValue} from '../../../lua/cdata.js'
+import {LuaType} from '../../../lua/c-api.js'
+import type {HostFunction, Lua} from '../../../lua/lua.js'
+import type {Ref} from '../../../lua/stack.js'
+import {heap} from '../../../lua/vm.js'
+import {Cursor} from '../../../msgpack/cursor.js'
+import {pushDecoded} from '../../codec/decode.js'
+import {findByPath, updateTuple} from '../../storage/index.js'
+import {isTableOrTuple, withScratch} from './scratch.js'
+import {formatOfLayout, formatOfTuple, pushLayout, pushTuple, TupleValue} from './tuple-value.js'
+
+let methods: Ref
+
+function checkTuple(lua: Lua, index = 1): Buffer {
+  return TupleValue.view(lua, index)
+}
+
+/** At the start of the tuple that is the first argument. This is cheaper than a view of it. */
+function openTuple(lua: Lua): Cursor {
+  const start = TupleValue.address(lua, 1) || lua.typeError(1, 'tuple')
+  return new Cursor(heap, start, start + TupleValue.sizeAt(start))
+}
+
+/** Pushes field `number`, counted from 1, or nil. */
+function pushField(lua: Lua, number: number): number {
+  const cursor = openTuple(lua)
+  if (!(number >= 1 && number <= cursor.readArrayLength())) return lua.results(undefined)
+  if (number > 1) cursor.skip(number - 1)
+  pushDecoded(lua, cursor)
+  return 1
+}
+
+/** `tuple[key]`. A field's name hides a method of that name, and any other text is tried as a JSON path. */
+function index(lua: Lua): number {
+  const keyType = lua.type(2)
+  if (keyType === LuaType.number) return pushField(lua, Math.trunc(lua.toNumber(2)))
+  if (keyType !== LuaType.string) return 0
+  pushUserValue(lua, 1)
+  if (lua.type(3) === LuaType.table) {
+    lua.pushCopy(2)
+    if (lua.rawGet(3) === LuaType.number) return pushField(lua, lua.toNumber(-1))
+  }
+  lua.pushRef(methods)
+  lua.pushCopy(2)
+  if (lua.rawGet(-2) !== LuaType.nil) return 1
+  const bytes = checkTuple(lua)
+  const offset = findByPath(bytes, lua.toText(2), formatOfLayout(lua, 3))
+  if (offset < 0) return 0
+  pushDecoded(lua, new Cursor(bytes, offset))
+  return 1
+}
+
+/** (tuple, first, last) */
+function toTable(lua: Lua): number {
+  const cursor = openTuple(lua)
+  const count = cursor.readArrayLength()
+  const skipped = Math.min(Math.trunc(lua.optNumber(2, 1)) - 1, count)
+  const size = Math.max(0, Math.min(Math.trunc(lua.optNumber(3, count)), count) - skipped)
+  cursor.skip(skipped)
+  lua.newTable(size)
+  for (let position = 1; position <= size; position++) {
+    pushDecoded(lua, cursor)
+    lua.rawSetIndex(-2, position)
+  }
+  return 1
+}
+
+const newTuple = withScratch((lua, scratch) => {
+  const count = lua.top
+  if (count === 1 && isTableOrTuple(lua, 1)) scratch.writeArray(lua, 1)
+  else {
+    scratch.out.arrayLength(count)
+    scratch.writeValues(lua, 1)
+  }
+  pushTuple(lua, scratch.out.bytes, 0, scratch.out.pos)
+  return 1
+})
+
+/** Pushes a tuple with the layout at index `layout`, whose format it must fit. */
+function pushInLayout(lua: Lua, bytes: Buffer, layout: number): number {
+  formatOfLayout(lua, layout)?.validate(bytes, 0)
+  pushTuple(lua, bytes)
+  lua.pushCopy(layout)
+  setUserValue(lua, -2)
+  return 1
+}
+
+/** (tuple, fields to keep, fields to remove, values to insert...) */
+const splice = withScratch((lua, scratch) => {
+  const bytes = checkTuple(lua)
+  const [kept, removed] = [lua.checkInteger(2), lua.checkInteger(3)]
+  const cursor = new Cursor(bytes)
+  scratch.out.arrayLength(cursor.readArrayLength() - removed + lua.top - 3)
+  const start = cursor.pos
+  cursor.skip(kept)
+  scratch.out.raw(bytes, start, cursor.pos)
+  scratch.writeValues(lua, 4)
+  cursor.skip(removed)
+  pushTuple(lua, scratch.out.raw(bytes, cursor.pos).view())
+  return 1
+})
+
+function updater(mode: 'update' | 'upsert'): HostFunction {
+  return withScratch((lua, scratch) => {
+    const {out} = scratch
+    scratch.writeArray(lua, 2)
+    updateTuple(out, checkTuple(lua), out.take(), formatOfTuple(lua, 1), mode)
+    pushUserValue(lua, 1)
+    return pushInLayout(lua, out.view(), lua.top)
+  })
+}
+
+/** Tarantool compares addresses. Copies have none, so two tuples of one space are the same if their bytes are. */
+function isSame(lua: Lua): number {
+  if (!TupleValue.is(lua, 1) || !TupleValue.is(lua, 2)) return lua.results(false)
+  const format = formatOfTuple(lua, 1)
+  const shareSpace = format !== undefined && format === formatOfTuple(lua, 2)
+  return lua.results(shareSpace && checkTuple(lua, 1).equals(checkTuple(lua, 2)))
+}
+
+export default {
+  new: newTuple,
+  index,
+  splice,
+  to_table: toTable,
+  is_same: isSame,
+  update: updater('update'),
+  upsert: updater('upsert'),
+  is: (lua: Lua) => lua.results(TupleValue.is(lua, 1)),
+  field: (lua: Lua) => pushField(lua, lua.checkInteger(2)),
+  field_count: (lua: Lua) => lua.results(openTuple(lua).readArrayLength()),
+  size_bytes: (lua: Lua) => lua.results(checkTuple(lua).length),
+  set_methods(lua: Lua) {
+    methods = lua.ref(1)
+    return 0
+  },
+  layout(lua: Lua) {
+    pushUserValue(lua, 1)
+    return 1
+  },
+  layout_of_space(lua: Lua) {
+    pushLayout(lua, lua.checkInteger(1))
+    return 1
+  },
+  /** A layout from a list of field names, for the tuples of a remote space. */
+  new_layout(lua: Lua) {
+    lua.newTable()
+    for (let number = 1; lua.rawGetIndex(1, number) === LuaType.string; number++) {
+      lua.pushNumber(number)
+      lua.rawSet(-3)
+    }
+    lua.pop()
+    return 1
+  },
+  new_in_layout: withScratch((lua, scratch) => {
+    scratch.writeArray(lua, 1)
+    return pushInLayout(lua, scratch.out.view(), 2)
+  }),
+  /** (an encoded array, layout or nil) */
+  from_msgpack(lua: Lua) {
+    lua.setTop(2)
+    return pushInLayout(lua, lua.checkBytes(1), 2)
+  },
+}
