@@ -1,10 +1,12 @@
 import {readFileSync} from 'node:fs'
 import {defineConfig} from 'vitest/config'
+import {buildLuaVm} from './scripts/build/lua-vm/assemble.js'
 
 /** Gives tests that import source the same embedded files as the build does. */
 const embeddedAssets = {
   name: 'embedded-assets',
   enforce: 'pre' as const,
+  resolveId: (specifier: string) => (specifier === 'ctl-lua-vm' ? buildLuaVm() : undefined),
   load(path: string) {
     if (path.endsWith('.lua')) return `export default ${JSON.stringify(readFileSync(path, 'utf8'))}`
     if (path.endsWith('.wasm')) return `export default Buffer.from('${readFileSync(path, 'base64')}', 'base64')`

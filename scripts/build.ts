@@ -5,6 +5,7 @@ import {build} from 'esbuild'
 import {joinLauncher} from './build/launcher.js'
 import {lazyModules} from './build/lazy-modules.js'
 import {collectLicences} from './build/licences.js'
+import {buildLuaVm} from './build/lua-vm/assemble.js'
 
 const root = fileURLToPath(new URL('..', import.meta.url))
 const dist = join(root, 'dist')
@@ -31,6 +32,7 @@ const {metafile} = await build({
   target: 'node20',
   format: 'cjs',
   external: ['koffi', 'typescript', 'ts-node', 'tsx', 'msgpackr-extract'],
+  alias: {'ctl-lua-vm': await buildLuaVm()},
   loader: {'.lua': 'text', '.bash': 'text', '.zsh': 'text', '.wasm': 'binary'},
   define: {'import.meta.url': 'bundleUrl'},
   banner: {js: `'use strict';const bundleUrl = require('node:url').pathToFileURL(__filename).href;`},

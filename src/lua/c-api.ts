@@ -2,51 +2,33 @@
 export type Pointer = number
 type State = Pointer
 
-/** The part of Lua 5.4's C API that is used, as the WebAssembly module exports it. */
+/** The part of Lua 5.4's C API that is used, and what src/lua/wasm adds to it. */
 export interface CApi {
   memory: WebAssembly.Memory
-  __indirect_function_table: WebAssembly.Table
   __wasm_call_ctors(): void
   emscripten_stack_init(): void
-  stackSave(): Pointer
-  stackRestore(top: Pointer): void
-  setThrew(threw: number, value: number): void
   malloc(sizeBytes: number): Pointer
-  free(block: Pointer): void
 
   luaL_newstate(): State
   luaL_openlibs(L: State): void
-  lua_close(L: State): void
   lua_newthread(L: State): State
   lua_resetthread(L: State, from: State): number
   lua_resume(L: State, from: State, argCount: number, resultCount: Pointer): number
-  lua_yieldk(L: State, resultCount: number, context: number, continuation: Pointer): never
   lua_isyieldable(L: State): number
 
-  lua_gettop(L: State): number
   lua_settop(L: State, index: number): void
-  lua_absindex(L: State, index: number): number
   lua_checkstack(L: State, slots: number): number
-  lua_pushvalue(L: State, index: number): void
   lua_rotate(L: State, index: number, by: number): void
   lua_copy(L: State, from: number, to: number): void
   lua_xmove(from: State, to: State, count: number): void
 
-  lua_type(L: State, index: number): number
   lua_isnumber(L: State, index: number): number
-  lua_toboolean(L: State, index: number): number
   lua_tonumberx(L: State, index: number, isNumber: Pointer): number
   lua_tolstring(L: State, index: number, length: Pointer): Pointer
-  lua_touserdata(L: State, index: number): Pointer
-  lua_tothread(L: State, index: number): State
   lua_topointer(L: State, index: number): Pointer
-  lua_rawlen(L: State, index: number): bigint
+  raw_length(L: State, index: number): number
   luaL_tolstring(L: State, index: number, length: Pointer): Pointer
 
-  lua_pushnil(L: State): void
-  lua_pushboolean(L: State, value: number): void
-  lua_pushnumber(L: State, value: number): void
-  lua_pushinteger(L: State, value: bigint): void
   lua_pushlstring(L: State, bytes: Pointer, length: number): Pointer
   lua_pushlightuserdata(L: State, address: Pointer): void
   lua_pushcclosure(L: State, fn: Pointer, upvalueCount: number): void
@@ -61,8 +43,8 @@ export interface CApi {
   lua_setfield(L: State, index: number, name: Pointer): void
   lua_rawget(L: State, index: number): number
   lua_rawset(L: State, index: number): void
-  lua_rawgeti(L: State, index: number, key: bigint): number
-  lua_rawseti(L: State, index: number, key: bigint): void
+  raw_get_index(L: State, index: number, key: number): number
+  raw_set_index(L: State, index: number, key: number): void
   lua_next(L: State, index: number): number
   lua_getmetatable(L: State, index: number): number
   lua_setmetatable(L: State, index: number): number
@@ -73,7 +55,6 @@ export interface CApi {
   luaL_loadbufferx(L: State, source: Pointer, length: number, chunkName: Pointer, mode: Pointer): number
   lua_callk(L: State, argCount: number, resultCount: number, context: number, continuation: Pointer): void
   lua_pcallk(L: State, args: number, results: number, handler: number, context: number, continuation: Pointer): number
-  lua_error(L: State): never
   luaL_where(L: State, level: number): void
   luaL_argerror(L: State, index: number, message: Pointer): never
 }

@@ -1,6 +1,6 @@
 import {LuaType, REGISTRY_INDEX, type Pointer} from './c-api.js'
 import type {Lua} from './lua.js'
-import {copyToHeap} from './stack.js'
+import {copyToHeap} from './slots.js'
 import {c, heap, heapWords} from './vm.js'
 
 // Every userdata starts with two words: its type's tag, which is negative if `type` is to say 'cdata', and the length
@@ -52,8 +52,8 @@ export abstract class UserdataType {
 
   /** 0 for a value of another type. */
   protected headerAt(lua: Lua, index: number): Pointer {
-    const header = c.lua_touserdata(lua.L, index)
-    return header >= HEADER_BYTES && heapWords[header >> 2] === this.tag ? header : 0
+    const header = lua.userdataAddress(index)
+    return header !== 0 && heapWords[header >> 2] === this.tag ? header : 0
   }
 
   protected create(lua: Lua, sizeBytes: number, secondWord: number): Pointer {
@@ -150,7 +150,7 @@ export class HandleType<T> extends UserdataType {
 
 export function userdataTypeOf(lua: Lua, index: number): UserdataType | undefined {
   if (lua.type(index) !== LuaType.userdata) return undefined
-  return typesById[Math.abs(heapWords[c.lua_touserdata(lua.L, index) >> 2]!)]
+  return typesById[Math.abs(heapWords[lua.userdataAddress(index) >> 2]!)]
 }
 
 /** Pushes the one Lua value that a userdata may carry. */

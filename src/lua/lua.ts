@@ -1,8 +1,10 @@
 import {messageOf} from '../errors/ctl-error.js'
-import {ALL_RESULTS, LuaType, REGISTRY_INDEX, Status, type Pointer} from './c-api.js'
+import {ALL_RESULTS, LuaType, Status} from './c-api.js'
+import {FunctionPointer} from './layout.js'
 import {LuaError} from './lua-error.js'
+import {rewordRuntimeError} from './messages.js'
 import {Stack} from './stack.js'
-import {c, functionPointer, internedCString, isUnwinding} from './vm.js'
+import {c, callbacks, heapWords, internedCString, isUnwinding} from './vm.js'
 
 /** Reads its arguments from the stack, pushes its results and returns their count. What it throws is raised in Lua. */
 export type HostFunction = (lua: Lua) => number
@@ -21,17 +23,17 @@ export type Pushable =
 
 /** In place of a result count: suspend the thread. */
 export const YIELD = -1
-/** The light userdata that such a thread yields, by which `coroutine.resume` knows to pass the suspension on. */
-export const PARKED = 1
 /** In place of a result count: raise the value at the top. */
 export const RAISE = -2
 
-const TYPE_NAMES = ['nil', 'boolean', 'cdata', 'number', 'string', 'table', 'function', 'userdata', 'thread']
+export const TYPE_NAMES = ['nil', 'boolean', 'cdata', 'number', 'string', 'table', 'function', 'userdata', 'thread']
 
 /** One Lua thread: its stack, and the calls and checks that host functions need. */
 export class Lua extends Stack {
   /** What Lua's `type` says, or "no value". */
   typeName(index: number): string {
+    const header = this.userdataAddress(index)
+    if (header !== 0 && heapWords[header >> 2]! < 0) return 'cdata'
     return TYPE_NAMES[this.type(index)] ?? 'no value'
   }
 
@@ -50,8 +52,13 @@ export class Lua extends Stack {
     if (this.type(index) !== type) this.typeError(index, TYPE_NAMES[type]!)
   }
 
+  /** True for a number, or a string that reads as one. */
+  isNumber(index: number): boolean {
+    return this.type(index) === LuaType.number || c.lua_isnumber(this.L, index) !== 0
+  }
+
   checkNumber(index: number): number {
-    if (c.lua_isnumber(this.L, index) === 0) this.typeError(index, 'number')
+    if (!this.isNumber(index)) this.typeError(index, 'number')
     return this.toNumber(index)
   }
 
@@ -85,6 +92,11 @@ export class Lua extends Stack {
     return this.viewBytes(index)
   }
 
+  /** Pushes what `tostring` gives. */
+  pushAsText(index: number): void {
+    c.luaL_tolstring(this.L, index, 0)
+  }
+
   /** What `tostring` gives, such as the text of an error. It never raises. */
   describe(index: number): string {
     const value = this.absolute(index)
@@ -100,7 +112,7 @@ export class Lua extends Stack {
     let id = hostFunctionIds.get(fn)
     if (id === undefined) hostFunctionIds.set(fn, (id = hostFunctions.push(fn) - 1))
     c.lua_pushlightuserdata(this.L, id)
-    c.lua_pushcclosure(this.L, hostCallPointer, 1)
+    c.lua_pushcclosure(this.L, FunctionPointer.hostFunction, 1)
   }
 
   /** Pushes a JavaScript value, arrays and objects as tables. */
@@ -171,7 +183,7 @@ export class Lua extends Stack {
 }
 
 function toStringOfArgument(lua: Lua): number {
-  c.luaL_tolstring(lua.L, 1, 0)
+  lua.pushAsText(1)
   return 1
 }
 
@@ -183,33 +195,29 @@ export function addErrorTranslator(translate: ErrorTranslator): void {
   errorTranslators.push(translate)
 }
 
-const hostFunctions: HostFunction[] = []
+/** Number 0 finishes a function that yielded. */
+const hostFunctions: HostFunction[] = [() => 0]
 const hostFunctionIds = new Map<HostFunction, number>()
-let afterYield: HostFunction = () => 0
 
 /** Sets what finishes a host function that returned YIELD, once its thread is resumed. */
 export function setYieldContinuation(continuation: HostFunction): void {
-  afterYield = continuation
+  hostFunctions[0] = continuation
 }
 
-function runHostFunction(fn: HostFunction, L: Pointer): number {
+callbacks.call = (L, functionId) => {
   const lua = new Lua(L)
-  let outcome
   try {
-    outcome = fn(lua)
+    return hostFunctions[functionId]!(lua)
   } catch (thrown) {
     if (isUnwinding(thrown)) throw thrown
     lua.pushThrown(thrown)
-    outcome = RAISE
+    return RAISE
   }
-  if (outcome >= 0) return outcome
-  if (outcome === RAISE) return c.lua_error(L)
-  c.lua_pushlightuserdata(L, PARKED)
-  return c.lua_yieldk(L, 1, 0, continuationPointer)
 }
 
-const hostCallPointer = functionPointer(
-  (L) => runHostFunction(hostFunctions[c.lua_touserdata(L, REGISTRY_INDEX - 1)]!, L),
-  1,
-)
-const continuationPointer = functionPointer((L) => runHostFunction(afterYield, L), 3)
+callbacks.rewordError = (L) => {
+  const lua = new Lua(L)
+  const message = rewordRuntimeError(lua.toText(-1, 'latin1'))
+  lua.pop()
+  lua.pushText(message, 'latin1')
+}

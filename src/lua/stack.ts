@@ -1,12 +1,29 @@
 import {LuaType, REGISTRY_INDEX, type Pointer} from './c-api.js'
+import {
+  FRAME_FUNCTION,
+  FRAME_LIMIT,
+  SLOT_BYTES,
+  SLOT_TAG,
+  STRING_BYTES,
+  Tag,
+  THREAD_FRAME,
+  THREAD_TOP,
+  TYPE_MASK,
+  USERDATA_BYTES,
+} from './layout.js'
 import {LuaError} from './lua-error.js'
+import {copyAsciiToHeap, copyToHeap, numberAt, setNumber, stringLength, wordAt} from './slots.js'
 import {c, heap, heapWords, internedCString} from './vm.js'
 
+export {copyToHeap}
+
 const SCRATCH_BYTES = 64 * 1024
-/** Below this size a loop copies faster than a call into the runtime. */
-const SHORT_COPY_BYTES = 40
 const scratch = c.malloc(SCRATCH_BYTES)
 const lengthCell = c.malloc(4)
+
+/** Stands in for the slot of a missing argument. Its tag is a kind of nil that no stack holds. */
+const NO_SLOT = c.malloc(SLOT_BYTES)
+heap[NO_SLOT + SLOT_TAG] = 0x20
 
 /** Names a value that the registry keeps alive until `unref`. */
 export type Ref = number
@@ -19,7 +36,26 @@ export class Stack {
   constructor(readonly L: Pointer) {}
 
   get top(): number {
-    return c.lua_gettop(this.L)
+    return (wordAt(this.L + THREAD_TOP) - this.base) / SLOT_BYTES - 1
+  }
+
+  private get base(): Pointer {
+    return wordAt(wordAt(this.L + THREAD_FRAME) + FRAME_FUNCTION)
+  }
+
+  /** Where the value at `index` lies, until the next call into the VM. */
+  slot(index: number): Pointer {
+    const top = wordAt(this.L + THREAD_TOP)
+    if (index < 0) return top + index * SLOT_BYTES
+    const slot = this.base + index * SLOT_BYTES
+    return slot < top ? slot : NO_SLOT
+  }
+
+  private pushSlot(tag: number): Pointer {
+    const slot = wordAt(this.L + THREAD_TOP)
+    heapWords[(this.L + THREAD_TOP) >> 2] = slot + SLOT_BYTES
+    heap[slot + SLOT_TAG] = tag
+    return slot
   }
 
   setTop(index: number): void {
@@ -27,14 +63,15 @@ export class Stack {
   }
 
   pop(count = 1): void {
-    c.lua_settop(this.L, -count - 1)
+    heapWords[(this.L + THREAD_TOP) >> 2]! -= count * SLOT_BYTES
   }
 
   absolute(index: number): number {
-    return index > 0 ? index : c.lua_absindex(this.L, index)
+    return index > 0 ? index : this.top + index + 1
   }
 
   reserve(slots: number): void {
+    if (wordAt(this.L + THREAD_TOP) + slots * SLOT_BYTES <= wordAt(wordAt(this.L + THREAD_FRAME) + FRAME_LIMIT)) return
     if (c.lua_checkstack(this.L, slots) === 0) throw new LuaError('stack overflow')
   }
 
@@ -61,7 +98,8 @@ export class Stack {
   }
 
   type(index: number): LuaType {
-    return c.lua_type(this.L, index) as LuaType
+    const slot = this.slot(index)
+    return slot === NO_SLOT ? LuaType.none : ((heap[slot + SLOT_TAG]! & TYPE_MASK) as LuaType)
   }
 
   /** True for a missing argument, nil and `box.NULL`. */
@@ -71,17 +109,30 @@ export class Stack {
   }
 
   toBoolean(index: number): boolean {
-    return c.lua_toboolean(this.L, index) !== 0
+    const tag = heap[this.slot(index) + SLOT_TAG]!
+    return tag !== Tag.false && (tag & TYPE_MASK) !== LuaType.nil
   }
 
   /** A number or a numeric string; 0 for anything else. */
   toNumber(index: number): number {
-    return c.lua_tonumberx(this.L, index, 0)
+    const slot = this.slot(index)
+    const tag = heap[slot + SLOT_TAG]!
+    return (tag & TYPE_MASK) === LuaType.number ? numberAt(slot, tag) : c.lua_tonumberx(this.L, index, 0)
   }
 
   /** Where the bytes of a string (or a number, which becomes one) lie in `heap`; `lastLength` is then their count. */
   stringAddress(index: number): Pointer {
-    return c.lua_tolstring(this.L, index, lengthCell)
+    const slot = this.slot(index)
+    const tag = heap[slot + SLOT_TAG]!
+    if ((tag & TYPE_MASK) !== LuaType.string) return c.lua_tolstring(this.L, index, lengthCell)
+    heapWords[lengthCell >> 2] = stringLength(wordAt(slot), tag)
+    return wordAt(slot) + STRING_BYTES
+  }
+
+  /** Where the memory of a userdata starts; 0 for any other value. */
+  userdataAddress(index: number): Pointer {
+    const slot = this.slot(index)
+    return heap[slot + SLOT_TAG] === Tag.userdata ? wordAt(slot) + USERDATA_BYTES : 0
   }
 
   get lastLength(): number {
@@ -112,38 +163,45 @@ export class Stack {
 
   /** The length of a table, string or userdata, without metamethods. */
   rawLength(index: number): number {
-    return Number(c.lua_rawlen(this.L, index))
+    return c.raw_length(this.L, index)
   }
 
   pushCopy(index: number): void {
-    c.lua_pushvalue(this.L, index)
+    const from = this.slot(index)
+    const to = this.pushSlot(from === NO_SLOT ? Tag.nil : heap[from + SLOT_TAG]!)
+    heapWords[to >> 2] = wordAt(from)
+    heapWords[(to >> 2) + 1] = wordAt(from + 4)
   }
 
   pushNil(): void {
-    c.lua_pushnil(this.L)
+    this.pushSlot(Tag.nil)
   }
 
   /** Pushes `box.NULL`. */
   pushNull(): void {
-    c.lua_pushlightuserdata(this.L, 0)
+    heapWords[this.pushSlot(Tag.lightUserdata) >> 2] = 0
   }
 
   pushBoolean(value: boolean): void {
-    c.lua_pushboolean(this.L, value ? 1 : 0)
+    this.pushSlot(value ? Tag.true : Tag.false)
   }
 
   pushNumber(value: number): void {
-    if (Number.isSafeInteger(value) && !Object.is(value, -0)) c.lua_pushinteger(this.L, BigInt(value))
-    else c.lua_pushnumber(this.L, value)
+    setNumber(this.pushSlot(Tag.nil), value)
   }
 
   pushText(text: string, encoding: 'utf8' | 'latin1' = 'utf8'): void {
-    if (text.length * 3 > SCRATCH_BYTES) this.pushBytes(Buffer.from(text, encoding))
+    if (copyAsciiToHeap(text, scratch)) c.lua_pushlstring(this.L, scratch, text.length)
+    else if (text.length * 3 > SCRATCH_BYTES) this.pushBytes(Buffer.from(text, encoding))
     else c.lua_pushlstring(this.L, scratch, heap.write(text, scratch, SCRATCH_BYTES, encoding))
   }
 
   pushBytes(bytes: Uint8Array, start = 0, end = bytes.length): void {
     const size = end - start
+    if (bytes === heap) {
+      c.lua_pushlstring(this.L, start, size)
+      return
+    }
     if (size <= SCRATCH_BYTES) {
       copyToHeap(bytes, start, end, scratch)
       c.lua_pushlstring(this.L, scratch, size)
@@ -189,11 +247,11 @@ export class Stack {
   }
 
   rawGetIndex(table: number, key: number): LuaType {
-    return c.lua_rawgeti(this.L, table, BigInt(key)) as LuaType
+    return c.raw_get_index(this.L, table, key) as LuaType
   }
 
   rawSetIndex(table: number, key: number): void {
-    c.lua_rawseti(this.L, table, BigInt(key))
+    c.raw_set_index(this.L, table, key)
   }
 
   /** Pops a key (nil at first) and pushes the next key and its value; at the end it pushes nothing. */
@@ -229,10 +287,4 @@ export class Stack {
   unref(ref: Ref): void {
     c.luaL_unref(this.L, REGISTRY_INDEX, ref)
   }
-}
-
-export function copyToHeap(bytes: Uint8Array, start: number, end: number, address: Pointer): void {
-  if (end - start <= SHORT_COPY_BYTES) for (let from = start, to = address; from < end;) heap[to++] = bytes[from++]!
-  else if (bytes === heap) heap.copyWithin(address, start, end)
-  else heap.set(new Uint8Array(bytes.buffer, bytes.byteOffset + start, end - start), address)
 }

@@ -1,11 +1,12 @@
-import wasm from 'wasmoon/dist/glue.wasm'
+import wasm from 'ctl-lua-vm'
 import type {CApi, Pointer} from './c-api.js'
+import {formatNumber, parseUnusualNumber} from './number-text.js'
 
 const PAGE_BYTES = 65_536
 const HEAP_STEP_BYTES = 256 * 2 ** 20
 const MAX_HEAP_BYTES = 2 ** 31 - PAGE_BYTES
 
-/** What C's longjmp throws through JavaScript frames when Lua raises an error or yields. */
+/** What C's longjmp throws when Lua raises an error or yields. */
 const UNWIND = new Error('Lua is unwinding its stack')
 
 /** A host function that catches everything around a call into Lua must rethrow what this accepts. */
@@ -13,39 +14,46 @@ export function isUnwinding(thrown: unknown): boolean {
   return thrown === UNWIND
 }
 
-const protectedBodies: ((L: Pointer, data: Pointer) => void)[] = []
+/** The VM's calls into the layer above this one, which fills them in. */
+export const callbacks = {} as {
+  call: (L: Pointer, functionId: number) => number
+  rewordError: (L: Pointer) => void
+}
 
-/** The other half of setjmp: runs a C function and notes whether it jumped out. */
-function invokeProtected(fn: Pointer, L: Pointer, data: Pointer): void {
-  const top = c.stackSave()
-  try {
-    ;(protectedBodies[fn] ??= c.__indirect_function_table.get(fn) as (L: Pointer, data: Pointer) => void)(L, data)
-  } catch (thrown) {
-    c.stackRestore(top)
-    if (thrown !== UNWIND) throw thrown
-    c.setThrew(1, 0)
-  }
+/** What src/lua/wasm imports. */
+const host = {
+  call: (L: Pointer, functionId: number) => callbacks.call(L, functionId),
+  rewordError: (L: Pointer) => callbacks.rewordError(L),
+  unwind() {
+    throw UNWIND
+  },
+  formatNumber: (value: number, text: Pointer) => heap.write(formatNumber(value), text, 'latin1'),
+  parseNumber(text: Pointer, slot: Pointer) {
+    let end = text
+    while (heap[end] !== 0) end++
+    const value = parseUnusualNumber(heap.toString('latin1', text, end))
+    if (value === undefined) return 0
+    heapDoubles[slot >> 3] = value
+    return end - text + 1
+  },
 }
 
 function instantiate(): CApi {
   const module = new WebAssembly.Module(wasm)
-  const provided: WebAssembly.ModuleImports = {
-    invoke_vii: invokeProtected,
-    _emscripten_throw_longjmp: () => {
-      throw UNWIND
-    },
+  const system: WebAssembly.ModuleImports = {
     emscripten_resize_heap: () => 0,
     emscripten_date_now: Date.now,
     _emscripten_get_now_is_monotonic: () => 1,
     environ_sizes_get: () => 1,
   }
-  // The rest is the C library's way to files and the clock, which the host's own `io` and `os` replace.
+  // The rest is the C library's way to files and the calendar, which the host's own `io` and `os` replace.
   for (const {name} of WebAssembly.Module.imports(module)) {
-    provided[name] ??= () => {
+    system[name] ??= () => {
       throw new Error(`the Lua VM called ${name}, which it does not have`)
     }
   }
-  return new WebAssembly.Instance(module, {env: provided, wasi_snapshot_preview1: provided}).exports as unknown as CApi
+  const {exports} = new WebAssembly.Instance(module, {host, env: system, wasi_snapshot_preview1: system})
+  return exports as unknown as CApi
 }
 
 /** Takes all the address space at once, so that views of it stay valid. Pages cost nothing until they are used. */
@@ -69,6 +77,7 @@ c.__wasm_call_ctors()
 /** The VM's memory, which never moves. */
 export const heap = Buffer.from(memory)
 export const heapWords = new Int32Array(memory)
+export const heapDoubles = new Float64Array(memory)
 
 const cStrings = new Map<string, Pointer>()
 
@@ -80,44 +89,5 @@ export function internedCString(text: string): Pointer {
     heap.write(`${text}\0`, address)
     cStrings.set(text, address)
   }
-  return address
-}
-
-/** Gives C a pointer to a function of three integers or fewer. */
-export function functionPointer(fn: (L: Pointer) => number, arity: 1 | 3): Pointer {
-  const type = [0x60, arity, ...Array<number>(arity).fill(0x7f), 1, 0x7f]
-  const bytes = [
-    0,
-    97,
-    115,
-    109,
-    1,
-    0,
-    0,
-    0,
-    1,
-    type.length + 1,
-    1,
-    ...type,
-    2,
-    7,
-    1,
-    1,
-    101,
-    1,
-    102,
-    0,
-    0,
-    7,
-    5,
-    1,
-    1,
-    102,
-    0,
-    0,
-  ]
-  const {f} = new WebAssembly.Instance(new WebAssembly.Module(new Uint8Array(bytes)), {e: {f: fn}}).exports
-  const address = c.__indirect_function_table.grow(1)
-  c.__indirect_function_table.set(address, f)
   return address
 }

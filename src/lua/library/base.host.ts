@@ -1,9 +1,20 @@
-import {writeSync} from 'node:fs'
 import {loadChunk} from '../chunk.js'
-import type {Lua} from '../lua.js'
+import {FunctionPointer} from '../layout.js'
+import {TYPE_NAMES, type Lua} from '../lua.js'
+import {c} from '../vm.js'
 
 export default {
-  load: (lua: Lua) => (loadChunk(lua, lua.toBytes(1), lua.toText(2)) ? 1 : (lua.pushNil(), lua.insert(-2), 2)),
-  write: (lua: Lua) => lua.results(writeSync(1, lua.checkBytes(1))),
-  getenv: (lua: Lua) => lua.results(process.env[lua.checkText(1)]),
+  /** compile(source, chunk_name) gives a function, or nil and a message. */
+  compile(lua: Lua) {
+    if (loadChunk(lua, lua.viewBytes(1), lua.toText(2))) return 1
+    lua.pushNil()
+    lua.insert(-2)
+    return 2
+  },
+
+  /** Makes the `type` function, which lives in the VM for speed. */
+  new_type(lua: Lua) {
+    c.lua_pushcclosure(lua.L, FunctionPointer.type, lua.results(...TYPE_NAMES))
+    return 1
+  },
 }

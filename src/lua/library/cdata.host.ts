@@ -16,8 +16,11 @@ const luaDefinedTypes = new Map<string, LuaDefinedType>()
 export default {
   NULL: null,
 
-  /** 'null', or the name of a userdata's type. */
-  kind: (lua: Lua) => lua.results(lua.type(1) === LuaType.null ? 'null' : userdataTypeOf(lua, 1)?.name),
+  /** The name of a userdata's type, 'null', or 'park' for the mark that a parking fiber yields. */
+  kind(lua: Lua) {
+    if (lua.type(1) === LuaType.null) return lua.results(lua.toPointer(1) === 0 ? 'null' : 'park')
+    return lua.results(userdataTypeOf(lua, 1)?.name)
+  },
 
   metatable(lua: Lua) {
     pushMetatableOf(lua, lua.checkText(1))

@@ -1,12 +1,22 @@
+-- Turns Lua 5.4's standard library into LuaJIT's, with Tarantool's additions.
 local import = ...
+
 import('lua54')
 local host = import('base.host')
-function host.bind(fn, first) return function(...) return fn(first, ...) end end
-unpack = table.unpack
-os.getenv = host.getenv
-function loadstring(source, name) return host.load(source, name or source) end
-function print(...)
-    local parts = table.pack(...)
-    for i = 1, parts.n do parts[i] = tostring(parts[i]) end
-    host.write(table.concat(parts, '\t') .. '\n')
+type = host.new_type()
+
+-- Gives a host function its first argument. As a tail call, it leaves errors their position.
+function host.bind(fn, first)
+    return function(...) return fn(first, ...) end
 end
+
+os = import('os.host').os
+bit = import('bit.host')
+
+for _, part in ipairs({
+    'cdata', 'base', 'string', 'string-extras', 'table', 'math', 'coroutine', 'debug', 'io', 'load', 'package',
+}) do
+    import(part)
+end
+
+warn = nil

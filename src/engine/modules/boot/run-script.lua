@@ -13,18 +13,18 @@ local function prepare()
     })
     os.exit = host.exit
     _TARANTOOL = require('tarantool').version
+    utf8 = require('utf8')
     import('serializer')
     if host.is_builtin('box') then require('box') end
 end
 
 return function(program, path, source, args)
-    prepare()
     arg = args
-    if path == nil then
-        arg[0] = program
-        return require('console').start()
-    end
-    arg[-1], arg[0] = program, path
+    if path then arg[-1], arg[0] = program, path else arg[0] = program end
+    prepare()
+    if path == nil then return require('console').start() end
+    local directory = path:match('^(.*)/')
+    if directory then import('package')(import('package.host').absolute_path(directory .. '/')) end
     local script, problem = loadstring(source, path == '-' and '=stdin' or '@' .. path)
     if script == nil then error(problem, 0) end
     return script(unpack(args))

@@ -1,7 +1,6 @@
 import {LuaType} from '../../../lua/c-api.js'
 import {LuaError} from '../../../lua/lua-error.js'
 import type {HostFunction, Lua} from '../../../lua/lua.js'
-import {c} from '../../../lua/vm.js'
 import {liveFibers} from '../../runtime/fiber.js'
 import {
   cancelFiber,
@@ -99,7 +98,7 @@ export default {
   },
 
   sleep(lua: Lua) {
-    if (lua.top !== 1 || c.lua_isnumber(lua.L, 1) === 0) throw new LuaError('fiber.sleep(delay): bad arguments')
+    if (lua.top !== 1 || !lua.isNumber(1)) throw new LuaError('fiber.sleep(delay): bad arguments')
     return suspend(lua, lua.toNumber(1))
   },
 

@@ -1,0 +1,151 @@
+import type {WatModule} from './wat-module.js'
+
+/** The names that Lua's sources give to what wasmoon's binary only numbers. They hold for its pinned version alone. */
+const NAMES = {
+  f113: 'pushglobalfuncname',
+  f273: 'luaG_runerror',
+  f283: 'luaD_rawrunprotected',
+  f426: 'luaO_rawarith',
+  f428: 'luaO_str2num',
+  f429: 'luaO_tostring',
+  f483: 'luaS_newlstr',
+  f495: 'gmatch_aux',
+  f496: 'str_gsub',
+  f538: 'tinsert',
+  f547: 'luaT_gettmbyobj',
+  f549: 'luaT_callTMres',
+  f572: 'luaV_equalobj',
+  f575: 'luaV_execute',
+  f591: 'fmod',
+  f64: 'lua_pushfstring',
+  f669: 'longjmp',
+  g0: 'stack_pointer',
+}
+
+// In luaV_execute, p0 is the thread, p1 the instruction, l3 the program counter, l4 the trap flag and l7 the frame.
+// Arithmetic leaves a result's bits in l20 and then branches with its tag: 3 for an integer, 19 for a double.
+const EXECUTE = 'luaV_execute'
+const IS_EXACT = '(i64.lt_u (i64.add @wide (i64.const 0x20000000000000)) (i64.const 0x40000000000000))'
+const RELOAD_TRAP = '(local.set $l4 (i32.load offset=20 @l7))'
+
+/** Integer results turn into doubles wherever a double would differ. */
+function patchArithmetic(vm: WatModule): void {
+  vm.edit(EXECUTE, 1, '(param $p1 i32) (local $l2', '(param $p1 i32) (local $wide i64) (local $l2')
+  for (const operation of ['add', 'sub']) {
+    vm.edit(
+      EXECUTE,
+      2,
+      `(local.set $l20 (f64.reinterpret_i64 (i64.${operation} …))) (br … #3)`,
+      `(local.set $l20 (f64.reinterpret_i64 (local.tee $wide (i64.${operation} ‹1›))))
+       (drop (br_if ‹2› #3 ${IS_EXACT}))
+       (local.set $l20 (f64.convert_i64_s @wide)) (br ‹2› #19)`,
+    )
+  }
+  vm.edit(
+    EXECUTE,
+    1,
+    '(br $B202 (f64.reinterpret_i64 (i64.add (i64.load @l5) (i64.extend_i32_s @l8))))',
+    `(local.set $wide (i64.add (i64.load @l5) (i64.extend_i32_s @l8)))
+     (drop (br_if $B202 (f64.reinterpret_i64 @wide) ${IS_EXACT}))
+     (local.set $l2 #19) (br $B202 (f64.convert_i64_s @wide))`,
+  )
+  vm.edit(
+    EXECUTE,
+    2,
+    '(local.set $l20 (f64.reinterpret_i64 (i64.mul (i64.load @l8) @l23))) (br … #3)',
+    `(local.set $l20 (f64.mul (f64.convert_i64_s (i64.load @l8)) (f64.convert_i64_s @l23)))
+     (drop (br_if ‹1› #19 (f64.ge (f64.abs @l20) (f64.const 0x1p53))))
+     (drop (br_if ‹1› #19 (i64.eq (i64.reinterpret_f64 @l20) (i64.const 0x8000000000000000))))
+     (local.set $l20 (f64.reinterpret_i64 (i64.mul (i64.load @l8) @l23))) (br ‹1› #3)`,
+  )
+  vm.edit(
+    EXECUTE,
+    1,
+    '(i64.store @l2 (i64.sub (i64.const 0) @l23))',
+    '(i64.store @l2 (i64.sub (i64.const 0) @l23)) (if (i64.eqz @l23) (then (call $set_double @l2 (f64.const -0))))',
+  )
+}
+
+/** `a % b` is `a - floor(a / b) * b`, so a zero divisor gives NaN, not an error. */
+function patchModulo(vm: WatModule): void {
+  for (const doublePath of ['$B240', '$B347']) {
+    const isNotInteger = '(i32.ne (local.tee $l5 (i32.load8_u offset=8 @l8)) #3)'
+    vm.edit(
+      EXECUTE,
+      1,
+      `(br_if ${doublePath} ${isNotInteger})`,
+      `(br_if ${doublePath} (i32.or ${isNotInteger} (i64.eqz (i64.load @l8))))`,
+    )
+  }
+  vm.edit(EXECUTE, 2, '(call $fmod', '(call $floor_modulo')
+  vm.edit(EXECUTE, 2, '(local.set $l20 (f64.add @l21 @l20))', '(nop)')
+  vm.edit('luaO_rawarith', 1, '(call $fmod', '(call $floor_modulo')
+}
+
+/** The three forms of `==`: with a variable, with a constant, and with a small number. */
+function patchEquality(vm: WatModule): void {
+  vm.edit(EXECUTE, 1, '(call $luaV_equalobj @p0', '(call $equal @p0 @l3')
+  vm.edit(EXECUTE, 1, '(call $luaV_equalobj #0', '(call $equal @p0 @l3')
+  vm.edit(EXECUTE, 1, '(br $B476 @l4)', '(br $B476 (i32.load offset=20 @l7))')
+  vm.edit(
+    EXECUTE,
+    1,
+    '(br $B21)) (br_if $B21 (i32.and @p1 #32768)))',
+    `(br $B21))
+     (local.set $l2 (if (result i32) (i32.eq (i32.load8_u offset=8 @l2) #71)
+       (then (call $equal_immediate @p0 @l3 @l2 @l5) ${RELOAD_TRAP}) (else #0)))
+     (br_if $B21 (i32.ne @l2 (i32.and (i32.shr_u @p1 #15) #1))))`,
+  )
+}
+
+function patchTables(vm: WatModule): void {
+  vm.redirect('lua_geti', 'raw_get')
+  vm.redirect('lua_seti', 'raw_set')
+  vm.redirect('luaL_len', 'raw_length')
+  // table.insert takes any position.
+  vm.edit('tinsert', 1, '(drop (call $luaL_argerror @p0 #2 #2304))', '(nop)')
+  vm.edit('luaS_newlstr', 1, '(br_if $B4 (i32.eqz @p2))', '(local.set $l4 (call $string_hash @p1 @p2)) (br $B4)')
+}
+
+/** An empty match right after another match counts, unless that one was empty too. */
+function patchPatterns(vm: WatModule): void {
+  vm.edit('gmatch_aux', 1, '(i32.store offset=8 @l1 @l2)', '(i32.store offset=8 @l1 (select @l2 #0 (i32.eq @l2 @p0)))')
+  vm.edit('str_gsub', 1, '(local $l1 i32)', '(local $l1 i32) (local $was_empty i32)')
+  vm.edit(
+    'str_gsub',
+    1,
+    '(br_if $B7 (i32.eq @l2 @l9))',
+    '(br_if $B7 (i32.and @was_empty (i32.eq @l2 @l9))) (local.set $was_empty (i32.eq @l4 @l9))',
+  )
+}
+
+function patchMessages(vm: WatModule): void {
+  for (const format of [7121, 4834]) {
+    vm.edit(
+      'luaL_tolstring',
+      1,
+      `(drop (call $lua_pushfstring @p0 #${format} (i32.add @l3 (i32.const …))))`,
+      '(call $lua_pushvalue @p0 @p1)',
+    )
+  }
+  vm.edit('luaL_argerror', 1, '(call $lua_getinfo', '(call $get_call_name')
+  vm.edit('luaL_argerror', 1, '(call $pushglobalfuncname @p0 (i32.add @l3 #52))', '#0')
+  vm.changeLine('(func $luaG_runerror ', (body) =>
+    body.replace(
+      /\(call \$f\d+ \(local.get \$p0\)\) \(unreachable\)\)$/,
+      (raise) => `(call $host.rewordError (local.get $p0)) ${raise}`,
+    ),
+  )
+}
+
+/** Edits Lua 5.4 in the places where it must call the functions of src/lua/wasm to behave as LuaJIT. */
+export function patchVm(vm: WatModule): void {
+  vm.rename(NAMES)
+  vm.changeLine('(table ', (line) => line.replace('198', '201'))
+  patchArithmetic(vm)
+  patchModulo(vm)
+  patchEquality(vm)
+  patchTables(vm)
+  patchPatterns(vm)
+  patchMessages(vm)
+}

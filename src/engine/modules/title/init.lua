@@ -1,0 +1,37 @@
+-- The process title: "tarantool app.lua <running>: custom title".
+local import = ...
+local host = import('title/title.host')
+
+local parts = {interpreter_name = 'tarantool', script_name = arg and arg[-1] and arg[0]}
+local current
+
+local function compose()
+    local function present(name) return parts[name] ~= '' and parts[name] or nil end
+    local function base_name(name) return present(name) and parts[name]:match('[^/]*$') end
+    local interpreter, script = base_name('interpreter_name'), base_name('script_name')
+    -- A script whose name starts with the interpreter's stands for both.
+    if interpreter and script and script:startswith(interpreter) then interpreter = nil end
+    local words = {}
+    words[#words + 1] = interpreter
+    words[#words + 1] = script
+    words[#words + 1] = present('status') and ('<%s>'):format(parts.status)
+    return table.concat(words, ' ') .. (present('custom_title') and ': ' .. parts.custom_title or '')
+end
+
+local title = {}
+
+function title.update(changes)
+    if type(changes) ~= 'table' then return end
+    for _, name in ipairs({'interpreter_name', 'script_name', 'status', 'custom_title'}) do
+        if changes[name] ~= nil then parts[name] = tostring(changes[name]) end
+    end
+    if changes.__defer_update then return end
+    current = compose()
+    host.set(current)
+end
+
+function title.get()
+    return current
+end
+
+return title

@@ -1,0 +1,58 @@
+;; LuaJIT's cdata: box.NULL is the light userdata 0, and the others are userdata whose first word is negative.
+
+(func $is_cdata (param $slot i32) (result i32)
+  (if (result i32) (i32.eq (i32.load8_u offset=8 (local.get $slot)) (i32.const 71))
+    (then (i32.lt_s (i32.load offset=40 (i32.load (local.get $slot))) (i32.const 0)))
+    (else (i32.const 0))))
+
+;; Lua's `type`. Its upvalues are the names of the nine types, with "cdata" in the place of light userdata.
+(func $type (param $L i32) (result i32)
+  (local $slot i32) (local $name i32)
+  (local.set $slot (i32.add (i32.load (i32.load offset=20 (local.get $L))) (i32.const 16)))
+  (if (i32.ge_u (local.get $slot) (i32.load offset=12 (local.get $L)))
+    (then (call $luaL_checkany (local.get $L) (i32.const 1))))
+  (local.set $name
+    (select (i32.const 2) (i32.and (i32.load8_u offset=8 (local.get $slot)) (i32.const 15)) (call $is_cdata (local.get $slot))))
+  (i32.store (local.get $slot)
+    (i32.load offset=16 (i32.add (call $running_closure (local.get $L)) (i32.shl (local.get $name) (i32.const 4)))))
+  (i32.store8 offset=8 (local.get $slot) (i32.const 68))
+  (i32.store offset=12 (local.get $L) (i32.add (local.get $slot) (i32.const 16)))
+  (i32.const 1))
+
+;; The operator ==, which finds box.NULL equal to nil and asks a cdata's __eq about values of other types too.
+;; $pc is the interpreter's position, which must be saved before anything is called.
+(func $equal (param $L i32) (param $pc i32) (param $a i32) (param $b i32) (result i32)
+  (local $type_a i32) (local $type_b i32) (local $frame i32) (local $method i32) (local $top i32)
+  (local.set $type_a (i32.load8_u offset=8 (local.get $a)))
+  (local.set $type_b (i32.load8_u offset=8 (local.get $b)))
+  (if (i32.eq (local.get $type_b) (i32.const 68))
+    (then (if (i32.ne (local.get $type_a) (i32.const 71))
+      (then (return (i32.and
+        (i32.eq (local.get $type_a) (i32.const 68))
+        (i32.eq (i32.load (local.get $a)) (i32.load (local.get $b)))))))))
+  (local.set $type_a (i32.and (local.get $type_a) (i32.const 15)))
+  (local.set $type_b (i32.and (local.get $type_b) (i32.const 15)))
+  (if (i32.or (i32.eqz (local.get $type_a)) (i32.eqz (local.get $type_b)))
+    (then (return (i32.eqz (i32.and (i32.or (local.get $type_a) (local.get $type_b)) (i32.const 13))))))
+  (local.set $frame (i32.load offset=20 (local.get $L)))
+  (i32.store offset=16 (local.get $frame) (local.get $pc))
+  (i32.store offset=12 (local.get $L) (local.tee $top (i32.load offset=4 (local.get $frame))))
+  (block $plain
+    (br_if $plain (i32.eq (local.get $type_a) (local.get $type_b)))
+    (br_if $plain (i32.or (i32.le_u (local.get $type_a) (i32.const 2)) (i32.le_u (local.get $type_b) (i32.const 2))))
+    (local.set $method (select (local.get $a) (local.get $b) (i32.eq (local.get $type_a) (i32.const 7))))
+    (br_if $plain (i32.eqz (call $is_cdata (local.get $method))))
+    (local.set $method (call $luaT_gettmbyobj (local.get $L) (local.get $method) (i32.const 5)))
+    (br_if $plain (i32.eqz (i32.and (i32.load8_u offset=8 (local.get $method)) (i32.const 15))))
+    (call $luaT_callTMres (local.get $L) (local.get $method) (local.get $a) (local.get $b) (local.get $top))
+    (local.set $type_a (i32.load8_u offset=8 (i32.load offset=12 (local.get $L))))
+    (return (i32.gt_u (local.get $type_a) (i32.const 1))))
+  (call $luaV_equalobj (local.get $L) (local.get $a) (local.get $b)))
+
+;; Compares a userdata with a small number that is part of the instruction.
+(func $equal_immediate (param $L i32) (param $pc i32) (param $a i32) (param $number i32) (result i32)
+  (local $slot i32)
+  (global.set $stack_pointer (local.tee $slot (i32.sub (global.get $stack_pointer) (i32.const 16))))
+  (call $set_double (local.get $slot) (f64.convert_i32_s (local.get $number)))
+  (call $equal (local.get $L) (local.get $pc) (local.get $a) (local.get $slot))
+  (global.set $stack_pointer (i32.add (local.get $slot) (i32.const 16))))
