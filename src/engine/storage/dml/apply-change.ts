@@ -77,8 +77,8 @@ function update(statement: Statement, oldTuple: TupleRef, request: Request, onSk
   const newTuple = space.makeTuple(bytes, 0, pos)
   if (hasSamePrimaryKey(space, oldTuple, newTuple)) return put(statement, oldTuple, newTuple, OnDuplicate.fail)
   space.store.release(newTuple)
-  if (!onSkip) throw primaryKeyChanged(space)
-  onSkip(primaryKeyChanged(space))
+  if (onSkip) return onSkip(primaryKeyChanged(space))
+  throw space.primary.findLike(bytes, 0) === NO_TUPLE ? primaryKeyChanged(space) : space.primary.duplicateKey()
 }
 
 function upsert(statement: Statement, request: Request, onSkip: SkipListener): void {

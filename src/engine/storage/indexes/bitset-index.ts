@@ -87,14 +87,17 @@ export class BitsetIndex extends Index {
 
   iterate(type: number, bytes: Buffer, keyStart: number): TupleIterator {
     if (type === IteratorType.ALL) return this.scan(() => -1)
-    const bits = setBits(bytes, firstItem(bytes, keyStart))
+    const key = firstItem(bytes, keyStart)
+    const bits = setBits(bytes, key)
     const wordOf = (bit: number, index: number) => this.bitmaps.get(bit)?.get(index) ?? 0
     const allOf = (index: number) => bits.reduce((word, bit) => word & wordOf(bit, index), -1)
     const anyOf = (among: number[], index: number) => among.reduce((word, bit) => word | wordOf(bit, index), 0)
     switch (type) {
       case IteratorType.EQ: {
         const wanted = new Set(bits)
-        const others = [...this.bitmaps.keys()].filter((bit) => !wanted.has(bit))
+        // As in Tarantool, the bits past the end of a string key are free to differ.
+        const keyBits = typeAt(bytes, key) === MpType.uint ? Infinity : contentLength(bytes, key) * 8
+        const others = [...this.bitmaps.keys()].filter((bit) => bit < keyBits && !wanted.has(bit))
         return this.scan((index) => allOf(index) & ~anyOf(others, index))
       }
       case IteratorType.BITS_ALL_SET:

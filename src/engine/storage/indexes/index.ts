@@ -91,7 +91,7 @@ export abstract class Index {
     return boxError('UNSUPPORTED_INDEX_FEATURE', this.def.name, this.def.type, name, engine, feature)
   }
 
-  protected duplicateKey(): BoxError {
+  duplicateKey(): BoxError {
     return boxError('TUPLE_FOUND', this.def.name, this.owner.def.name)
   }
 }

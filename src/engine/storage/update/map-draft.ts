@@ -73,7 +73,7 @@ export class MapDraft extends Container {
     if (op.code !== '=' && op.code !== '!') throw op.noSuchField()
     if (typeof step === 'number') throw op.failure('can not access by index a non-array field')
     const pair = {step, key: new Writer(32).string(step).view(), value: Draft.ofArgument(op)}
-    this.segments.push({pair, tailStart: 0, tailEnd: 0})
+    this.segments.unshift({pair, tailStart: 0, tailEnd: 0})
     this.size++
   }
 
@@ -100,7 +100,7 @@ export class MapDraft extends Container {
     }
     if (!segment.pair && keyStart === segment.tailStart) return Object.assign(segment, cut)
     segment.tailEnd = keyStart
-    this.segments.push(cut)
+    this.segments.unshift(cut)
     return cut
   }
 }
