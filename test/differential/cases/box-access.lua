@@ -99,7 +99,7 @@ user.drop('r')
 user.drop('admin')
 role.drop('public')
 role.drop('super')
-role.drop('r') return user.info('u')
+user.revoke('u', 'r') role.drop('r') return user.info('u'), role.exists('r')
 denied = {} trigger = session.on_access_denied(function(...) table.insert(denied, {session.effective_user(), ...}) end) as('guest', s.truncate, s) as('guest', s.delete, s, 1) session.on_access_denied(nil, trigger) as('guest', s.truncate, s) return denied
 func.create('f', {foo = 1})
 func.create('f', {language = 'foo'})

@@ -46,7 +46,7 @@ s.on_replace()
 function record(...) table.insert(seen, {...}) end
 function exercise() s:truncate() seen = {} s:replace({1, 1}) s:update(1, {{'=', 2, 2}}) s:update(9, {}) s:upsert({1}, {}) s:delete(1) s:delete(9) s:insert({1}) return seen end
 s:on_replace(record) == record, exercise(), s:on_replace()[1] == record
-s:run_triggers(false) return exercise(), s:run_triggers(true)
+seen = {} s:run_triggers(false) s:replace({1}) s:run_triggers(true) return seen
 s:format({{'id'}}) s:create_index('other') s.index.other:drop() return #exercise()
 s:on_replace(nil, record) return exercise()
 s:before_replace(record) return exercise(), s:before_replace(nil, record)

@@ -96,7 +96,7 @@ local functions = {}
 function functions.new(...)
     local code, message, custom_type = read_arguments(...)
     if not code then error(NEW_USAGE, 2) end
-    return host.new(code, message, custom_type, 2)
+    return host.new(code, message, custom_type, 1)
 end
 
 function functions.last(...)
@@ -119,7 +119,8 @@ local function raise(_, ...)
     local count = select('#', ...)
     if count == 0 then
         local last = host.last()
-        return last and host.raise(last)
+        if last then host.raise(last) end
+        return
     end
     if count == 1 and is_error(...) then host.raise(...) end
     local code, message, custom_type = read_arguments(...)

@@ -1,6 +1,7 @@
 /** Reads from an index. Most functions take (space id, index id, key, iterator type or nil, ...). */
 import {HandleType} from '../../../lua/cdata.js'
 import {LuaType} from '../../../lua/c-api.js'
+import {pushUint64} from '../../../lua/int64.js'
 import type {HostFunction, Lua} from '../../../lua/lua.js'
 import {encodeValue} from '../../codec/encode.js'
 import {server} from '../../server/server.js'
@@ -118,5 +119,9 @@ export default {
   random,
   index_size: (lua: Lua) => lua.results(db.length(currentContext().caller, lua.toNumber(1), lua.toNumber(2))),
   index_size_bytes: (lua: Lua) => lua.results(readableIndex(lua).sizeBytes),
-  space_size_bytes: (lua: Lua) => lua.results(db.schema.spaces.get(lua.toNumber(1))?.sizeBytes),
+  space_size_bytes(lua: Lua) {
+    const space = db.schema.spaces.get(lua.toNumber(1))
+    if (space) pushUint64(lua, BigInt(space.sizeBytes))
+    return space ? 1 : 0
+  },
 }

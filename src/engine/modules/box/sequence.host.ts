@@ -1,6 +1,6 @@
 /** The methods of sequences. Each takes the sequence's id first. */
 import {LuaType} from '../../../lua/c-api.js'
-import {pushInteger, toInteger} from '../../../lua/int64.js'
+import {pushInt64, pushInteger, toInteger} from '../../../lua/int64.js'
 import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
 import {normalizeInteger, type Integer} from '../../../msgpack/types.js'
@@ -23,7 +23,7 @@ export default {
     return finishChange(lua, caller, 1)
   },
   current(lua: Lua) {
-    pushInteger(lua, db.sequenceCurrent(currentContext().caller, lua.checkInteger(1)))
+    pushInt64(lua, BigInt(db.sequenceCurrent(currentContext().caller, lua.checkInteger(1))))
     return 1
   },
   set(lua: Lua) {

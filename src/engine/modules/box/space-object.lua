@@ -94,10 +94,9 @@ function methods.frommap(self, map, options)
         if not number then return nil, ("Unknown field '%s'"):format(name) end
         fields[number] = value
     end
-    if options ~= nil and options.table then return fields end
     local is_valid, tuple = pcall(host.new_in_layout, fields, layout)
-    if is_valid then return tuple end
-    return nil, tostring(tuple)
+    if not is_valid then return nil, tostring(tuple) end
+    return options ~= nil and options.table and fields or tuple
 end
 
 function methods.run_triggers(self, is_on)

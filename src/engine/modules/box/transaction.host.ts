@@ -1,8 +1,7 @@
 import {HandleType} from '../../../lua/cdata.js'
-import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
 import {server} from '../../server/server.js'
-import type {Savepoint, Statement, TransactionTrigger} from '../../storage/index.js'
+import {boxError, type Savepoint, type Statement, type TransactionTrigger} from '../../storage/index.js'
 import {tellLua} from './callback.js'
 import {commit} from './commit.js'
 import {currentContext} from './context.js'
@@ -15,7 +14,9 @@ const StatementsValue = new HandleType<{statements: readonly Statement[] | undef
 
 function runningLuaTriggers(transactionId: number, event: string): TransactionTrigger {
   return (statements) => {
-    const lent: {statements: readonly Statement[] | undefined} = {statements}
+    const lent: {statements: readonly Statement[] | undefined} = {
+      statements: event === 'on_rollback' ? statements.toReversed() : statements,
+    }
     tellLua('box/transaction-triggers', 'run', (lua) => {
       lua.results(transactionId, event)
       StatementsValue.push(lua, lent)
@@ -37,7 +38,7 @@ function watch(lua: Lua): number {
 /** A generator: (statements, count so far) gives the next one's number, old tuple, new tuple and space id. */
 function nextStatement(lua: Lua): number {
   const statements = StatementsValue.get(lua, 1)?.statements
-  if (!statements) throw new LuaError('The transaction the cursor belongs to has ended', 0)
+  if (!statements) throw boxError('CURSOR_NO_TRANSACTION')
   const position = lua.checkInteger(2)
   const statement = statements[position]
   if (!statement) return 0
@@ -73,7 +74,9 @@ export default {
     return 2
   },
   rollback_to(lua: Lua) {
-    db.rollbackTo(currentContext().caller, SavepointValue.check(lua, 1))
+    const {caller} = currentContext()
+    if (!caller.txn) throw boxError('NO_SUCH_SAVEPOINT')
+    db.rollbackTo(caller, SavepointValue.check(lua, 1))
     return 0
   },
 }

@@ -109,7 +109,9 @@ function methods.transform(self, ...)
     if start == 0 or start < -count then error('tuple.transform(): offset is out of bound', 2) end
     if removed < 0 then error('tuple.transform(): len is negative', 2) end
     local kept = start < 0 and start + count or math.min(start - 1, count)
-    return host.splice(self, kept, math.min(removed, count - kept), select(3, ...))
+    removed = math.min(removed, count - kept)
+    if removed == 0 and select('#', ...) == 2 then return self end
+    return host.splice(self, kept, removed, select(3, ...))
 end
 
 function methods.update(self, operations)
@@ -147,9 +149,9 @@ function metatable.__newindex(_, key)
     error(("'struct tuple' cannot be indexed with '%s'"):format(type(key)), 2)
 end
 
--- YAML's flow form, without the marks of a document.
 function metatable.__tostring(self)
-    return (require('yaml').encode(self):gsub('^%-%-%-%s', ''):gsub('\n%.%.%.\n$', ''))
+    local yaml = import('yaml/encode.host')
+    return yaml.encode_line and yaml.encode_line(self) or (require('yaml').encode(self):gsub('^%-%-%-%s', ''):gsub('\n%.%.%.\n$', ''))
 end
 
 return box_tuple

@@ -120,7 +120,7 @@ end
 -- A list of {privileges, object type, object name}.
 function grants.list(grantee_id)
     local list = {}
-    for _, row in box.space._priv:pairs({grantee_id}) do
+    for _, row in ipairs(box.space._priv:select({grantee_id})) do
         table.insert(list, {privileges.to_text(row[MASK_FIELD]), row[3], object_name(row[3], row[4])})
     end
     return list
