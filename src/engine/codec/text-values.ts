@@ -27,10 +27,14 @@ function toExponential(value: number, digits: number): string {
   return isEvenTie ? longer.replace(/\.?5e/, 'e') : value.toExponential(digits - 1)
 }
 
-/** What C's "%.*g" prints. */
-export function doubleText(value: number, precision: number): string {
+/** A double with the serializer's precision. */
+export function numberText(lua: Lua, index: number, options: SerializerOptions): string {
+  return doubleText(lua.toNumber(index), Math.min(Math.max(options.encode_number_precision, 1), MAX_PRECISION))
+}
+
+/** What C's "%.*g" prints, for up to 15 digits. */
+export function doubleText(value: number, digits: number): string {
   if (!Number.isFinite(value)) return value > 0 ? 'inf' : value < 0 ? '-inf' : 'nan'
-  const digits = Math.min(Math.max(precision, 1), MAX_PRECISION)
   const rounded = toExponential(value, digits)
   const [mantissa, exponentText] = rounded.split('e')
   const exponent = Number(exponentText)

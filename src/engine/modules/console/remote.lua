@@ -6,13 +6,13 @@ local output = import('console/output')
 local session = import('console/session')
 
 local function open(uri, options)
-    local connection = net_box.connect(uri, {connect_timeout = options and options.timeout, _any_protocol = true})
+    local connection = net_box.connect(uri, {connect_timeout = options and options.timeout, console = true})
     if connection.state ~= 'active' then error('Connection is not established: ' .. tostring(connection.error)) end
     return connection
 end
 
 local function evaluate(connection, request)
-    if connection._is_console then return connection:eval(request) end
+    if connection.protocol == 'Lua console' then return connection:eval(request) end
     return connection:eval('return require("console").eval(...)', {request})
 end
 

@@ -23,14 +23,17 @@ function noteErrno(lua: Lua, errno: number): string {
   return reason
 }
 
+function systemError(message: string, errno: number): ErrorObject {
+  return Object.assign(new ErrorObject(0, message, 'SystemError'), {errno})
+}
+
 function failure(lua: Lua, thrown: unknown): number {
   const {errno, code} = thrown as NodeJS.ErrnoException
   // Node refuses the descriptor -1 of a closed file before the system can.
   const isClosed = code === 'ERR_OUT_OF_RANGE' && lua.typeName(1) === 'number' && lua.toNumber(1) < 0
   const number = isClosed ? EBADF : errno === undefined ? EINVAL : -errno
   if (code === undefined) throw thrown
-  const error = new ErrorObject(0, `fio: ${noteErrno(lua, number)}`, 'SystemError')
-  error.errno = number
+  const error = systemError(`fio: ${noteErrno(lua, number)}`, number)
   lua.pushNil()
   lua.pushThrown(error)
   return 2
@@ -149,6 +152,10 @@ export default {
   tempdir: immediate(() => fs.mkdtempSync(join(tmpdir(), '/'))),
   umask: immediate((lua) => process.umask(lua.checkInteger(1))),
   sync: immediate(() => void syncAll()),
+  system_error(lua: Lua) {
+    lua.pushThrown(systemError(lua.checkText(1), lua.checkInteger(2)))
+    return 1
+  },
   user_id: accountId('getpwnam'),
   group_id: accountId('getgrnam'),
   open_flags: Object.fromEntries(Object.entries(fs.constants).filter(([name]) => name.startsWith('O_'))),

@@ -1,7 +1,7 @@
 import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
 import {inspectValue, type SerializerOptions} from '../../codec/serializer.js'
-import {doubleText, inspectForText, integerText} from '../../codec/text-values.js'
+import {inspectForText, integerText, numberText} from '../../codec/text-values.js'
 
 const NEEDS_ESCAPE = /[^ !#-.0-[\]-~\x80-\xff]/g
 
@@ -33,7 +33,7 @@ export class JsonEncoder {
       case 'integer':
         return integerText(lua, index)
       case 'double':
-        return doubleText(lua.toNumber(index), options.encode_number_precision)
+        return numberText(lua, index, options)
       case 'boolean':
         return String(lua.toBoolean(index))
       case 'nil':

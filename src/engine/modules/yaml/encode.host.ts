@@ -3,7 +3,7 @@ import {LuaType} from '../../../lua/c-api.js'
 import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
 import type {Inspected, SerializerOptions} from '../../codec/serializer.js'
-import {doubleText, inspectForText, integerText} from '../../codec/text-values.js'
+import {inspectForText, integerText, numberText} from '../../codec/text-values.js'
 import {Options} from '../serializer.host.js'
 import {layOutDocument, type Scalar, type YamlNode} from './layout.js'
 import {KEYWORDS, parseNumber} from './plain-words.js'
@@ -70,7 +70,7 @@ class NodeBuilder {
       case 'integer':
         return plain(integerText(lua, index))
       case 'double':
-        return plain(doubleText(lua.toNumber(index), options.encode_number_precision).replace('nan', '-nan'))
+        return plain(numberText(lua, index, options).replace('nan', '-nan'))
       case 'boolean':
         return plain(String(lua.toBoolean(index)))
       case 'nil':

@@ -1,0 +1,3 @@
+local import = ...
+
+return import('pickle/pickle.host')
