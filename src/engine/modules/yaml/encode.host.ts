@@ -2,10 +2,10 @@ import {isUtf8} from 'node:buffer'
 import {LuaType} from '../../../lua/c-api.js'
 import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
-import type {Inspected, SerializerOptions} from '../../codec/serializer.js'
+import {DEFAULT_OPTIONS, type Inspected, type SerializerOptions} from '../../codec/serializer.js'
 import {inspectForText, integerText, numberText} from '../../codec/text-values.js'
 import {Options} from '../serializer.host.js'
-import {layOutDocument, type Scalar, type YamlNode} from './layout.js'
+import {layOutDocument, layOutLine, type Scalar, type YamlNode} from './layout.js'
 import {KEYWORDS, parseNumber} from './plain-words.js'
 
 const MAX_DEPTH = 500
@@ -121,6 +121,11 @@ function tagDirective(lua: Lua, index: number): string {
 }
 
 export default {
+  encode_line(lua: Lua) {
+    lua.setTop(1)
+    return lua.results(layOutLine(new NodeBuilder(lua, {...DEFAULT_OPTIONS, encode_use_tostring: true}).build()))
+  },
+
   /** The arguments are the serializer's options, and then the caller's. */
   encode(lua: Lua) {
     if (lua.top !== 2 && lua.top !== 3) usage()

@@ -92,6 +92,13 @@ function writeFlow(page: Page, {isMap, items}: Collection): void {
   page.append(isMap ? '}' : ']')
 }
 
+/** A node with no marks around it and no folding. */
+export function layOutLine(root: YamlNode): string {
+  const page = new Page(Infinity)
+  writeNode(page, root, 'item')
+  return page.text
+}
+
 /** One document, from "---" to "...". */
 export function layOutDocument(root: YamlNode): string {
   const page = new Page()

@@ -1,5 +1,3 @@
-const WIDTH = 80
-
 /** YAML text being written: it knows its column, and what may follow without a space or a new line. */
 export class Page {
   text = ''
@@ -10,8 +8,10 @@ export class Page {
   private column = 0
   private endsInSpace = true
 
+  constructor(private readonly width = 80) {}
+
   get isPastWidth(): boolean {
-    return this.column > WIDTH
+    return this.column > this.width
   }
 
   /** Adds text straight after what is there. */

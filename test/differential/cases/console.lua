@@ -1,0 +1,28 @@
+local case = require('case')
+
+case.lines[==[
+console, socket, fiber = require('console'), require('socket'), require('fiber')
+console.listen('a b')
+console.listen('/no/such/folder')
+console.eval('1, {2}'), console.eval(''), console.eval('nil'), console.eval(), console.eval('error({a = 1})'), console.eval('error()')
+console.delimiter()
+console.ac()
+console.connect('./c.sock')
+console.eos(), console.get_default_output(), select(2, pcall(console.set_default_output, 'x')), console.set_default_output()
+console.listen('unix/:./c.sock') client = socket.tcp_connect('unix/', './c.sock')
+function ask(text, ending) client:write(text .. '\n') return client:read(ending or '\n...\n') end
+client:read(128)
+ask('1'), ask(''), ask('x = 1'), ask('box.error(10, "a")'), ask('error("x")'), ask('nil, nil'), ask('return {1, {a = 2}}'), ask('require("uuid").NULL')
+ask('x y'), ask('if x then')
+ask('box.session.type(), require("fiber").name(), box.session.peer()'), ask('box.session.push({1})'), client:read('\n...\n')
+ask('\\set'), ask('\\set x'), ask('\\x'), ask('\\set language'), ask('\\set language x'), ask('\\s l lua')
+ask('\\set output'), ask('\\set output x'), ask('\\set output lua,x'), ask('\\set output yaml')
+ask('\\set delimiter ;'), ask('1 +\n2;'), ask('console.delimiter();'), ask('\\set delimiter;'), ask('console.delimiter(1)')
+ask('console.delimiter("$EOF$")'), ask('1\n+ 1$EOF$'), ask('console.delimiter("")$EOF$')
+ask('\\set output lua', ';'), ask('1, {a = 2}, "x\\n\'"', ';'), ask('', ';'), ask('nil, box.NULL, {1, nil, 3}, {["end"] = 1}, 1ULL, 1/3', ';')
+ask('error("x")', ';'), ask('box.tuple.new({1, "a"})', ';'), ask('box.session.push({1})', 'true;'), ask('#console.eos()', ';')
+ask('\\set output lua,block', ';'), ask('1, {b = {1, {}}}', ';'), ask('\\set output yaml')
+console.completion_handler('string.re', 0, 9), console.completion_handler('tostr', 0, 5), console.completion_handler('client:sysr', 0, 11), console.completion_handler('zzz', 0, 3)
+console.listen('unix/:./other.sock') box.cfg({listen = 'unix/:./binary.sock'}) box.schema.user.grant('guest', 'super')
+ask('console.connect("unix/:./missing")')
+]==]
