@@ -13,7 +13,7 @@ const SEVERITIES = [3, 3, 3, 3, 4, 6, 6, 7]
 
 // Node has no unix datagram sockets, and its UDP ones cannot send before the process exits.
 const socket = libcFunction('int socket(int domain, int type, int protocol)')
-const connect = libcFunction('int connect(int fd, const void *address, unsigned length)')
+const connect = libcFunction('int connect(int fd, const void *address, uint32_t length)')
 const send = libcFunction('long send(int fd, const void *bytes, size_t length, int flags)')
 
 function socketAddress(server: string): Buffer {

@@ -43,7 +43,7 @@ function renameOldOptions(given: Given): Given {
 /** `box.NULL` and an empty string stand for an option's default. */
 const isReset = (value: unknown) => value === null || value === ''
 
-function checkValue(name: string, value: unknown): unknown {
+function readValue(name: string, value: unknown): unknown {
   if (!Object.hasOwn(OPTIONS, name)) throw new OptionError(name, 'unexpected option')
   const option: Option<unknown> = OPTIONS[name as OptionName]
   if (value === undefined || isReset(value)) return option.fallback
@@ -51,8 +51,6 @@ function checkValue(name: string, value: unknown): unknown {
   if (!types.some((type) => type === (typeof value === 'object' ? 'table' : typeof value))) {
     throw new OptionError(name, `should be ${types.length > 1 ? 'one of types' : 'of type'} ${types.join(', ')}`)
   }
-  const fault = option.check?.(value)
-  if (fault) throw new OptionError(name, fault)
   if (name.endsWith('_uuid')) return (value as string).toLowerCase()
   return name === 'listen' && typeof value === 'number' ? String(value) : value
 }
@@ -69,7 +67,12 @@ function checkLogOptions(given: Given): LogSettings {
   }
 }
 
-function checkTogether(config: Config): void {
+function checkValues(config: Config): void {
+  for (const [name, option] of Object.entries<Option<unknown>>(OPTIONS)) {
+    const value = config[name as OptionName] ?? undefined
+    const fault = value !== undefined && option.check?.(value)
+    if (fault) throw new OptionError(name, fault)
+  }
   parseListen(config.listen)
   if (config.vinyl_range_size !== undefined && config.vinyl_page_size > config.vinyl_range_size) {
     throw new OptionError('vinyl_page_size', 'must be greater than 0 and less than or equal to vinyl_range_size')
@@ -79,10 +82,13 @@ function checkTogether(config: Config): void {
   if (config.hot_standby) throw new UnsupportedFeatureError('hot_standby')
 }
 
-function checkChanges(running: Config, config: Config): void {
+function checkFixedOptions(running: Config, config: Config): void {
   for (const name of Object.keys(OPTIONS) as OptionName[]) {
     if (!OPTIONS[name].dynamic && config[name] !== running[name]) throw boxError('RELOAD_CFG', name)
   }
+}
+
+function checkMemoryGrows(running: Config, config: Config): void {
   for (const name of ['memtx_memory', 'vinyl_memory'] as const) {
     if (config[name] < running[name]) throw new OptionError(name, 'cannot decrease memory size at runtime')
   }
@@ -94,11 +100,12 @@ export function checkConfiguration(options: Given, running?: Config): Configurat
     const given = renameOldOptions(options)
     const values = Object.entries(given)
       .filter(([name]) => !Object.hasOwn(LOG_OPTIONS, name))
-      .map(([name, value]) => [name, checkValue(name, value)] as const)
+      .map(([name, value]) => [name, readValue(name, value)] as const)
     const config: Config = {...(running ?? DEFAULT_CONFIG), ...Object.fromEntries(values)}
     const logSettings = checkLogOptions(given)
-    if (running) checkChanges(running, config)
-    checkTogether(config)
+    if (running) checkFixedOptions(running, config)
+    checkValues(config)
+    if (running) checkMemoryGrows(running, config)
     return {config, logSettings, named: Object.keys(given)}
   } catch (error) {
     throw error instanceof OptionError ? boxError('CFG', error.option, error.reason) : error

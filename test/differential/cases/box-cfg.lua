@@ -9,7 +9,7 @@ case('defaults and old names', function()
     return box.cfg
 end)
 
-local names = {'username', 'work_dir', 'pid_file', 'listen', 'custom_proc_title', 'snap_io_rate_limit'}
+local names = {'username', 'work_dir', 'pid_file', 'custom_proc_title', 'snap_io_rate_limit'}
 for name in pairs(box.cfg) do
     if not name:match('^log') and name ~= 'feedback_enabled' then table.insert(names, name) end
 end

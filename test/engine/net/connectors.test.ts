@@ -49,7 +49,7 @@ describeWithTarantool("Tarantool's own net.box", () => {
       local people = remote.space.people
       show(remote:ping(), people:insert{1, 'Ann', 30}.name, people:update(1, {{'+', 'age', 1}}))
       people:upsert({2, 'Bob', 20}, {})
-      show(people.index.age:select(20, {iterator = 'GE'}), people:count(), people:delete(2), people:get(2) == nil)
+      show(people.index.age:select(20, {iterator = 'GE'}), people.index.age:count(), people:delete(2), people:get(2) == nil)
       show(remote:call('add', {2, 3}), remote:call('add', {1, 1}, {is_async = true}):wait_result())
       remote:eval('box.session.push("pushed")', {}, {on_push = function(_, message) show(message) end})
       local _, failure = pcall(people.insert, people, {1, 'Again', 1})

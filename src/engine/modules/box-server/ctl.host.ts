@@ -5,7 +5,8 @@ import {server} from '../../server/server.js'
 import {BoxError, UnsupportedFeatureError} from '../../storage/index.js'
 
 export default {
-  is_read_only: (lua: Lua) => lua.results(server.db.isReadOnly),
+  /** Nil until the instance runs. */
+  is_read_only: (lua: Lua) => lua.results(server.status === 'running' ? server.db.isReadOnly : undefined),
 
   raise_timeout(): never {
     throw new BoxError(0, 'timed out', 'TimedOut')
