@@ -31,7 +31,7 @@ export function snapshotName({vclock}: FileHeader): string {
 
 /** The newest checkpoint that is accepted and whole. With none it throws the damage, if that is the reason. */
 export function findCheckpoint(files: readonly SourceFile[], options: CheckpointOptions): Checkpoint | undefined {
-  const {vinylDir, accept, openRun = (path) => asLogFile(path)!, progress} = options
+  const {vinylDir, accept, openRun = (path: string) => asLogFile(path)!, progress} = options
   let copies: Pick<Checkpoint, 'snapshotCopy' | 'vinylCopies'> | undefined
   const check = (file: LogFile) => {
     // A server may collect vinyl's files meanwhile, so they are all opened before the slow part.

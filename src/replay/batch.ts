@@ -1,20 +1,27 @@
 import {writeChange, type Change} from '../iproto/change-batch.js'
 import {Writer} from '../msgpack/writer.js'
 
+export type BatchPart = Pick<Batch, 'bytes' | 'changeCount' | 'resumeAt'>
+
 /** Whole source transactions on their way to the target. */
 export class Batch {
+  /** The engine of all its spaces, or a word for a batch that is not just data. */
+  kind: string | undefined
   /** For each change, the position of its row. */
   readonly positions: number[] = []
-  private readonly out = new Writer(4096)
-  /** For each transaction, the index of its first change, and where that starts in `bytes`. */
-  private readonly firstChanges: number[] = []
-  private readonly offsets: number[] = []
+  private readonly out: Writer
+  /** For each count of whole transactions from 0 on, how many changes and how many bytes they take. */
+  private readonly changeCounts = [0]
+  private readonly sizes = [0]
 
   /** `endPosition` is where the play goes on once this batch is applied. */
   constructor(
     public endPosition: number,
     private readonly formatPosition: (position: number) => string,
-  ) {}
+    expectedBytes = 4096,
+  ) {
+    this.out = new Writer(expectedBytes)
+  }
 
   get resumeAt(): string {
     return this.formatPosition(this.endPosition)
@@ -32,27 +39,35 @@ export class Batch {
     return this.positions.length
   }
 
-  beginTransaction(): void {
-    this.firstChanges.push(this.changeCount)
-    this.offsets.push(this.sizeBytes)
-  }
-
   add(change: Change, position: number): void {
     writeChange(this.out, change)
     this.positions.push(position)
   }
 
+  /** `nextPosition` is that of the row after the transaction, whether or not any of its rows were added. */
+  endTransaction(nextPosition: number): void {
+    this.endPosition = Math.max(this.endPosition, nextPosition)
+    if (this.changeCount === this.changeCounts[this.changeCounts.length - 1]) return
+    this.changeCounts.push(this.changeCount)
+    this.sizes.push(this.sizeBytes)
+  }
+
+  /** Takes back what was added since the last transaction ended. */
+  dropUnfinished(): void {
+    this.positions.length = this.changeCounts.at(-1)!
+    this.out.pos = this.sizes.at(-1)!
+  }
+
   /** How many transactions lie wholly within the first `changeCount` changes. */
   transactionsWithin(changeCount: number): number {
-    if (changeCount >= this.changeCount) return this.firstChanges.length
-    return this.firstChanges.findLastIndex((first) => first <= changeCount)
+    return this.changeCounts.findLastIndex((count) => count <= changeCount)
   }
 
   /** The transactions before the one that holds change number `index`. */
-  before(index: number): Pick<Batch, 'bytes' | 'changeCount' | 'resumeAt'> {
-    const transaction = this.transactionsWithin(index)
-    const changeCount = this.firstChanges[transaction]!
-    const bytes = this.bytes.subarray(0, this.offsets[transaction])
+  before(index: number): BatchPart {
+    const transactions = this.transactionsWithin(index)
+    const changeCount = this.changeCounts[transactions]!
+    const bytes = this.bytes.subarray(0, this.sizes[transactions])
     return {bytes, changeCount, resumeAt: this.formatPosition(this.positions[changeCount]!)}
   }
 }

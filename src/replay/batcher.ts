@@ -33,7 +33,6 @@ export class Batcher {
   /** The engine of each space in the target, by the serial of its source. One transaction cannot span two engines. */
   private readonly engines: (string | undefined)[] = []
   private batch: Batch
-  private batchKind: string | undefined
 
   constructor(
     private readonly selection: Selection,
@@ -54,13 +53,14 @@ export class Batcher {
         const chosen = selection.next()
         if (!chosen) break
         const kind = this.kindOf(chosen)
-        if (kind !== undefined && (kind !== this.batchKind || kind === ALONE) && this.batch.changeCount > 0)
+        if (kind !== undefined && (kind !== this.batch.kind || kind === ALONE) && this.batch.changeCount > 0)
           yield this.take()
         this.add(chosen)
-        this.batchKind = kind ?? this.batchKind
+        this.batch.kind = kind ?? this.batch.kind
         if (this.batch.sizeBytes >= options.batchBytes || read % MAX_TRANSACTIONS_READ === 0) yield this.take()
       }
     } catch (error) {
+      this.batch.dropUnfinished()
       yield this.take()
       throw error
     }
@@ -69,7 +69,7 @@ export class Batcher {
 
   private take(): Batch {
     const full = this.batch
-    this.batch = new Batch(full.endPosition, this.options.formatPosition)
+    this.batch = new Batch(full.endPosition, this.options.formatPosition, full.sizeBytes + 4096)
     return full
   }
 
@@ -80,14 +80,9 @@ export class Batcher {
 
   private add(chosen: readonly ChosenRow[]): void {
     const {batch} = this
-    // Translation can fail, and half a transaction must not be in the batch then.
-    const changes = chosen.map((choice) => this.changesFor(choice))
+    for (const choice of chosen) for (const change of this.changesFor(choice)) batch.add(change, choice.position)
     this.position = undefined
-    if (changes.some((some) => some.length > 0)) batch.beginTransaction()
-    changes.forEach((some, at) => {
-      for (const change of some) batch.add(change, chosen[at]!.position)
-    })
-    batch.endPosition = Math.max(batch.endPosition, this.selection.history.position + 1)
+    batch.endTransaction(this.selection.history.position + 1)
   }
 
   private changesFor({row, role, space, position}: ChosenRow): Change[] {

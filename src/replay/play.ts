@@ -22,16 +22,13 @@ import {surveySource, type Survey} from './source/survey.js'
 import {readSpaces, readSystemTuples} from './target/catalog.js'
 import {LuaSink} from './target/lua-sink.js'
 import {PlainSink} from './target/plain-sink.js'
-import {ServerCode, type ConflictPolicy, type Sink} from './target/sink.js'
+import {ServerCode, type Sink, type SinkOptions} from './target/sink.js'
 
-export interface PlayOptions {
+export interface PlayOptions extends SinkOptions {
   paths: readonly string[]
   filter: FilterOptions
   mappings: readonly SpaceMapping[]
-  onConflict: ConflictPolicy
   dryRun: boolean
-  /** A position, or `auto` for the one that the target remembers. */
-  resume: string | undefined
   /** The command's own arguments, from which the command that resumes it is made. */
   argv: readonly string[]
   progress: Progress
@@ -60,7 +57,7 @@ function playKey({paths, filter, mappings}: PlayOptions): string {
 
 async function openSink(channel: Channel, options: PlayOptions): Promise<Sink> {
   try {
-    return await LuaSink.install(channel, playKey(options), options.onConflict)
+    return await LuaSink.install(channel, playKey(options), options)
   } catch (error) {
     if (!(error instanceof ServerError && error.code === ServerCode.accessDenied && channel.client)) throw error
     options.progress.warn(

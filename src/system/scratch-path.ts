@@ -1,6 +1,6 @@
 import {spawn} from 'node:child_process'
 import {mkdtempSync, rmSync} from 'node:fs'
-import type {Socket} from 'node:net'
+import {Socket} from 'node:net'
 import {tmpdir} from 'node:os'
 import {join, resolve} from 'node:path'
 
@@ -25,7 +25,7 @@ export function scratchPath(path: string): ScratchPath {
   })
   // Without a shell, only a killed process leaves the path behind.
   sweeper.on('error', () => undefined).unref()
-  ;(sweeper.stdin as Socket).unref()
+  if (sweeper.stdin instanceof Socket) sweeper.stdin.unref()
   const keep = () => void sweeper.kill('SIGKILL')
   const remove = () => {
     rmSync(path, {recursive: true, force: true})

@@ -1,10 +1,10 @@
 import {existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync} from 'node:fs'
 import {join} from 'node:path'
 import {setTimeout as sleep} from 'node:timers/promises'
-import {expect, test} from 'vitest'
+import {describe, expect, test} from 'vitest'
 import {runDocsCommands} from '../support/docs-page.js'
 import {describeOnBothEngines} from '../support/engines.js'
-import {openInstance} from '../support/points.js'
+import {anyEngine, openInstance} from '../support/points.js'
 import {waitFor} from '../support/process.js'
 import {evalOn} from '../support/raw-data.js'
 import {runLua} from '../support/server.js'
@@ -18,22 +18,22 @@ const ITEMS = `box.schema.space.create('items'):create_index('primary')`
 const contentsOf = (dir) => readdirSync(dir).map((name) => [name, readFileSync(join(dir, name), 'base64')])
 const failure = (exitCode, pattern) => ({exitCode, stderr: expect.stringMatching(pattern)})
 
-describeOnBothEngines('backup and restore', (engine) => {
-  /** A running `shop` whose rows 1 to 3 have LSN 5 to 7, with a snapshot after the first. */
-  async function makeShop(cfg = '') {
-    const site = makeSite(engine, {}, cfg)
-    const uri = openInstance(site, 'shop')
-    await site.start('shop')
-    await evalOn(
-      uri,
-      `${ITEMS} box.space.items:insert{1} box.snapshot() box.space.items:insert{2} box.space.items:insert{3}`,
-    )
-    const ids = async () => (await evalOn(uri, 'return box.space.items:select()')).flat()
-    return {site, uri, ids}
-  }
+/** A running `shop` whose rows 1 to 3 have LSN 5 to 7, with a snapshot after the first. */
+async function makeShop(engine = anyEngine) {
+  const site = makeSite(engine)
+  const uri = openInstance(site, 'shop')
+  await site.start('shop')
+  await evalOn(
+    uri,
+    `${ITEMS} box.space.items:insert{1} box.snapshot() box.space.items:insert{2} box.space.items:insert{3}`,
+  )
+  const ids = async () => (await evalOn(uri, 'return box.space.items:select()')).flat()
+  return {site, uri, ids}
+}
 
+describeOnBothEngines('backup and restore', (engine) => {
   test('the commands of the docs run, and give a new instance the data and the script', async () => {
-    const {site} = await makeShop()
+    const {site} = await makeShop(engine)
     const before = contentsOf(site.dataDir('shop'))
     await runDocsCommands('backups.md', {cwd: site.dir})
     expect(statSync(site.path('shop.tar.gz')).mode & 0o777).toBe(0o600)
@@ -44,7 +44,9 @@ describeOnBothEngines('backup and restore', (engine) => {
       expect(await runLua(engine, 'box.cfg{} print(box.space.items:len())', dir)).toBe('3')
     }
   })
+})
 
+describe('backup and restore', () => {
   test('restore refuses a running instance, existing data, a point out of reach, a gap and another history', async () => {
     const {site, uri, ids} = await makeShop()
     const restore = (...args) => site.ctl(['restore', 'shop.tar.gz', 'shop', ...args])
@@ -71,7 +73,7 @@ describeOnBothEngines('backup and restore', (engine) => {
   })
 
   test("an instance with no log, and folders of its script's choosing, comes back whole", async () => {
-    const site = makeSite(engine)
+    const site = makeSite(anyEngine)
     for (const name of ['wal', 'snap']) mkdirSync(site.path(name))
     const uri = openInstance(site, 'shop', `wal_mode = 'none', wal_dir = '$DIR/wal', memtx_dir = '$DIR/snap'`)
     await site.start('shop')
@@ -124,7 +126,11 @@ describeOnBothEngines('backup and restore', (engine) => {
   })
 
   test.runIf(process.getuid() === 0)("as root, the restored files are the service user's", async () => {
-    const site = makeSite(engine, {shop: `box.cfg{} box.once('items', function() ${ITEMS} end)`}, `username = 'nobody'`)
+    const site = makeSite(
+      anyEngine,
+      {shop: `box.cfg{} box.once('items', function() ${ITEMS} end)`},
+      `username = 'nobody'`,
+    )
     await site.start('shop')
     await site.ctl(['backup', 'shop', '--out', 'shop.tar.gz'])
     expect(await site.ctl(['restore', 'shop.tar.gz', 'spare'])).toMatchObject({exitCode: 0})

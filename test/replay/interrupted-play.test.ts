@@ -1,6 +1,6 @@
 import {expect, test} from 'vitest'
 import {describeOnBothEngines} from '../support/engines.js'
-import {openServer} from '../support/points.js'
+import {anyEngine, openServer} from '../support/points.js'
 import {ctl, waitFor} from '../support/process.js'
 import {evalOn} from '../support/raw-data.js'
 import {runLua, startServer} from '../support/server.js'
@@ -33,7 +33,7 @@ const TARGET = `${openServer()} ${SCHEMA}
 describeOnBothEngines('an interrupted play', (engine) => {
   test('is resumed with no row lost or repeated, after Ctrl-C and after SIGKILL', async () => {
     const source = tempDir()
-    await runLua(engine, SOURCE, source)
+    await runLua(anyEngine, SOURCE, source)
     const {uri} = await startServer(engine, TARGET)
     const random = seededRandom(Number(process.env.CTL_TEST_SEED ?? 1))
     const balances = () =>

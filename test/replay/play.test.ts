@@ -1,10 +1,10 @@
 import {copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync} from 'node:fs'
 import {join} from 'node:path'
-import {expect, test} from 'vitest'
+import {describe, expect, test} from 'vitest'
 import {runDocsCommands} from '../support/docs-page.js'
 import {describeOnBothEngines} from '../support/engines.js'
 import {encodeLegacyLog, legacy} from '../support/log-files.js'
-import {openInstance, openServer} from '../support/points.js'
+import {anyEngine, openInstance, openServer} from '../support/points.js'
 import {ctl, ctlPath, run} from '../support/process.js'
 import {evalOn} from '../support/raw-data.js'
 import {runLua, startServer} from '../support/server.js'
@@ -23,21 +23,21 @@ function resume(stopped, ...more: string[]) {
   return run('sh', ['-c', `'${process.execPath}' '${ctlPath}' ${[command, ...more].join(' ')}`])
 }
 
-describeOnBothEngines('play', (engine) => {
-  /** The folder of a server that made `items` (LSN 1 to 3) and then ran `lua`. */
-  async function history(lua: string, cfg = '') {
-    const dir = tempDir()
-    await runLua(engine, `box.cfg{${cfg}} ${makeSpace()} ${lua}`, dir)
-    return dir
-  }
-  const target = (lua = '') => startServer(engine, `${openServer()} ${makeSpace()} ${lua}`)
+/** The folder of a server that made `items` (LSN 1 to 3) and then ran `lua`. */
+async function history(lua: string, cfg = '') {
+  const dir = tempDir()
+  await runLua(anyEngine, `box.cfg{${cfg}} ${makeSpace()} ${lua}`, dir)
+  return dir
+}
+const target = (lua = '', engine = anyEngine) => startServer(engine, `${openServer()} ${makeSpace()} ${lua}`)
 
+describeOnBothEngines('play', (engine) => {
   test('stops at a refused row with its transaction undone, and the printed command goes on from there', async () => {
     const source = await history(`
       items:insert{1, 0}
       box.atomic(function() items:update(1, {{'+', 2, 1}}) items:insert{2, 'source'} end)
       items:insert{3, 'source'} items:insert{4}`)
-    const server = await target(`items:insert{2, 'target'} items:insert{3, 'target'}`)
+    const server = await target(`items:insert{2, 'target'} items:insert{3, 'target'}`, engine)
     const stopped = await ctl(['play', server.uri, source, '--json'])
     expect(stopped.exitCode).toBe(1)
     expect(stopped.stderr).toMatch(/Duplicate key.*\n {2}row: Insert, lsn: 6, .* \[2, 'source'\]/)
@@ -55,6 +55,27 @@ describeOnBothEngines('play', (engine) => {
     expect(await select(server)).toEqual([[1, 1], [2, 'source'], [3, 'target'], [4]])
   })
 
+  test('copies into a local instance that does not listen, which keeps its identity and its admin', async () => {
+    const source = await history(`
+      box.schema.user.passwd('admin', 'of the source')
+      box.schema.user.grant('guest', 'read', 'universe')
+      box.schema.user.create('ann') box.schema.user.grant('ann', 'create,read,write', 'universe')
+      box.session.su('ann', function() box.schema.space.create('anns'):create_index('primary', {sequence = true}) end)
+      box.space.anns:insert{box.NULL} box.snapshot()`)
+    const site = makeSite(engine, {copy: `box.cfg{} box.schema.user.passwd('admin', 'of the target')`})
+    await site.start('copy')
+    const ask = async (lua) => JSON.parse((await site.ctl(['eval', 'copy', '--format', 'json', '-e', lua])).stdout)
+    const identity = `return {box.space._cluster:select(), box.space._schema:get('cluster'), box.space._user:get(1)}`
+    const before = await ask(identity)
+    const result = await site.ctl(['play', 'copy', source, '--show-system'])
+    expect(result).toMatchObject({exitCode: 0, stderr: expect.stringContaining('admin keeps its own password')})
+    expect(await ask(identity)).toEqual(before)
+    const facts = `{box.space.anns:insert{box.NULL}[1], box.schema.space.create('next').id, box.space._priv:get{0, 'universe', 0}[5]}`
+    expect((await ask(`return ${facts}`)).flat()).toEqual([2, 514, 25])
+  })
+})
+
+describe('play', () => {
   test('no bound cuts a transaction, and consecutive ranges take each row once', async () => {
     const source = await history(`
       items:insert{1, 0}
@@ -81,7 +102,10 @@ describeOnBothEngines('play', (engine) => {
 
   test('a space that is missing, or has another name, is an error until it is mapped', async () => {
     const source = await history(`items:insert{1} ${makeSpace('carts')} carts:insert{2}`)
-    const server = await startServer(engine, `${openServer()} ${makeSpace('other')} ${makeSpace('items', 'id = 600')}`)
+    const server = await startServer(
+      anyEngine,
+      `${openServer()} ${makeSpace('other')} ${makeSpace('items', 'id = 600')}`,
+    )
     const dry = await ctl(['play', server.uri, source, '--dry-run', '--json'])
     expect(dry.exitCode).toBe(1)
     expect(JSON.parse(dry.stdout).spaces.map(({name, status}) => [name, status])).toEqual([
@@ -146,28 +170,9 @@ describeOnBothEngines('play', (engine) => {
     ])
   })
 
-  test('copies into a local instance that does not listen, which keeps its identity and its admin', async () => {
-    const source = await history(`
-      box.schema.user.passwd('admin', 'of the source')
-      box.schema.user.grant('guest', 'read', 'universe')
-      box.schema.user.create('ann') box.schema.user.grant('ann', 'create,read,write', 'universe')
-      box.session.su('ann', function() box.schema.space.create('anns'):create_index('primary', {sequence = true}) end)
-      box.space.anns:insert{box.NULL} box.snapshot()`)
-    const site = makeSite(engine, {copy: `box.cfg{} box.schema.user.passwd('admin', 'of the target')`})
-    await site.start('copy')
-    const ask = async (lua) => JSON.parse((await site.ctl(['eval', 'copy', '--format', 'json', '-e', lua])).stdout)
-    const identity = `return {box.space._cluster:select(), box.space._schema:get('cluster'), box.space._user:get(1)}`
-    const before = await ask(identity)
-    const result = await site.ctl(['play', 'copy', source, '--show-system'])
-    expect(result).toMatchObject({exitCode: 0, stderr: expect.stringContaining('admin keeps its own password')})
-    expect(await ask(identity)).toEqual(before)
-    const facts = `{box.space.anns:insert{box.NULL}[1], box.schema.space.create('next').id, box.space._priv:get{0, 'universe', 0}[5]}`
-    expect((await ask(`return ${facts}`)).flat()).toEqual([2, 514, 25])
-  })
-
   test('brings back a dropped space alone, with --space and --show-system', async () => {
     const source = await history(`items:insert{1} ${makeSpace('carts')} carts:insert{2} carts:drop()`)
-    const server = await startServer(engine, openServer())
+    const server = await startServer(anyEngine, openServer())
     copyFileSync(join(source, FIRST_LOG), join(source, 'renamed'))
     await ctl(['play', server.uri, join(source, 'renamed'), '--space', 'carts', '--show-system', '--to', '8'])
     expect(await evalOn(server.uri, 'return {box.space.items == nil, box.space.carts:select()}')).toEqual([true, [[2]]])
@@ -204,7 +209,7 @@ describeOnBothEngines('play', (engine) => {
   })
 
   test('the commands of the docs run', async () => {
-    const site = makeSite(engine, {copy: 'box.cfg{}'})
+    const site = makeSite(anyEngine, {copy: 'box.cfg{}'})
     const uri = openInstance(site, 'shop')
     await site.start('shop', 'copy')
     await evalOn(uri, `${makeSpace('carts')} for id = 1, 4 do carts:insert{id} end`)

@@ -1,7 +1,7 @@
 import {join} from 'node:path'
-import {expect, test} from 'vitest'
+import {describe, expect, test} from 'vitest'
 import {describeWithTarantool, type Engine} from '../support/engines.js'
-import {markPoint, openInstance, openServer} from '../support/points.js'
+import {anyEngine, markPoint, openInstance, openServer} from '../support/points.js'
 import {ctl} from '../support/process.js'
 import {evalOn, rawData} from '../support/raw-data.js'
 import {startServer} from '../support/server.js'
@@ -70,4 +70,7 @@ function suite(sourceEngine: Engine, targetEngines: Engine[]) {
   )
 }
 
-describeWithTarantool('random workloads on tarantool', () => suite('tarantool', ['tarantool']))
+describeWithTarantool('random workloads on tarantool', () => suite('tarantool', ['tarantool', 'bundled']))
+
+// Without real Tarantool, the bundled engine writes the history too.
+if (anyEngine === 'bundled') describe('random workloads on bundled', () => suite('bundled', ['bundled']))

@@ -1,4 +1,8 @@
+import {findProgram, type Engine} from './engines.js'
 import {evalOn, rawData} from './raw-data.js'
+
+/** For what does not depend on the engine: real Tarantool starts many times faster. */
+export const anyEngine: Engine = findProgram('tarantool') ? 'tarantool' : 'bundled'
 
 /** The script of a server that a test may do anything to, as guest. `cfg` is more options, in Lua. */
 export function openServer(cfg = '') {

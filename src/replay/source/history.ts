@@ -21,6 +21,7 @@ export class History {
   position = FIRST_SNAPSHOT_POSITION - 1
   readonly warnings: string[] = []
   private snapshot: LogReader | undefined
+  private countedLog: LogReader | undefined
   private readonly chain: ChainReader
   private readonly assembler = new TransactionAssembler()
 
@@ -63,7 +64,7 @@ export class History {
     for (let row = this.chain.next(); row; row = this.chain.next()) {
       const transaction = this.assembler.push(row)
       if (!transaction) continue
-      this.position = this.chain.vclock.signature
+      this.advance(transaction.length)
       return transaction
     }
     const [unfinished] = this.assembler.drop()
@@ -75,6 +76,14 @@ export class History {
   close(): void {
     this.closeSnapshot()
     this.chain.close()
+  }
+
+  /** Within a log that has every row, counting them is much cheaper than summing the vclock. */
+  private advance(rowCount: number): void {
+    const log = this.chain.current!
+    this.position =
+      log === this.countedLog && !log.header.isExcerpt ? this.position + rowCount : this.chain.vclock.signature
+    this.countedLog = log
   }
 
   private closeSnapshot(): void {

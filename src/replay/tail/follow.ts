@@ -145,7 +145,8 @@ export async function follow(uri: Uri, follower: Follower, limits: BoundOptions,
       replica = await Replica.connect(uri)
       if (signal.aborted) return
       if (retryMs !== undefined) note(`connected to ${formatUri(uri)} again`)
-      return await subscription.run(replica)
+      await subscription.run(replica)
+      return
     } catch (error) {
       if (signal.aborted) return
       if (!replica || !isPassing(error)) throw explain(error, uri)

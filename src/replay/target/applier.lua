@@ -1,6 +1,6 @@
 -- Runs in the target of `ctl play`. It applies pipelined batches in order, each whole or not at all, and none after
 -- one has failed.
-local play_key, on_conflict, ffi_rows_source = ...
+local play_key, on_conflict, resume, ffi_rows_source = ...
 local fiber = require('fiber')
 
 local rows = pcall(require, 'ffi') and assert(loadstring(ffi_rows_source, '=ctl play'))() or require('ctl.replay')
@@ -9,47 +9,75 @@ local rows = pcall(require, 'ffi') and assert(loadstring(ffi_rows_source, '=ctl 
 local plays = package.loaded['ctl.plays'] or {}
 package.loaded['ctl.plays'] = plays
 
+local play = {
+    turn = 1,
+    -- The value for --resume, and the batch that set it.
+    position = resume ~= 'auto' and resume or nil,
+    position_turn = 0,
+    -- How many batches have begun and not yet ended.
+    under_way = 0,
+    changed = fiber.cond(),
+    -- Once a row is refused, only the transactions before it may still be sent.
+    refused = false,
+    -- Why nothing more may be applied.
+    halt_reason = nil,
+}
+
 -- Batches of a killed run may still be queued. They must not land once this run has read the position.
 local earlier = plays[play_key]
 if earlier then
-    earlier.superseded = true
-    while earlier.busy do earlier.turn_over:wait(1) end
+    earlier.halt_reason = 'the same play was started again'
+    while earlier.under_way > 0 do earlier.changed:wait() end
+    if resume == 'auto' then play.position = earlier.position end
 end
-
-local play = {turn = 1, turn_over = fiber.cond(), position = earlier and earlier.position}
 plays[play_key] = play
 
--- A lone row needs no transaction, and old servers refuse a schema change inside one.
-local function apply_whole(batch, row_count)
-    if row_count > 1 then box.begin() end
-    local applied, conflicts, failure = rows.apply(batch, on_conflict)
+local function end_turn(turn)
+    if play.turn == turn then play.turn = turn + 1 end
+    play.changed:broadcast()
+end
+
+local function halt()
+    play.halt_reason = 'an earlier commit failed'
+end
+
+local function apply_whole(changes, batch)
+    -- A lone row needs no transaction, and old servers refuse a schema change inside one.
+    local in_transaction = batch.changeCount > 1
+    if in_transaction then box.begin() end
+    local applied, conflicts, failure = rows.apply(changes, on_conflict)
     if failure ~= nil then
+        play.refused = true
         box.rollback()
         return {change = applied, reason = tostring(failure), code = failure.code}
     end
-    if row_count > 1 then box.commit() end
+    -- A memtx commit takes its place in the log before it yields, and if the write fails, all that is behind it is
+    -- rolled back too. So the next batch can be applied while this one is written.
+    if in_transaction and batch.isMemtx then
+        box.on_rollback(halt)
+        end_turn(batch.turn)
+    end
+    if in_transaction then box.commit() end
+    if batch.turn > play.position_turn then play.position, play.position_turn = batch.resumeAt, batch.turn end
     return {conflicts = conflicts}
 end
 
-local function take_turn(batch, row_count, position, after_failure)
-    if play.superseded then return {reason = 'the same play was started again'} end
-    if play.failed and not after_failure then return {reason = 'an earlier batch failed'} end
-    local ok, outcome = pcall(apply_whole, batch, row_count)
-    if not ok then
-        box.rollback()
-        outcome = {reason = tostring(outcome)}
-    end
-    if outcome.reason then play.failed = true else play.position = position end
-    return outcome
+local function attempt(changes, batch)
+    if play.halt_reason then return {reason = play.halt_reason} end
+    if play.refused and not batch.precedesRefusal then return {reason = 'an earlier row was refused'} end
+    play.under_way = play.under_way + 1
+    local succeeded, outcome = pcall(apply_whole, changes, batch)
+    play.under_way = play.under_way - 1
+    if succeeded then return outcome end
+    halt()
+    box.rollback()
+    return {reason = tostring(outcome)}
 end
 
-box.session.storage.ctl_play = function(batch, turn, ...)
-    while play.turn ~= turn do play.turn_over:wait() end
-    play.busy = true
-    local outcome = take_turn(batch, ...)
-    play.busy = false
-    play.turn = turn + 1
-    play.turn_over:broadcast()
+box.session.storage.ctl_play = function(changes, batch)
+    while play.turn ~= batch.turn or (play.under_way > 0 and not batch.isMemtx) do play.changed:wait() end
+    local outcome = attempt(changes, batch)
+    end_turn(batch.turn)
     return outcome
 end
 

@@ -1,10 +1,10 @@
 import type {Channel} from '../../console/channel.js'
 import {decodeValue, encodeValue} from '../../msgpack/values.js'
 import {Writer} from '../../msgpack/writer.js'
-import type {Batch} from '../batch.js'
+import type {Batch, BatchPart} from '../batch.js'
 import applierSource from './applier.lua'
 import ffiRowsSource from './ffi-rows.lua'
-import type {ConflictPolicy, Outcome, Sink} from './sink.js'
+import type {Outcome, Sink, SinkOptions} from './sink.js'
 
 const APPLY = 'return box.session.storage.ctl_play(...)'
 /** A text console would spell most raw bytes in four characters. */
@@ -26,8 +26,8 @@ export class LuaSink implements Sink {
   private lastTurn = 0
 
   /** Rejects with ServerError if the user may not execute. `playKey` is the same for every run of one play. */
-  static async install(channel: Channel, playKey: string, onConflict: ConflictPolicy): Promise<LuaSink> {
-    const args = encodeValue([playKey, onConflict, ffiRowsSource])
+  static async install(channel: Channel, playKey: string, {onConflict, resume}: SinkOptions): Promise<LuaSink> {
+    const args = encodeValue([playKey, onConflict, resume ?? false, ffiRowsSource])
     const [position] = decodeValue(await (channel.client ?? channel).eval(applierSource, args)) as [unknown]
     return new LuaSink(channel, typeof position === 'string' ? position : undefined)
   }
@@ -38,22 +38,24 @@ export class LuaSink implements Sink {
   ) {}
 
   async apply(batch: Batch): Promise<Outcome> {
-    const {conflicts = 0, reason, code, change} = await this.send(batch, {afterFailure: false})
+    const {conflicts = 0, reason, code, change} = await this.send(batch, {isMemtx: batch.kind === 'memtx'})
     if (reason === undefined) return {applied: batch.changeCount, conflicts}
     const refusal = {reason, code, change}
     if (change === undefined) return {applied: 0, conflicts: 0, refusal}
 
     // The whole batch was rolled back, so the transactions before the refused one go again.
     const sound = batch.before(change)
-    const retry = await this.send(sound, {afterFailure: true})
+    const retry = await this.send(sound, {isMemtx: false, precedesRefusal: true})
     return {applied: retry.reason === undefined ? sound.changeCount : 0, conflicts: retry.conflicts ?? 0, refusal}
   }
 
-  private async send(batch: ReturnType<Batch['before']>, {afterFailure}: {afterFailure: boolean}): Promise<Reply> {
-    const {bytes, changeCount, resumeAt} = batch
-    const [lua, payload] = this.channel.client ? [APPLY, bytes] : [APPLY_BASE64, bytes.toString('base64')]
-    const args = new Writer(payload.length + 64).arrayLength(5).string(payload).integer(++this.lastTurn)
-    args.integer(changeCount).string(resumeAt).boolean(afterFailure)
+  private async send(
+    {bytes, changeCount, resumeAt}: BatchPart,
+    kind: {isMemtx: boolean; precedesRefusal?: true},
+  ): Promise<Reply> {
+    const [lua, changes] = this.channel.client ? [APPLY, bytes] : [APPLY_BASE64, bytes.toString('base64')]
+    const facts = encodeValue({turn: ++this.lastTurn, changeCount, resumeAt, ...kind})
+    const args = new Writer(changes.length + facts.length + 8).arrayLength(2).string(changes).raw(facts)
     const [reply] = decodeValue(await this.channel.eval(lua, args.view())) as [Reply]
     return reply
   }

@@ -3,6 +3,12 @@ import type {Batch} from '../batch.js'
 export const CONFLICT_POLICIES = ['stop', 'skip', 'replace'] as const
 export type ConflictPolicy = (typeof CONFLICT_POLICIES)[number]
 
+export interface SinkOptions {
+  onConflict: ConflictPolicy
+  /** A position, or `auto` for the one that the target remembers. */
+  resume: string | undefined
+}
+
 export const ServerCode = {duplicateKey: 3, readOnly: 7, accessDenied: 42, loading: 116} as const
 
 export interface Refusal {
