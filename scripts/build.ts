@@ -1,9 +1,11 @@
-import {existsSync, mkdirSync, readdirSync, rmSync, writeFileSync} from 'node:fs'
+import {mkdirSync, readdirSync, rmSync, writeFileSync} from 'node:fs'
 import {basename, join} from 'node:path'
 import {fileURLToPath} from 'node:url'
 import {build} from 'esbuild'
+import {writeCodeCaches} from './build/code-cache.js'
 import {joinLauncher} from './build/launcher.js'
 import {lazyModules} from './build/lazy-modules.js'
+import {lazyPackages} from './build/lazy-packages.js'
 import {collectLicences} from './build/licences.js'
 import {buildLuaVm} from './build/lua-vm/assemble.js'
 
@@ -17,26 +19,36 @@ const workers = readdirSync(join(root, 'src'), {recursive: true, encoding: 'utf8
 
 // Each program is one CommonJS file: Node loads that fastest, and a running server needs nothing more from the
 // installation, so it survives an upgrade or the loss of its right to read there.
-const programs = [{in: 'bin/main.ts', out: 'cli'}, {in: 'src/engine/main.ts', out: 'engine'}, ...workers]
+const programs = {cli: 'bin/main.ts', engine: 'src/engine/main.ts'}
+
+// What oclif needs only for help, plugins and spinners.
+const OCLIF_EXTRAS =
+  'clean-stack cli-spinners ejs lilconfig minimatch node:child_process node:perf_hooks node:readline string-width tinyglobby widest-line wrap-ansi'
 
 rmSync(dist, {recursive: true, force: true})
 mkdirSync(dist)
 const {metafile} = await build({
   metafile: true,
   absWorkingDir: root,
-  entryPoints: programs.filter((program) => existsSync(join(root, program.in))),
+  entryPoints: [
+    ...Object.entries(programs).map(([name, path]) => ({in: path, out: `${name}.bundle`})),
+    {in: 'src/system/load-program.ts', out: 'load-program'},
+    ...workers,
+  ],
   outdir: dist,
   outExtension: {'.js': '.cjs'},
   bundle: true,
   platform: 'node',
   target: 'node20',
   format: 'cjs',
+  supported: {'dynamic-import': false},
   external: ['koffi', 'typescript', 'ts-node', 'tsx', 'msgpackr-extract'],
   alias: {'ctl-lua-vm': await buildLuaVm()},
   loader: {'.lua': 'text', '.bash': 'text', '.zsh': 'text', '.wasm': 'binary'},
   define: {'import.meta.url': 'bundleUrl'},
   banner: {js: `'use strict';const bundleUrl = require('node:url').pathToFileURL(__filename).href;`},
   plugins: [
+    lazyPackages(/@oclif\/core\/lib/, OCLIF_EXTRAS.split(' ')),
     lazyModules({specifier: 'ctl:commands', directory: join(root, 'commands'), pattern: /^([\w-]+)\.ts$/}),
     lazyModules({specifier: 'ctl:lua-files', directory: engineModules, pattern: /^(.+)\.lua$/}),
     lazyModules({specifier: 'ctl:host-files', directory: engineModules, pattern: /^(.+\.host)\.ts$/}),
@@ -46,3 +58,10 @@ const {metafile} = await build({
 
 writeFileSync(join(dist, 'launcher.lua'), joinLauncher(join(root, 'src/instance/launcher')))
 writeFileSync(join(dist, 'THIRD-PARTY-LICENSES.txt'), collectLicences(root, metafile))
+for (const name of Object.keys(programs)) {
+  writeFileSync(
+    join(dist, `${name}.cjs`),
+    `module.exports = require('./load-program.cjs').loadProgram('${name}').run()\n`,
+  )
+}
+writeCodeCaches(root)

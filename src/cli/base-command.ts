@@ -4,6 +4,11 @@ import {reportFailure} from './report-failure.js'
 
 /** What every ctl command shares: one way to report failures, and plain JSON under `--json`. */
 export abstract class BaseCommand extends Command {
+  /** Parses, runs and reports, as oclif's static `run` does after it has loaded a Config. */
+  async execute(): Promise<void> {
+    await this._run()
+  }
+
   /** Sets the exit code of a command that still returns its report. */
   protected setExitCode(code: ExitCode): void {
     process.exitCode = code

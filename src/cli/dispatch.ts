@@ -1,8 +1,8 @@
-import {Config} from '@oclif/core'
 import packageJson from '../../package.json' with {type: 'json'}
 import {UsageError} from '../errors/ctl-error.js'
 import {hidePassword} from '../iproto/uri.js'
-import {installRoot} from '../system/installation.js'
+import {BareConfig} from './bare-config.js'
+import type {BaseCommand} from './base-command.js'
 import {defineAll, defineCommand, type CommandTable} from './definitions.js'
 import {HelpPage} from './help.js'
 import {exitQuietlyOnClosedPipe} from './output.js'
@@ -11,13 +11,6 @@ import {reportFailure} from './report-failure.js'
 export type {CommandTable}
 
 const HELP_FLAGS = ['--help', '-h']
-
-/** Given whole, so that oclif does not search the disk for a manifest, commands or plugins. */
-const oclifOptions = {
-  root: installRoot,
-  pjson: {name: packageJson.name, version: packageJson.version, oclif: {bin: 'ctl'}},
-  userPlugins: false,
-}
 
 async function findCommand(commands: CommandTable, id: string) {
   const command = commands[id]?.().default
@@ -28,7 +21,7 @@ async function findCommand(commands: CommandTable, id: string) {
 }
 
 async function showHelp(commands: CommandTable, id: string | undefined): Promise<void> {
-  const page = new HelpPage(await Config.load(oclifOptions))
+  const page = new HelpPage(new BareConfig())
   if (id === undefined) process.stdout.write(page.overview(defineAll(commands)))
   else process.stdout.write(page.command(defineCommand(id, await findCommand(commands, id))))
 }
@@ -43,7 +36,10 @@ async function runCommand(commands: CommandTable, id: string, argv: string[]): P
   const command = await findCommand(commands, id)
   // oclif would take a missing argument from standard input, which in a script belongs to someone else.
   for (const arg of Object.values(command.args)) arg.ignoreStdin = true
-  await command.run(argv, oclifOptions)
+  await new (command as unknown as new (argv: string[], config: BareConfig) => BaseCommand)(
+    argv,
+    new BareConfig(),
+  ).execute()
 }
 
 /** Runs one command line and sets the exit code. */

@@ -1,0 +1,31 @@
+import {spawnSync} from 'node:child_process'
+import {mkdtempSync, rmSync} from 'node:fs'
+import {tmpdir} from 'node:os'
+import {join} from 'node:path'
+
+/** Short runs, each of which adds the functions that it calls to its program's bytecode. */
+const rehearsals = (here: string): [program: string, ...args: string[]][] => [
+  ['engine', join(here, 'rehearsal.lua')],
+  ['cli', 'init'],
+  ['cli', 'status'],
+  ['cli', 'cat', '.', '--format=json'],
+]
+
+/** Writes dist/NAME.cache for both programs. Without one a program only starts more slowly, so failure is a warning. */
+export function writeCodeCaches(root: string): void {
+  const here = join(root, 'scripts/build')
+  const cwd = mkdtempSync(join(tmpdir(), 'ctl-build-'))
+  try {
+    for (const rehearsal of rehearsals(here)) {
+      const {stderr} = spawnSync(process.execPath, [join(here, 'rehearse.js'), ...rehearsal], {
+        cwd,
+        env: {},
+        timeout: 60_000,
+      })
+      if (/error/i.test(stderr.toString()))
+        console.warn(`warning: while rehearsing ${rehearsal.join(' ')}:\n${stderr.toString()}`)
+    }
+  } finally {
+    rmSync(cwd, {recursive: true, force: true})
+  }
+}
