@@ -1,10 +1,12 @@
 // What JSON and YAML share beyond the serializer's options: numbers as text, and the values that only MessagePack holds.
 import {userdataTypeOf} from '../../lua/cdata.js'
-import {pushInteger, toInteger} from '../../lua/int64.js'
+import {pushInt64, pushUint64, toInteger} from '../../lua/int64.js'
 import type {Lua} from '../../lua/lua.js'
+import {formatNumber} from '../../lua/number-text.js'
 import {inspectValue, replaceObject, type Inspected, type SerializerOptions} from './serializer.js'
 
 const MAX_PRECISION = 14
+const FIRST_CDATA_INTEGER = 1e14
 const MIN_INTEGER = -(2n ** 63n)
 const MAX_INTEGER = 2n ** 64n - 1n
 
@@ -20,11 +22,11 @@ export function integerText(lua: Lua, index: number): string {
   return String(toInteger(lua, index))
 }
 
-/** C rounds an exact tie to the even digit, where JavaScript rounds it up. */
-function toExponential(value: number, digits: number): string {
+/** C rounds an exact tie to the even digit, where Lua and JavaScript round it up. */
+function settleTie(value: number, digits: number): number {
   const longer = value.toExponential(digits)
   const isEvenTie = /[02468]\.?5e/.test(longer) && value.toExponential(99).includes('0'.repeat(99 - digits))
-  return isEvenTie ? longer.replace(/\.?5e/, 'e') : value.toExponential(digits - 1)
+  return isEvenTie ? Number(longer.replace(/\.?5e/, 'e')) : value
 }
 
 /** A double with the serializer's precision. */
@@ -34,17 +36,14 @@ export function numberText(lua: Lua, index: number, options: SerializerOptions):
 
 /** What C's "%.*g" prints, for up to 15 digits. */
 export function doubleText(value: number, digits: number): string {
-  if (!Number.isFinite(value)) return value > 0 ? 'inf' : value < 0 ? '-inf' : 'nan'
-  const rounded = toExponential(value, digits)
-  const [mantissa, exponentText] = rounded.split('e')
-  const exponent = Number(exponentText)
-  if (exponent >= -4 && exponent < digits) return String(Number(rounded))
-  return `${Number(mantissa)}e${exponent < 0 ? '-' : '+'}${String(Math.abs(exponent)).padStart(2, '0')}`
+  return formatNumber(settleTie(value, digits), digits)
 }
 
 /** Pushes a signed run of digits exactly. Past 64 bits it stays at the limit, as Tarantool's does. */
 export function pushIntegerText(lua: Lua, digits: string): void {
   if (digits.length < 15) return lua.pushNumber(Number(digits) + 0)
   const value = BigInt(digits)
-  pushInteger(lua, value < MIN_INTEGER ? MIN_INTEGER : value > MAX_INTEGER ? MAX_INTEGER : value)
+  if (value >= -MIN_INTEGER) pushUint64(lua, value > MAX_INTEGER ? MAX_INTEGER : value)
+  else if (Math.abs(Number(value)) < FIRST_CDATA_INTEGER) lua.pushNumber(Number(value))
+  else pushInt64(lua, value < MIN_INTEGER ? MIN_INTEGER : value)
 }

@@ -25,4 +25,9 @@ ask('\\set output lua,block', ';'), ask('1, {b = {1, {}}}', ';'), ask('\\set out
 console.completion_handler('string.re', 0, 9), console.completion_handler('tostr', 0, 5), console.completion_handler('client:sysr', 0, 11), console.completion_handler('zzz', 0, 3)
 console.listen('unix/:./other.sock') box.cfg({listen = 'unix/:./binary.sock'}) box.schema.user.grant('guest', 'super')
 ask('console.connect("unix/:./missing")')
+ask('console.connect("unix/:./binary.sock")'), ask('box.session.type()'), ask('error("far")')
+client = socket.tcp_connect('unix/', './c.sock') client:read(128)
+ask('console.connect("unix/:./other.sock")'), ask('1 + 1')
+client = socket.tcp_connect('unix/', './c.sock') client:read(128) client:write('cut_off = true') client:shutdown('W')
+client:read(100), rawget(_G, 'cut_off')
 ]==]

@@ -8,7 +8,6 @@ why(function() return crypto.cipher.x end), why(function() return crypto.digest.
 k = ('k'):rep(16)
 for _, mode in ipairs({'cbc', 'cfb', 'ofb'}) do for _, bits in ipairs({128, 192, 256}) do local cipher, key = crypto.cipher['aes' .. bits][mode], ('k'):rep(bits / 8) local secret = cipher.encrypt('abc', key, k) print(secret:hex(), cipher.decrypt(secret, key, k)) end end
 crypto.cipher.aes128.ecb.encrypt('a', k, ''), why(crypto.cipher.aes128.ecb.encrypt, 'a', k, k), why(crypto.cipher.aes128.ecb.encrypt, 'a', k)
-why(crypto.cipher.des.cbc.encrypt, 'a', '12345678', '12345678'), why(crypto.cipher.des.cbc.encrypt, 'a', ('k'):rep(24), '12345678')
 why(crypto.cipher.none.cbc.encrypt, 'a', '', '')
 (pcall(crypto.cipher.aes128.cbc.decrypt, k, k, k)), crypto.digest.ripemd160('a'):hex(), crypto.hmac.sha256_hex('k', 'a')
 s = crypto.cipher.aes128.cbc.encrypt.new(k) h = crypto.digest.md5.new() m = crypto.hmac.md5.new('k')

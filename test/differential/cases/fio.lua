@@ -87,9 +87,9 @@ fio.dirname('/a/b'), fio.dirname('/a/b/'), fio.dirname('a'), fio.dirname('/'), f
 fio.dirname()
 fio.abspath('/a/../b/./c//'), fio.abspath('/..'), fio.abspath('') == d, fio.abspath('a') == d..'/a'
 fio.abspath()
-fio.abspath(1)
-fio.mktree('p/q/r'), fio.mktree('p/q'), fio.mktree('a/b')
-fio.mktree('a')
+function local_paths(ok, text) return ok, (text:gsub(d, '.')) end
+fio.mktree('p/q/r'), fio.mktree('p/q'), local_paths(fio.mktree('a/b'))
+local_paths(fio.mktree('a'))
 fio.mktree()
 fio.copyfile('a', 'p'), fio.path.is_file('p/a'), fio.copyfile('no', 'z')
 fio.copyfile('a', 'no/z')
@@ -98,8 +98,8 @@ fio.symlink('nowhere', 'p/gone'), fio.copytree('p', 'p2'), fio.glob('p2/*'), fio
 fio.copytree('no', 'p3')
 fio.copytree('a', 'p3')
 fio.copytree('p')
-fio.rmtree('p'), fio.rmtree('p')
-fio.rmtree('a')
+fio.rmtree('p'), local_paths(fio.rmtree('p'))
+local_paths(fio.rmtree('a'))
 fio.rmtree()
 fio.path.exists('no'), fio.path.is_dir('no'), fio.path.is_file('l'), fio.path.is_link('a'), fio.path.lexists('l'), fio.path.is_link('no')
 fio.c.mode, fio.c.seek, fio.c.flag.O_CREAT

@@ -2,7 +2,7 @@ local case = require('case')
 
 case.lines[==[
 json = require('json')
-function why(...) return select(2, pcall(...)) end
+function why(...) return tostring(select(2, pcall(...))) end
 json.encode('a/b\0\1\8\9\10\12\13\127\255"\\é')
 json.encode({1/0, -1/0, 0/0, 1e100, 2^53, 2^63, 2^64, -2^63, 0.1, 1e14, 1e15, 1/3, 1ULL, -1LL, 1e-5, 1.5e-4, 1234567890123.25})
 json.encode(nil), json.encode(true), json.encode({}), json.encode({a = {1, json.NULL}}), json.encode({1, nil, 3})

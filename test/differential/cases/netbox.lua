@@ -11,7 +11,7 @@ t.id, t.name, t.engine, t.field_count, t.temporary, t:format(), c.space[512] == 
 t:insert({1, 2, 'a'}), t:replace({2, 3, 'A'}), t:get(1).v, t:select(), t:select(1, {iterator = 'GT'}), t:select({}, {limit = 1, offset = 1}), t.index.sk:select('a')
 t:update(1, {{'+', 2, 1}}), t:update(1, {{'=', 'v', 9}}), t:upsert({1, 0}, {{'+', 2, 1}}), t:get(1), t.index.pk:min(), t.index.pk:max(), t.index.pk:count(), t.index.sk:count('a')
 select('#', t:get(5)), select('#', t:delete(5)), select('#', t:update(5, {})), select('#', t:upsert({5, 5}, {})), t:delete(5)
-t.index.sk:get('a')
+(pcall(t.index.sk.get, t.index.sk, 'a'))
 why(t.select, t, 1, {iterator = 'x'}), why(t.select), why(t.insert, t, 1), why(t.insert, t, {print}), why(t.update, t, 1), why(t.format, t, {})
 problem = why(t.insert, t, {1, 1})
 problem.code, problem.type, problem.message, box.error.last() == problem

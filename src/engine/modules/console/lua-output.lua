@@ -19,8 +19,15 @@ end
 
 local function number_source(value)
     if value ~= value then return '0/0' end
-    if math.abs(value) == math.huge then return value > 0 and '1/0' or '-1/0' end
+    if type(value) == 'number' and math.abs(value) == math.huge then return value > 0 and '1/0' or '-1/0' end
     return require('json').encode(value)
+end
+
+local function serialized(value)
+    local metatable = debug.getmetatable(value)
+    local serialize = metatable and rawget(metatable, '__serialize')
+    if type(serialize) == 'function' then return serialize(value) end
+    return value
 end
 
 local source_of
@@ -51,6 +58,7 @@ end
 
 --- `indent` is the current line's indentation, or nil to stay on one line.
 function source_of(value, indent, ancestors)
+    value = serialized(value)
     local kind = cdata.kind(value) or type(value)
     if kind == 'string' then return quote(value) end
     if kind == 'number' or kind == 'int64' or kind == 'uint64' then return number_source(value) end

@@ -7,7 +7,10 @@ local session = import('console/session')
 
 local function open(uri, options)
     local connection = net_box.connect(uri, {connect_timeout = options and options.timeout, console = true})
-    if connection.state ~= 'active' then error('Connection is not established: ' .. tostring(connection.error)) end
+    if connection.state ~= 'active' then
+        log.error('cannot connect: %s', connection.error)
+        box.error(box.error.NO_CONNECTION)
+    end
     return connection
 end
 

@@ -27,8 +27,9 @@ function checkSize(what: string, expected: number, given: Buffer): void {
 }
 
 function startCipher(name: string, encrypts: boolean, key: Buffer, iv: Buffer): Stream {
+  if (name.startsWith('none-')) return {update: (bytes) => bytes, finish: () => Buffer.alloc(0)}
   const info = getCipherInfo(name)
-  if (!info) throw cryptoError(`Node.js has no cipher ${name}: use --engine tarantool`)
+  if (!info) throw cryptoError(`OpenSSL error: the cipher ${name} is not supported`)
   checkSize('key', info.keyLength, key)
   checkSize('IV', info.ivLength ?? 0, iv)
   const cipher = throughOpenSsl(() => (encrypts ? createCipheriv : createDecipheriv)(name, key, iv))

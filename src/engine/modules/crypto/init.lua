@@ -2,7 +2,7 @@ local import = ...
 local host = import('crypto/crypto.host')
 
 local HASH_NAMES = 'md4 md5 ripemd160 sha1 sha224 sha256 sha384 sha512'
-local CIPHER_NAMES = {aes128 = 'aes-128', aes192 = 'aes-192', aes256 = 'aes-256', des = 'des-ede3', none = 'none'}
+local CIPHER_NAMES = {aes128 = 'aes-128', aes192 = 'aes-192', aes256 = 'aes-256', des = 'des', none = 'none'}
 
 local crypto = {
     cipher_algo = {none = 0, aes128 = 1, aes192 = 2, aes256 = 3, des = 4},
@@ -64,8 +64,8 @@ local function algorithm(metatable, fields, run_whole)
     return setmetatable({new = new}, {__call = run_whole})
 end
 
-local function catalog(complaint)
-    return setmetatable({}, {__index = function(_, name) error(complaint:format(tostring(name)), 2) end})
+local function catalog(complaint, level)
+    return setmetatable({}, {__index = function(_, name) error(complaint:format(tostring(name)), level or 2) end})
 end
 
 local digests, hmacs = catalog('Digest method "%s" is not supported'), catalog('HMAC method "%s" is not supported')
@@ -89,7 +89,7 @@ end
 
 local ciphers = catalog('Cipher method "%s" is not supported')
 for name, openssl_name in pairs(CIPHER_NAMES) do
-    ciphers[name] = catalog('Cipher mode %s is not supported')
+    ciphers[name] = catalog('Cipher mode %s is not supported', 1)
     for mode in pairs(crypto.cipher_mode) do
         local full_name = openssl_name .. '-' .. mode
         ciphers[name][mode] = {

@@ -3,7 +3,7 @@ import fs from 'node:fs'
 import {constants, tmpdir} from 'node:os'
 import {join} from 'node:path'
 import {promisify} from 'node:util'
-import {importBuiltin} from '../../../lua/builtins.js'
+import {describeErrno, setErrno} from '../../../lua/errno.js'
 import type {HostFunction, Lua, Pushable} from '../../../lua/lua.js'
 import {lastSystemError, libcFunction, loadLibc} from '../../../system/libc.js'
 import {awaitPromise, canYield} from '../../runtime/scheduler.js'
@@ -12,16 +12,6 @@ import {ErrorObject} from '../box/error-object.js'
 const {EBADF, EINVAL} = constants.errno
 const lseek = libcFunction('long lseek(int, long, int)')
 const syncAll = libcFunction('int sync()')
-
-/** Sets Lua's errno to `errno` and returns its description. */
-function noteErrno(lua: Lua, errno: number): string {
-  importBuiltin(lua, 'fio/note-errno')
-  lua.pushNumber(errno)
-  lua.call(1, 1)
-  const reason = lua.toText(-1)
-  lua.pop()
-  return reason
-}
 
 function systemError(message: string, errno: number): ErrorObject {
   return Object.assign(new ErrorObject(0, message, 'SystemError'), {errno})
@@ -33,7 +23,8 @@ function failure(lua: Lua, thrown: unknown): number {
   const isClosed = code === 'ERR_OUT_OF_RANGE' && lua.typeName(1) === 'number' && lua.toNumber(1) < 0
   const number = isClosed ? EBADF : errno === undefined ? EINVAL : -errno
   if (code === undefined) throw thrown
-  const error = systemError(`fio: ${noteErrno(lua, number)}`, number)
+  setErrno(number)
+  const error = systemError(`fio: ${describeErrno(number)}`, number)
   lua.pushNil()
   lua.pushThrown(error)
   return 2
@@ -98,7 +89,7 @@ function accountId(lookup: 'getpwnam' | 'getgrnam'): HostFunction {
   return (lua) => {
     const {koffi, library} = loadLibc()
     const entry: unknown = library.func(`void *${lookup}(const char *)`)(lua.checkText(1))
-    return lua.results(entry ? (koffi.decode(entry, 2 * koffi.sizeof('void *'), 'unsigned') as number) : undefined)
+    return lua.results(entry ? (koffi.decode(entry, 2 * koffi.sizeof('void *'), 'unsigned int') as number) : undefined)
   }
 }
 

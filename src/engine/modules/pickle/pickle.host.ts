@@ -1,4 +1,4 @@
-import {pushUint64, toInteger} from '../../../lua/int64.js'
+import {pushInteger, toInteger} from '../../../lua/int64.js'
 import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
 
@@ -25,7 +25,7 @@ function pushValue(lua: Lua, code: string, field: Buffer): void {
   if (code === 'a' || code === 'A') return lua.pushBytes(field)
   if (code in FLOATS) return lua.pushNumber(code === 'f' ? field.readFloatLE() : field.readDoubleLE())
   const littleEndian = code in BIG_ENDIAN ? Buffer.from(field).reverse() : field
-  if (field.length === 8) pushUint64(lua, littleEndian.readBigUInt64LE())
+  if (field.length === 8) pushInteger(lua, littleEndian.readBigUInt64LE())
   else lua.pushNumber(littleEndian.readUIntLE(0, field.length))
 }
 

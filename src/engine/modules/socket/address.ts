@@ -13,7 +13,7 @@ const IP_LAYOUTS = [
 const isLittleEndian = endianness() === 'LE'
 
 const inetPton = libcFunction('int inet_pton(int family, const char *text, void *address)')
-const inetNtop = libcFunction('uintptr_t inet_ntop(int family, const void *address, void *text, unsigned size)')
+const inetNtop = libcFunction('uintptr_t inet_ntop(int family, const void *address, void *text, unsigned int)')
 
 /** Room for the `struct sockaddr` of any family. */
 export const ADDRESS_BYTES = 128

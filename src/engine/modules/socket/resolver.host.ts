@@ -9,7 +9,7 @@ const AddrInfo = koffi.struct({
   family: 'int',
   type: 'int',
   protocol: 'int',
-  addressBytes: 'unsigned',
+  addressBytes: 'unsigned int',
   address: 'void *',
   canonname: 'const char *',
   next: 'void *',

@@ -15,19 +15,19 @@ const MSG_NOSIGNAL = 0x4000
 
 const libc = {
   socket: libcFunction('int socket(int, int, int)'),
-  bind: libcFunction('int bind(int, const void *, unsigned)'),
-  connect: libcFunction('int connect(int, const void *, unsigned)'),
+  bind: libcFunction('int bind(int, const void *, unsigned int)'),
+  connect: libcFunction('int connect(int, const void *, unsigned int)'),
   listen: libcFunction('int listen(int, int)'),
   accept: libcFunction('int accept4(int, void *, void *, int)'),
   shutdown: libcFunction('int shutdown(int, int)'),
   close: libcFunction('int close(int)'),
   fcntl: libcFunction('int fcntl(int, int, long)'),
-  sendto: libcFunction('long sendto(int, const void *, size_t, int, const void *, unsigned)'),
+  sendto: libcFunction('long sendto(int, const void *, size_t, int, const void *, unsigned int)'),
   recvfrom: libcFunction('long recvfrom(int, void *, size_t, int, void *, void *)'),
   getsockname: libcFunction('int getsockname(int, void *, void *)'),
   getpeername: libcFunction('int getpeername(int, void *, void *)'),
   getsockopt: libcFunction('int getsockopt(int, int, int, void *, void *)'),
-  setsockopt: libcFunction('int setsockopt(int, int, int, const void *, unsigned)'),
+  setsockopt: libcFunction('int setsockopt(int, int, int, const void *, unsigned int)'),
 }
 
 const received = Buffer.allocUnsafe(64 * 1024)

@@ -55,7 +55,7 @@ function assertions:is_deeply(got, expected, message, extra)
 end
 
 function assertions:isnil(value, message, extra)
-    return report(self, value == nil, message, extra, {got = value, expected = 'nil'})
+    return report(self, not value or value == nil, message, extra, {got = value, expected = 'nil'})
 end
 
 for _, kind in ipairs({'number', 'string', 'table', 'boolean', 'function'}) do

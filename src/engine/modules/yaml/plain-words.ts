@@ -1,3 +1,5 @@
+import {parseUnusualNumber} from '../../../lua/number-text.js'
+
 /** The unquoted words that Tarantool reads as something other than a string. */
 export const KEYWORDS = new Map([
   ['true', true],
@@ -8,12 +10,9 @@ export const KEYWORDS = new Map([
   ['~', null],
 ])
 
-const NUMBER = /^([+-]?)(?:((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|0x[\da-f]+|0b[01]+)|(inf|infinity)|nan)$/i
+const FRACTION = /^\s*[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?\s*$/i
 
 /** The number that Lua would read in the text, if any. */
 export function parseNumber(text: string): number | undefined {
-  const match = NUMBER.exec(text.trim())
-  if (!match) return undefined
-  const [, sign, finite, infinite] = match
-  return (sign === '-' ? -1 : 1) * (infinite === undefined ? Number(finite) : Infinity)
+  return FRACTION.test(text) ? Number(text) : parseUnusualNumber(text)
 }

@@ -1,6 +1,0 @@
-local errno = require('errno')
-
-return function(code)
-    errno(code)
-    return errno.strerror(code)
-end
