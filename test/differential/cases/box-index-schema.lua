@@ -4,7 +4,7 @@ box.cfg({feedback_enabled = false, log_level = 1})
 
 case.lines([==[
 s = box.schema.space.create('s')
-function try(options) local index = s:create_index('i', options) local shown = {table.deepcopy(index), box.space._index:get({s.id, index.id}), box.space._space_sequence:select()} index:drop() return shown end
+function try(options) local index = s:create_index('i', options) local shown = {table.deepcopy(index), box.space._index:get({s.id, index.id}):totable(), box.space._space_sequence:select()} index:drop() return shown end
 s:create_index()
 s:create_index('i', 1)
 try({foo = 1})
@@ -128,6 +128,6 @@ f:replace({2, 'two more'}), f.index.words:select('two'), f.index.words:select('a
 f:create_index('bad', {func = stored('bad', 'function(t) return 1 end'), parts = {1, 'unsigned'}})
 f:create_index('bad', {func = stored('failing', 'function(t) error("x") end'), parts = {1, 'unsigned'}})
 f.index.bad
-box.schema.func.drop('length')
+select(2, pcall(box.schema.func.drop, 'length')).code
 f.index.length:drop() box.schema.func.drop('length') f:drop() return box.space._func_index:select()
 ]==])

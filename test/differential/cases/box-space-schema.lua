@@ -93,6 +93,5 @@ box.once('b', function() error('failed', 0) end)
 box.space._schema:get('onceb')
 collation = box.internal.collation collation.create('mine', 'ICU', 'ru_RU', {strength = 'primary'}) return box.space._collation.index.name:get('mine'), collation.id_by_name('mine')
 r = create('r') r:create_index('pk', {parts = {{1, 'string', collation = 'mine'}}}) r:insert({'Ёж'}) return r:get('еж'), r.index.pk.parts
-collation.drop('mine')
 r:drop() collation.drop('mine') return collation.exists('mine')
 ]==])

@@ -80,7 +80,9 @@ export function planIndex(dice: Dice, fields: Field[], id: number): IndexPlan {
   if (id === 0) numbers[0] = 1
   const usable = [...new Set(numbers)].filter((number) => id > 0 || !fields[number - 1]!.isNullable)
   const parts = usable.map((number) => planPart(dice, fields, number))
-  const type = dice.chance(0.2) ? 'hash' : 'tree'
+  // Tarantool 2.6 hashes a decimal by its bytes, and so fails to find an equal number.
+  const holdsDecimals = parts.some(({shape}) => ['decimal', 'number', 'scalar'].includes(shape))
+  const type = !holdsDecimals && dice.chance(0.3) ? 'hash' : 'tree'
   const isUnique = id === 0 || dice.chance(type === 'hash' ? 0.95 : 0.25)
   const sequence = id === 0 && dice.chance(0.15) ? ', sequence = true' : ''
   const options = `{type = '${type}', unique = ${isUnique}, parts = ${list(parts.map(({text}) => text))}${sequence}}`

@@ -1,9 +1,18 @@
 /** The attributes of schema objects, as Lua's `box.space`, `box.sequence` and `box.func` show them. */
-import {pushInteger} from '../../../lua/int64.js'
+import {pushInt64} from '../../../lua/int64.js'
 import type {Lua, Pushable} from '../../../lua/lua.js'
-import {normalizeInteger} from '../../../msgpack/types.js'
+import type {Integer} from '../../../msgpack/types.js'
 import {server} from '../../server/server.js'
 import type {FunctionDef, IndexDef, PartDef, SequenceDef, Space} from '../../storage/index.js'
+
+/** From here on, Tarantool gives an integer to Lua as cdata. */
+const FIRST_CDATA_INTEGER = 1e14
+
+/** Pushes a value of a sequence, which when large is signed cdata even if it is positive. */
+export function pushSigned(lua: Lua, value: Integer): void {
+  if (Math.abs(Number(value)) < FIRST_CDATA_INTEGER) lua.pushNumber(Number(value))
+  else pushInt64(lua, BigInt(value))
+}
 
 /** Collation 0 is `none`. */
 export function partAttributes({fieldNo, type, isNullable, collation, path}: PartDef): Pushable {
@@ -47,7 +56,7 @@ export function pushSpaceAttributes(lua: Lua, space: Space): number {
 export function pushSequenceAttributes(lua: Lua, sequence: SequenceDef): number {
   lua.push({id: sequence.id, uid: sequence.ownerId, name: sequence.name, cycle: sequence.cycle})
   for (const name of ['step', 'min', 'max', 'start', 'cache'] as const) {
-    pushInteger(lua, normalizeInteger(sequence[name]))
+    pushSigned(lua, sequence[name])
     lua.setField(-2, name)
   }
   return 1

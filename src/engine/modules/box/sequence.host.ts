@@ -1,10 +1,11 @@
 /** The methods of sequences. Each takes the sequence's id first. */
 import {LuaType} from '../../../lua/c-api.js'
-import {pushInt64, pushInteger, toInteger} from '../../../lua/int64.js'
+import {pushInt64, toInteger} from '../../../lua/int64.js'
 import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
 import {normalizeInteger, type Integer} from '../../../msgpack/types.js'
 import {server} from '../../server/server.js'
+import {pushSigned} from './attributes.js'
 import {finishChange} from './commit.js'
 import {currentContext} from './context.js'
 
@@ -19,7 +20,7 @@ function checkValue(lua: Lua): Integer {
 export default {
   next(lua: Lua) {
     const {caller} = currentContext()
-    pushInteger(lua, db.sequenceNext(caller, lua.checkInteger(1)))
+    pushSigned(lua, db.sequenceNext(caller, lua.checkInteger(1)))
     return finishChange(lua, caller, 1)
   },
   current(lua: Lua) {

@@ -150,8 +150,7 @@ function metatable.__newindex(_, key)
 end
 
 function metatable.__tostring(self)
-    local yaml = import('yaml/encode.host')
-    return yaml.encode_line and yaml.encode_line(self) or (require('yaml').encode(self):gsub('^%-%-%-%s', ''):gsub('\n%.%.%.\n$', ''))
+    return import('yaml/encode.host').encode_line(self)
 end
 
 return box_tuple
