@@ -2,7 +2,7 @@ import {mkdirSync, readdirSync, rmSync, writeFileSync} from 'node:fs'
 import {basename, join} from 'node:path'
 import {fileURLToPath} from 'node:url'
 import {build} from 'esbuild'
-import {writeCodeCaches} from './build/code-cache.js'
+import {wrapProgram, writeCodeCaches} from './build/code-cache.js'
 import {joinLauncher} from './build/launcher.js'
 import {lazyModules} from './build/lazy-modules.js'
 import {lazyPackages} from './build/lazy-packages.js'
@@ -31,7 +31,7 @@ const {metafile} = await build({
   metafile: true,
   absWorkingDir: root,
   entryPoints: [
-    ...Object.entries(programs).map(([name, path]) => ({in: path, out: `${name}.bundle`})),
+    ...Object.entries(programs).map(([name, path]) => ({in: path, out: name})),
     {in: 'src/system/load-program.ts', out: 'load-program'},
     ...workers,
   ],
@@ -58,10 +58,5 @@ const {metafile} = await build({
 
 writeFileSync(join(dist, 'launcher.lua'), joinLauncher(join(root, 'src/instance/launcher')))
 writeFileSync(join(dist, 'THIRD-PARTY-LICENSES.txt'), collectLicences(root, metafile))
-for (const name of Object.keys(programs)) {
-  writeFileSync(
-    join(dist, `${name}.cjs`),
-    `module.exports = require('./load-program.cjs').loadProgram('${name}').run()\n`,
-  )
-}
+for (const name of Object.keys(programs)) wrapProgram(dist, name)
 writeCodeCaches(root)

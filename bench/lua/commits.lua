@@ -6,6 +6,6 @@ for id = 1, tonumber(arg[1]) do
     space:replace{id, 'customer-' .. id, id + 0.5, {id % 7, id % 100, 3}, {plan = 'basic'}}
 end
 local report = io.open('result', 'w')
-report:write(space:len(), ' ', space:bsize())
+report:write(space:len(), ' ', tonumber(space:bsize()))
 report:close()
 os.exit(0)

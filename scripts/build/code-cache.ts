@@ -1,5 +1,5 @@
 import {spawnSync} from 'node:child_process'
-import {mkdtempSync, rmSync} from 'node:fs'
+import {mkdtempSync, readFileSync, rmSync, writeFileSync} from 'node:fs'
 import {tmpdir} from 'node:os'
 import {join} from 'node:path'
 
@@ -10,6 +10,20 @@ const rehearsals = (here: string): [program: string, ...args: string[]][] => [
   ['cli', 'status'],
   ['cli', 'cat', '.', '--format=json'],
 ]
+
+/**
+ * Puts a built program behind src/system/load-program.ts. Its bundle becomes one function expression in pure ASCII,
+ * which V8 takes without decoding or copying it.
+ */
+export function wrapProgram(dist: string, name: string): void {
+  const escape = (character: string) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
+  const code = readFileSync(join(dist, `${name}.cjs`), 'utf8').replace(/[\x80-\uffff]/g, escape)
+  writeFileSync(join(dist, `${name}.bundle.js`), `(function (module, require, __filename, __dirname) {${code}\n})`)
+  writeFileSync(
+    join(dist, `${name}.cjs`),
+    `module.exports = require('./load-program.cjs').loadProgram('${name}').run()\n`,
+  )
+}
 
 /** Writes dist/NAME.cache for both programs. Without one a program only starts more slowly, so failure is a warning. */
 export function writeCodeCaches(root: string): void {

@@ -1,5 +1,6 @@
 import {Command} from '@oclif/core'
 import type {ExitCode} from '../errors/ctl-error.js'
+import {printJson} from './output.js'
 import {reportFailure} from './report-failure.js'
 
 /** What every ctl command shares: one way to report failures, and plain JSON under `--json`. */
@@ -20,6 +21,6 @@ export abstract class BaseCommand extends Command {
   }
 
   protected override logJson(json: unknown): void {
-    process.stdout.write(`${JSON.stringify(json, undefined, 2)}\n`)
+    printJson(json)
   }
 }

@@ -20,6 +20,12 @@ export function escapeControls(text: string): string {
   return text.replace(/[^\P{Cc}\n\t]/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`)
 }
 
+/** Prints a report as JSON. JSON itself lets DEL and the C1 controls through, which a terminal may obey. */
+export function printJson(report: unknown): void {
+  const escape = (control: string) => `\\u00${control.charCodeAt(0).toString(16)}`
+  process.stdout.write(`${JSON.stringify(report, undefined, 2).replace(/[\x7f-\x9f]/g, escape)}\n`)
+}
+
 /** Prints a remark on stderr, away from results. */
 export function note(message: string): void {
   process.stderr.write(`${escapeControls(message)}\n`)

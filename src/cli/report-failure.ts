@@ -1,7 +1,7 @@
 import {CtlError, ExitCode, UsageError} from '../errors/ctl-error.js'
 import {explainSystemError} from '../errors/system-error.js'
 import {hidePassword} from '../iproto/uri.js'
-import {escapeControls, paint} from './output.js'
+import {escapeControls, paint, printJson} from './output.js'
 
 /** oclif marks its own errors, all of which are about the command line, with an `oclif` property. */
 function explainParserError(error: unknown, command: string | undefined): CtlError | undefined {
@@ -36,7 +36,7 @@ export function reportFailure(error: unknown, options: {json: boolean; command?:
   process.stderr.write(formatFailure(failure))
   if (options.json) {
     const {message, suggestions, exitCode} = failure
-    process.stdout.write(`${JSON.stringify({error: {message, suggestions, exitCode}}, undefined, 2)}\n`)
+    printJson({error: {message, suggestions, exitCode}})
   }
   return failure.exitCode === ExitCode.ok ? ExitCode.failed : failure.exitCode
 }

@@ -17,11 +17,10 @@ export interface Program {
  * Another version of Node rejects that bytecode, and compiles as usual.
  */
 export function loadProgram(name: string): Program {
-  const filename = builtFile(`${name}.bundle.cjs`)
+  const filename = builtFile(`${name}.bundle.js`)
   const cachePath = builtFile(`${name}.cache`)
   const cachedData = existsSync(cachePath) ? readFileSync(cachePath) : undefined
-  const source = `(function (module, require, __filename, __dirname) {${readFileSync(filename, 'utf8')}\n})`
-  const script = new Script(source, {filename, cachedData})
+  const script = new Script(readFileSync(filename, 'latin1'), {filename, cachedData})
   return {
     script,
     run() {
