@@ -21,8 +21,8 @@ export function pushUint64(lua: Lua, value: Integer): void {
 }
 
 /** Pushes an integer as Tarantool does: a number if it is small, or else cdata. */
-export function pushInteger(lua: Lua, value: Integer): void {
-  if (value >= FIRST_CDATA_INTEGER) pushUint64(lua, value)
+export function pushInteger(lua: Lua, value: Integer, signed = false): void {
+  if (value >= FIRST_CDATA_INTEGER) (signed ? pushInt64 : pushUint64)(lua, value)
   else if (value <= -FIRST_CDATA_INTEGER) pushInt64(lua, value)
   else lua.pushNumber(Number(value))
 }

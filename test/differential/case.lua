@@ -1,6 +1,9 @@
 -- Prints what Lua code returns or raises, in a form that is the same wherever the behaviour is.
 local case = {}
 
+-- So that the last line shows where a case hung or crashed.
+io.stdout:setvbuf('line')
+
 local function quote(text)
     return '"' .. text:gsub('[%z\1-\31\127-\255"\\]', function(char)
         return char == '\n' and '\\n' or ('\\x%02x'):format(char:byte())

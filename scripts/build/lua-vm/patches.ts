@@ -4,6 +4,7 @@ import type {WatModule} from './wat-module.js'
 const NAMES = {
   f113: 'pushglobalfuncname',
   f273: 'luaG_runerror',
+  f279: 'luaG_ordererror',
   f283: 'luaD_rawrunprotected',
   f426: 'luaO_rawarith',
   f428: 'luaO_str2num',
@@ -14,6 +15,8 @@ const NAMES = {
   f538: 'tinsert',
   f547: 'luaT_gettmbyobj',
   f549: 'luaT_callTMres',
+  f551: 'callbinTM',
+  f553: 'luaT_callorderTM',
   f572: 'luaV_equalobj',
   f575: 'luaV_execute',
   f591: 'fmod',
@@ -98,10 +101,26 @@ function patchEquality(vm: WatModule): void {
   )
 }
 
+/** Without __le (event 21), `a <= b` is `not (b < a)`. */
+function patchOrder(vm: WatModule): void {
+  vm.edit(
+    'luaT_callorderTM',
+    1,
+    '(call $luaG_ordererror @p0 @p1 @p2)',
+    `(if (i32.eq @p3 #21) (then (if (call $callbinTM @p0 @p2 @p1 (i32.load offset=12 @p0) #20)
+       (then (return (i32.le_u (i32.load8_u offset=8 (i32.load offset=12 @p0)) #1))))))
+     (call $luaG_ordererror @p0 @p1 @p2)`,
+  )
+}
+
 function patchTables(vm: WatModule): void {
   vm.redirect('lua_geti', 'raw_get')
   vm.redirect('lua_seti', 'raw_set')
   vm.redirect('luaL_len', 'raw_length')
+  // `#` ignores a table's __len.
+  vm.edit(EXECUTE, 1, '(br_if $B457 (i32.and (i32.load8_u offset=6 @l4) #16))', '(br $B457)')
+  // A constructor's table grows key by key, as LuaJIT's does, since the order of `pairs` depends on that.
+  vm.edit(EXECUTE, 1, '(select (i32.shl #1 (i32.sub @p1 #1)) #0 @p1)', '(select #2 #0 @p1)')
   // table.insert takes any position.
   vm.edit('tinsert', 1, '(drop (call $luaL_argerror @p0 #2 #2304))', '(nop)')
   vm.edit('luaS_newlstr', 1, '(br_if $B4 (i32.eqz @p2))', '(local.set $l4 (call $string_hash @p1 @p2)) (br $B4)')
@@ -141,10 +160,11 @@ function patchMessages(vm: WatModule): void {
 /** Edits Lua 5.4 in the places where it must call the functions of src/lua/wasm to behave as LuaJIT. */
 export function patchVm(vm: WatModule): void {
   vm.rename(NAMES)
-  vm.changeLine('(table ', (line) => line.replace('198', '201'))
+  vm.changeLine('(table ', (line) => line.replace('198', '205'))
   patchArithmetic(vm)
   patchModulo(vm)
   patchEquality(vm)
+  patchOrder(vm)
   patchTables(vm)
   patchPatterns(vm)
   patchMessages(vm)

@@ -14,8 +14,9 @@ const MAX_DEPTH = 2000
 export function pushDecoded(lua: Lua, cursor: Cursor, options = msgpackOptions, depth = 0): void {
   switch (cursor.peekType()) {
     case MpType.uint:
-    case MpType.int:
       return pushInteger(lua, cursor.readInteger())
+    case MpType.int:
+      return pushInteger(lua, cursor.readInteger(), true)
     case MpType.string:
     case MpType.binary: {
       const length = cursor.readBytesLength()
@@ -48,7 +49,8 @@ function pushDouble(lua: Lua, value: number, options: SerializerOptions): void {
 function pushExtension(lua: Lua, cursor: Cursor): void {
   const {type, payload} = cursor.readExtension()
   const decode = decoderOf(lua, type)
-  if (!decode) throw new LuaError(`msgpack.decode: unsupported extension: ${type}`)
+  // The misspelling is Tarantool's.
+  if (!decode) throw new LuaError(`Unsuported MsgPack extension type: ${type}`)
   decode(lua, payload)
 }
 

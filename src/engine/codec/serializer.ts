@@ -3,6 +3,7 @@ import {userdataTypeOf} from '../../lua/cdata.js'
 import {Int64, Uint64} from '../../lua/int64.js'
 import {LuaError} from '../../lua/lua-error.js'
 import type {Lua} from '../../lua/lua.js'
+import {luajitError} from '../runtime/luajit-error.js'
 import {encoderOf} from './extensions.js'
 
 /** The `cfg` options that msgpack, json and yaml share, under their Lua names. */
@@ -79,7 +80,7 @@ function inspectNumber(value: number, options: SerializerOptions): Inspected {
   if (Number.isInteger(value) && value >= -(2 ** 63) && value < 2 ** 64) return INTEGER
   if (options.encode_invalid_numbers || Number.isFinite(value)) return DOUBLE
   if (options.encode_invalid_as_nil) return NIL
-  throw new LuaError('number must not be NaN or Inf', 0)
+  throw luajitError('number must not be NaN or Inf')
 }
 
 function inspectObject(lua: Lua, index: number, options: SerializerOptions): Inspected | undefined {
@@ -125,7 +126,7 @@ function inspectTable(lua: Lua, index: number, options: SerializerOptions): Insp
   if (name === 'seq' || name === 'sequence' || name === 'array')
     return {kind: 'array', size: maxIndex, compact: name === 'seq'}
   if (name === 'map' || name === 'mapping') return {kind: 'map', size: count, compact: name === 'map'}
-  throw new LuaError('invalid __serialize value', 0)
+  throw luajitError('invalid __serialize value')
 }
 
 function inspectKeys(lua: Lua, index: number, options: SerializerOptions): Inspected {
@@ -134,7 +135,7 @@ function inspectKeys(lua: Lua, index: number, options: SerializerOptions): Inspe
   const {encode_sparse_ratio: ratio, encode_sparse_safe: safeLength} = options
   const isSparse = ratio > 0 && maxIndex > count * ratio && maxIndex > safeLength
   if (!isSparse) return {kind: 'array', size: maxIndex, compact: false}
-  if (!options.encode_sparse_convert) throw new LuaError('excessively sparse array', 0)
+  if (!options.encode_sparse_convert) throw luajitError('excessively sparse array')
   return {kind: 'map', size: count, compact: false}
 }
 

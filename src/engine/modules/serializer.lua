@@ -23,7 +23,7 @@ function serializer.new(options)
     local cfg = setmetatable(host.configure(options, {}), {
         __call = function(self, changes)
             if type(changes) ~= 'table' then
-                error(("bad argument #1 to 'cfg' (table expected, got %s)"):format(type(changes)), 2)
+                import('arguments').expected(2, 'table', changes)
             end
             for name, value in pairs(host.configure(options, changes)) do self[name] = value end
         end,

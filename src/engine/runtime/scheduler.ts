@@ -12,13 +12,12 @@ export {Fiber, fiberHooks, type Job, type Wait}
 const MAX_IDLE_THREADS = 1024
 /** Fibers that keep waking each other let the event loop poll this often. */
 const SWITCHES_PER_TURN = 2048
-/** A new fiber runs on top of its creator's native stack, up to this depth. */
-const MAX_NESTED_STARTS = 32
 
 const idleThreads: FiberThread[] = []
 const resultCountCell = c.malloc(4)
 let running: Fiber | undefined
-let nestedStarts = 0
+/** The fiber that is to run before the one that just yielded goes on. */
+let successor: Fiber | undefined
 let ready: Fiber[] = []
 let isDrainPlanned = false
 let switchesLeft = SWITCHES_PER_TURN
@@ -85,15 +84,14 @@ export function runInFiber(job: Job): Fiber {
 /** Runs a new fiber until it first yields, and then finishes the calling host function with `finish`. */
 export function startAtOnce(lua: Lua, fiber: Fiber, finish: HostFunction): number {
   const creator = running
-  if (creator && nestedStarts >= MAX_NESTED_STARTS) {
-    schedule(fiber)
-    return park(lua, (wait) => wait.wake(finish), {cancellable: false})
+  if (creator && canYield(lua)) {
+    successor = fiber
+    creator.wait = new Wait({cancellable: false}, () => undefined)
+    creator.wait.wake(finish)
+    return YIELD
   }
   if (creator) for (const hook of fiberHooks.onYield) hook(creator)
-  nestedStarts++
   resume(fiber)
-  nestedStarts--
-  if (creator) creator.switchCount++
   return finish(lua)
 }
 
@@ -119,7 +117,18 @@ function drain(): void {
   isDrainPlanned = false
 }
 
-function resume(fiber: Fiber): void {
+/** Runs a fiber until it yields. A chain of fibers that start each other is followed without recursion. */
+function resume(first: Fiber): void {
+  let creators: Fiber[] | undefined
+  for (let fiber: Fiber | undefined = first; fiber;) {
+    switchTo(fiber)
+    if (successor) (creators ??= []).push(fiber)
+    fiber = successor ?? creators?.pop()
+    successor = undefined
+  }
+}
+
+function switchTo(fiber: Fiber): void {
   const {lua} = fiber.thread
   const previous = running
   running = fiber
@@ -164,7 +173,8 @@ export function canYield(lua: Lua): boolean {
  */
 export function park(lua: Lua, begin: (wait: Wait) => unknown, options: WaitOptions = {}): number {
   if (!running || !canYield(lua)) throw new Error('attempt to yield across C-call boundary')
-  if (options.cancellable !== false) testCancel()
+  // A sleep is slept even so, or a loop that catches its error would never give up the processor.
+  if (options.cancellable !== false && !options.wakeable) testCancel()
   const fiber = running
   const wait = new Wait(options, () => schedule(fiber))
   wait.begin(begin)
@@ -196,13 +206,14 @@ export function testCancel(): void {
 
 export function cancelFiber(fiber: Fiber): void {
   fiber.isCancelled = true
-  if (fiber.wait?.options.cancellable !== false) fiber.wait?.interrupt()
+  const {wait} = fiber
+  if (wait && (wait.options.cancellable !== false || wait.options.wakeable)) wait.interrupt()
 }
 
 setYieldContinuation((lua) => {
   const fiber = currentFiber()
   const {wait} = fiber
   fiber.wait = undefined
-  if (wait?.wasInterrupted || wait?.options.wakeable) testCancel()
+  if (wait && wait.options.cancellable !== false && (wait.wasInterrupted || wait.options.wakeable)) testCancel()
   return wait?.finish?.(lua) ?? 0
 })

@@ -12,9 +12,10 @@ export default {
     return 2
   },
 
-  /** Makes the `type` function, which lives in the VM for speed. */
-  new_type(lua: Lua) {
+  /** Gives `type` and math's floor, ceil, max and min, which live in the VM for speed. */
+  vm_functions(lua: Lua) {
     c.lua_pushcclosure(lua.L, FunctionPointer.type, lua.results(...TYPE_NAMES))
-    return 1
+    for (const name of ['floor', 'ceil', 'max', 'min'] as const) c.lua_pushcclosure(lua.L, FunctionPointer[name], 0)
+    return lua.top
   },
 }

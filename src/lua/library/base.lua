@@ -62,8 +62,13 @@ function assert(condition, ...)
     if condition then return condition, ... end
     local message = ...
     if rawequal(message, nil) then message = 'assertion failed!' end
-    if type(message) == 'number' then message = message .. '' end
-    error(message, 2)
+    if type(message) ~= 'string' and type(message) ~= 'number' then arguments.expected(2, 'string', message) end
+    error(message .. '', 2)
+end
+
+function _G.error(value, level)
+    -- A tail call, so that levels count from the caller of this function.
+    return error(type(value) == 'number' and level ~= 0 and value .. '' or value, level)
 end
 
 function collectgarbage(option, amount)

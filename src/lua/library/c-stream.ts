@@ -1,3 +1,4 @@
+import {constants} from 'node:fs'
 import {lastErrno, libcFunction} from '../../system/libc.js'
 import {describeErrno, setErrno} from '../errno.js'
 import type {Lua} from '../lua.js'
@@ -24,9 +25,9 @@ const fgets = libcFunction('uintptr_t fgets(void *bytes, int size, uintptr_t str
 const fgetc = libcFunction('int fgetc(uintptr_t stream)')
 const ungetc = libcFunction('int ungetc(int byte, uintptr_t stream)')
 const fscanf = libcFunction('int fscanf(uintptr_t stream, const char *format, ...)')
-const setDescriptorFlags = libcFunction('int fcntl(int fd, int command, ...)')
+const fcntl = libcFunction('int fcntl(int fd, int command, ...)')
 
-const F_SETFD = 2
+const [F_SETFD, F_GETFL, F_SETFL] = [2, 3, 4]
 const NEWLINE = 0x0a
 const chunk = Buffer.allocUnsafeSlow(64 * 1024)
 
@@ -41,10 +42,11 @@ export function pushFailure(lua: Lua, subject?: string, errno = lastErrno()): nu
   return lua.results(undefined, (subject === undefined ? '' : `${subject}: `) + describeErrno(errno), errno)
 }
 
-/** Node marks even the standard descriptors close-on-exec, which would leave a child without them. */
+/** Node marks even the standard descriptors close-on-exec, and its outputs non-blocking: no child expects either. */
 export function prepareForChild(): void {
   flushQuietly()
-  for (const fd of [0, 1, 2]) setDescriptorFlags(fd, F_SETFD, 'int', 0)
+  for (const fd of [0, 1, 2]) fcntl(fd, F_SETFD, 'int', 0)
+  for (const fd of [1, 2]) fcntl(fd, F_SETFL, 'int', fcntl(fd, F_GETFL) & ~constants.O_NONBLOCK)
 }
 
 export function readBytes(stream: Stream, limitBytes: number): Buffer {

@@ -3,7 +3,7 @@ local import = ...
 
 import('lua54')
 local host = import('base.host')
-type = host.new_type()
+type, math.floor, math.ceil, math.max, math.min = host.vm_functions()
 
 -- Gives a host function its first argument. As a tail call, it leaves errors their position.
 function host.bind(fn, first)

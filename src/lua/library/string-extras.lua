@@ -27,10 +27,12 @@ function string.split(text, separator, limit)
     check('split', 1, text, 'string')
     check('split', 2, separator, 'string', true)
     if limit ~= nil and (type(limit) ~= 'number' or limit < 0) then
-        check('split', 3, false, 'positive integer')
+        error(("bad argument #3 to 'string.split' (positive integer expected, got %s)"):format(type(limit)), 2)
     end
     if separator == nil then return split_on_spaces(text, limit) end
-    if separator == '' then error("bad argument #2 to 'string.split' (empty separator)", 2) end
+    if separator == '' then
+        error("bad argument #2 to 'string.split' (non-empty string expected, got empty string)", 2)
+    end
     local parts, position = {}, 1
     while #parts ~= limit do
         local first, last = find(text, separator, position, true)
@@ -46,7 +48,7 @@ end
 local function justify(name, left_share)
     string[name] = function(text, width, fill)
         check(name, 1, text, 'string')
-        check(name, 2, width, 'integer')
+        check(name, 2, width, 'positive integer')
         fill = fill or ' '
         if type(fill) ~= 'string' or #fill ~= 1 then
             error(("bad argument #3 to 'string.%s' (char expected, got %s)"):format(name, type(fill)), 2)

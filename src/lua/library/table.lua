@@ -52,7 +52,7 @@ function table.copy(original)
     if type(original) ~= 'table' then return original end
     local copy = {}
     for key, value in next, original do copy[key] = value end
-    return copy
+    return setmetatable(copy, getmetatable(original))
 end
 
 local function copy_deeply(original, copies)

@@ -37,6 +37,9 @@
   (local.set $frame (i32.load offset=20 (local.get $L)))
   (i32.store offset=16 (local.get $frame) (local.get $pc))
   (i32.store offset=12 (local.get $L) (local.tee $top (i32.load offset=4 (local.get $frame))))
+  (if (i32.and (i32.eq (local.get $type_a) (i32.const 5)) (i32.eq (local.get $type_b) (i32.const 5)))
+    (then (if (i32.eqz (call $share_eq (local.get $L) (local.get $a) (local.get $b)))
+      (then (return (i32.eq (i32.load (local.get $a)) (i32.load (local.get $b))))))))
   (block $plain
     (br_if $plain (i32.eq (local.get $type_a) (local.get $type_b)))
     (br_if $plain (i32.or (i32.le_u (local.get $type_a) (i32.const 2)) (i32.le_u (local.get $type_b) (i32.const 2))))
@@ -48,6 +51,14 @@
     (local.set $type_a (i32.load8_u offset=8 (i32.load offset=12 (local.get $L))))
     (return (i32.gt_u (local.get $type_a) (i32.const 1))))
   (call $luaV_equalobj (local.get $L) (local.get $a) (local.get $b)))
+
+;; Two tables are compared by __eq only if they have the same one.
+(func $share_eq (param $L i32) (param $a i32) (param $b i32) (result i32)
+  (if (result i32) (i32.load offset=24 (i32.load (local.get $a)))
+    (then (call $luaV_equalobj (i32.const 0)
+      (call $luaT_gettmbyobj (local.get $L) (local.get $a) (i32.const 5))
+      (call $luaT_gettmbyobj (local.get $L) (local.get $b) (i32.const 5))))
+    (else (i32.const 0))))
 
 ;; Compares a userdata with a small number that is part of the instruction.
 (func $equal_immediate (param $L i32) (param $pc i32) (param $a i32) (param $number i32) (result i32)

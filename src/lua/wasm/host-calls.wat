@@ -4,7 +4,7 @@
 (import "host" "unwind" (func $host.unwind))
 
 ;; The C function behind every host function. Its upvalue says which one it is.
-(func $host_function (export "host_function") (param $L i32) (result i32)
+(func $host_function (param $L i32) (result i32)
   (call $finish_host_call (local.get $L)
     (call $host.call (local.get $L) (i32.load offset=16 (call $running_closure (local.get $L))))))
 
@@ -23,8 +23,8 @@
 (func $running_closure (param $L i32) (result i32)
   (i32.load (i32.load (i32.load offset=20 (local.get $L)))))
 
-;; Function pointers 198 to 200.
-(elem (i32.const 198) func $host_function $host_continuation $type)
+;; Function pointers 198 to 204.
+(elem (i32.const 198) func $host_function $host_continuation $type $math_floor $math_ceil $math_max $math_min)
 
 ;; Lua's setjmp and longjmp, with WebAssembly's own exception handling in place of a round trip through JavaScript.
 (global $is_unwinding (mut i32) (i32.const 0))

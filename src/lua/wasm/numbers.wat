@@ -40,17 +40,14 @@
     (then (call $narrow (local.get $result)) (i32.const 1))
     (else (i32.const 0))))
 
-;; The host takes over where LuaJIT reads differently: long integers, "-0", binary, "inf" and "nan".
+;; The host takes over where LuaJIT reads differently: long integers, binary, "inf" and "nan".
 (func $luaO_str2num (param $text i32) (param $slot i32) (result i32)
   (local $size i32)
   (local.set $size (call $original.luaO_str2num (local.get $text) (local.get $slot)))
   (if (local.get $size)
     (then
       (if (i32.ne (i32.load8_u offset=8 (local.get $slot)) (i32.const 3)) (then (return (local.get $size))))
-      (if (i32.and
-            (i32.le_u (local.get $size) (i32.const 16))
-            (i32.or (i64.ne (i64.load (local.get $slot)) (i64.const 0)) (i32.eq (local.get $size) (i32.const 2))))
-        (then (return (local.get $size))))))
+      (if (i32.le_u (local.get $size) (i32.const 16)) (then (return (local.get $size))))))
   (local.set $size (call $host.parseNumber (local.get $text) (local.get $slot)))
   (if (local.get $size)
     (then
@@ -99,3 +96,29 @@
   (if (result i64) (i32.gt_s (call $lua_type (local.get $L) (local.get $index)) (i32.const 0))
     (then (call $luaL_checkinteger (local.get $L) (local.get $index)))
     (else (local.get $default))))
+
+;; math.floor, ceil, max and min, which give doubles and take numeric strings.
+(func $return_number (param $L i32) (param $value f64) (result i32)
+  (call $lua_pushnumber (local.get $L) (local.get $value))
+  (call $narrow (i32.sub (i32.load offset=12 (local.get $L)) (i32.const 16)))
+  (i32.const 1))
+
+(func $math_floor (param $L i32) (result i32)
+  (call $return_number (local.get $L) (f64.floor (call $luaL_checknumber (local.get $L) (i32.const 1)))))
+
+(func $math_ceil (param $L i32) (result i32)
+  (call $return_number (local.get $L) (f64.ceil (call $luaL_checknumber (local.get $L) (i32.const 1)))))
+
+;; Returns the argument that is largest once multiplied by $sign.
+(func $extreme (param $L i32) (param $sign f64) (result i32)
+  (local $best f64) (local $index i32)
+  (local.set $best (f64.mul (local.get $sign) (call $luaL_checknumber (local.get $L) (i32.const 1))))
+  (local.set $index (call $lua_gettop (local.get $L)))
+  (loop $arguments
+    (local.set $best
+      (f64.max (local.get $best) (f64.mul (local.get $sign) (call $luaL_checknumber (local.get $L) (local.get $index)))))
+    (br_if $arguments (i32.gt_s (local.tee $index (i32.sub (local.get $index) (i32.const 1))) (i32.const 1))))
+  (call $return_number (local.get $L) (f64.mul (local.get $sign) (local.get $best))))
+
+(func $math_max (param $L i32) (result i32) (call $extreme (local.get $L) (f64.const 1)))
+(func $math_min (param $L i32) (result i32) (call $extreme (local.get $L) (f64.const -1)))

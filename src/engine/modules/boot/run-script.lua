@@ -22,7 +22,10 @@ return function(program, path, source, args)
     arg = args
     if path then arg[-1], arg[0] = program, path else arg[0] = program end
     prepare()
-    if path == nil then return require('console').start() end
+    if path == nil then
+        require('console').start()
+        os.exit(0)
+    end
     local directory = path:match('^(.*)/')
     if directory then import('package')(import('package.host').absolute_path(directory .. '/')) end
     local script, problem = loadstring(source, path == '-' and '=stdin' or '@' .. path)

@@ -4,5 +4,5 @@ local host = import('errno/errno.host')
 return setmetatable({strerror = host.strerror}, {
     __index = host.codes,
     __call = host.call,
-    __newindex = function() error("Can't create new errno constants", 2) end,
+    __newindex = function() error("Can't create new errno constants", 0) end,
 })

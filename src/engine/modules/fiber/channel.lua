@@ -1,6 +1,7 @@
 local import = ...
 local queue = import('fiber/wait-queue')
 local cdata = import('cdata')
+local testcancel = import('fiber/fiber.host').testcancel
 local now = import('clock/init').monotonic
 local new_userdata, state_of = cdata.new_userdata, cdata.state_of
 local wake_first, is_empty = queue.wake_first, queue.is_empty
@@ -25,7 +26,10 @@ local function wait_for_turn(state, waiters, entry, timeout)
     local deadline = timeout and now() + timeout
     while timeout == nil or timeout > 0 do
         queue.wait(waiters, entry, timeout)
-        if entry.is_served or state.is_closed then break end
+        -- What was handed over must not be lost, so a cancellation that came with it waits for the next yield.
+        if entry.is_served then break end
+        testcancel()
+        if state.is_closed then break end
         timeout = deadline and deadline - now()
     end
     return entry.is_served

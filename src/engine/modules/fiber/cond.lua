@@ -1,5 +1,6 @@
 local import = ...
 local queue = import('fiber/wait-queue')
+local testcancel = import('fiber/fiber.host').testcancel
 local cdata = import('cdata')
 local new_userdata, state_of = cdata.new_userdata, cdata.state_of
 
@@ -15,7 +16,9 @@ function Cond:wait(timeout)
     local usage = 'cond:wait([timeout])'
     local waiters = waiters_of(self, usage)
     if timeout ~= nil and not ((tonumber(timeout) or -1) >= 0) then error('usage: ' .. usage, 2) end
-    return (queue.wait(waiters, {}, tonumber(timeout)))
+    if queue.wait(waiters, {}, tonumber(timeout)) then return true end
+    testcancel()
+    return false
 end
 
 function Cond:signal()

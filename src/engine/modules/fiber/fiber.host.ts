@@ -4,6 +4,7 @@ import type {HostFunction, Lua} from '../../../lua/lua.js'
 import {liveFibers} from '../../runtime/fiber.js'
 import {
   cancelFiber,
+  canYield,
   createFiber,
   currentFiber,
   park,
@@ -32,16 +33,16 @@ function spawn(lua: Lua, usage: string): Fiber {
 }
 
 const returnTop: HostFunction = () => 1
-const returnFalse: HostFunction = (lua) => lua.results(false)
+const returnTrue: HostFunction = (lua) => lua.results(true)
 
-function wakeUp(fiber: Fiber | undefined, finish?: HostFunction): void {
-  if (fiber?.wait?.options.wakeable) fiber.wait.wake(finish)
+function wakeUp(fiber: Fiber | undefined): void {
+  if (fiber?.wait?.options.wakeable) fiber.wait.wake()
 }
 
 /** Waits for a wake-up, or for the time to pass; no time at all still lets the event loop poll. */
-function suspend(lua: Lua, timeoutSeconds: number, onTimeout?: HostFunction): number {
-  if (timeoutSeconds > 0) return park(lua, () => undefined, {timeoutSeconds, onTimeout, wakeable: true})
-  return park(lua, (wait) => setImmediate(() => wait.wake(onTimeout)), {wakeable: true})
+function suspend(lua: Lua, timeoutSeconds: number, cancellable = true, onTimeout?: HostFunction): number {
+  if (timeoutSeconds > 0) return park(lua, () => undefined, {timeoutSeconds, onTimeout, cancellable, wakeable: true})
+  return park(lua, (wait) => setImmediate(() => wait.wake(onTimeout)), {cancellable, wakeable: true})
 }
 
 function rename(lua: Lua, fiber: Fiber, nameIndex: number): number {
@@ -54,8 +55,6 @@ function rename(lua: Lua, fiber: Fiber, nameIndex: number): number {
   fiber.name = name.toString('utf8', 0, MAX_NAME_BYTES)
   return 0
 }
-
-const returnTrue: HostFunction = (lua) => lua.results(true)
 
 export default {
   create: (lua: Lua) => startAtOnce(lua, spawn(lua, 'create'), returnTop),
@@ -105,7 +104,7 @@ export default {
   yield: (lua: Lua) => suspend(lua, 0),
 
   wakeup(lua: Lua) {
-    wakeUp(checkFiber(lua, 1), returnTrue)
+    wakeUp(checkFiber(lua, 1))
     return 0
   },
 
@@ -120,14 +119,15 @@ export default {
     return 0
   },
 
+  can_yield: (lua: Lua) => lua.results(canYield(lua)),
   join,
   set_joinable: setJoinable,
 
-  /** For channels and conditions: true if another fiber ended the wait, false if the time ran out. */
-  suspend: (lua: Lua) => suspend(lua, lua.optNumber(1, Infinity), returnFalse),
+  /** For channels and conditions: it returns true if the time ran out, and never raises for a cancellation. */
+  suspend: (lua: Lua) => suspend(lua, lua.optNumber(1, Infinity), false, returnTrue),
 
   resume(lua: Lua) {
-    wakeUp(liveFibers.get(lua.toNumber(1)), returnTrue)
+    wakeUp(liveFibers.get(lua.toNumber(1)))
     return 0
   },
 

@@ -1,6 +1,7 @@
 import {pushUserValue, setUserValue} from '../../../lua/cdata.js'
 import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
+import {luajitError} from '../../runtime/luajit-error.js'
 import {currentFiber, FiberLocal, park, type Wait} from '../../runtime/scheduler.js'
 import {logUncaught} from '../../runtime/uncaught.js'
 import {checkFiber, FiberObject, pushFiber} from './fiber-object.js'
@@ -25,6 +26,10 @@ export function setJoinable(lua: Lua): number {
 export function finishFiber(lua: Lua, ok: boolean): void {
   const state = joining.get()
   if (!state) return ok ? undefined : logUncaught(lua)
+  if (!ok && lua.typeName(1) !== 'cdata') {
+    lua.pushThrown(luajitError(lua.describe(1)))
+    lua.replace(1)
+  }
   lua.pushBoolean(ok)
   lua.insert(1)
   state.outcomeCount = lua.top

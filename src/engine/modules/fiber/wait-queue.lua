@@ -1,8 +1,7 @@
 -- Fibers that wait in line. Each entry is a table that is linked into a ring, whose head is the queue itself.
 local import = ...
 local host = import('fiber/fiber.host')
-local suspend, resume, current_id = host.suspend, host.resume, host.id
-local pcall, error = pcall, error
+local suspend, resume, current_id, can_yield = host.suspend, host.resume, host.id, host.can_yield
 
 local queue = {}
 
@@ -34,17 +33,16 @@ function queue.wake_all(head)
     while queue.wake_first(head) do end
 end
 
--- Joins the line until woken or out of time, and tells whether it was woken. It raises if the fiber is cancelled.
+-- Joins the line until woken, cancelled or out of time, and returns false for the last.
 function queue.wait(head, entry, timeout)
+    -- Where the fiber may not yield, `suspend` raises, so the entry must not be in the line yet.
+    if not can_yield() then suspend(timeout) end
     entry.fiber_id, entry.previous, entry.next = current_id(), head.previous, head
     head.previous.next, head.previous = entry, entry
-    local ok, outcome = pcall(suspend, timeout)
-    local was_taken = not entry.next
-    if not was_taken then unlink(entry) end
-    -- What was handed over must not be lost, so a cancellation that came with it waits for the next yield.
-    if entry.is_served then return true end
-    if not ok then error(outcome, 0) end
-    return was_taken or outcome
+    local has_timed_out = suspend(timeout)
+    if not entry.next then return true end
+    unlink(entry)
+    return not has_timed_out
 end
 
 return queue

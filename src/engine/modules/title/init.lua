@@ -2,28 +2,28 @@
 local import = ...
 local host = import('title/title.host')
 
-local parts = {interpreter_name = 'tarantool', script_name = arg and arg[-1] and arg[0]}
+-- The misspelt key is Tarantool's.
+local parts = {interpretor_name = 'tarantool', script_name = arg and arg[-1] and arg[0]}
 local current
 
 local function compose()
-    local function present(name) return parts[name] ~= '' and parts[name] or nil end
-    local function base_name(name) return present(name) and parts[name]:match('[^/]*$') end
-    local interpreter, script = base_name('interpreter_name'), base_name('script_name')
+    local function base_name(name) return parts[name] and parts[name]:match('[^/]*$') end
+    local interpreter, script = base_name('interpretor_name'), base_name('script_name')
     -- A script whose name starts with the interpreter's stands for both.
     if interpreter and script and script:startswith(interpreter) then interpreter = nil end
     local words = {}
     words[#words + 1] = interpreter
     words[#words + 1] = script
-    words[#words + 1] = present('status') and ('<%s>'):format(parts.status)
-    return table.concat(words, ' ') .. (present('custom_title') and ': ' .. parts.custom_title or '')
+    words[#words + 1] = parts.status and ('<%s>'):format(parts.status)
+    return table.concat(words, ' ') .. (parts.custom_title and ': ' .. parts.custom_title or '')
 end
 
 local title = {}
 
 function title.update(changes)
     if type(changes) ~= 'table' then return end
-    for _, name in ipairs({'interpreter_name', 'script_name', 'status', 'custom_title'}) do
-        if changes[name] ~= nil then parts[name] = tostring(changes[name]) end
+    for _, name in ipairs({'interpretor_name', 'script_name', 'status', 'custom_title'}) do
+        if changes[name] ~= nil then parts[name] = changes[name] ~= '' and tostring(changes[name]) or nil end
     end
     if changes.__defer_update then return end
     current = compose()
@@ -31,7 +31,7 @@ function title.update(changes)
 end
 
 function title.get()
-    return current
+    return current, table.copy(parts)
 end
 
 return title

@@ -41,7 +41,7 @@ function classTest(name: string, pattern: RegExp): HostFunction {
 function comparer(name: string, sensitivity: 'variant' | 'base'): HostFunction {
   let collator: Intl.Collator | undefined
   return (lua) => {
-    checkUsage(lua.top === 2 && lua.isString(1) && lua.isString(2), `${name}(<string>, <string>)`)
+    checkUsage(lua.top === 2 && lua.isString(1) && lua.isString(2), `${name}(<string1>, <string2>)`)
     collator ??= new Intl.Collator('en', {sensitivity})
     return lua.results(collator.compare(lua.toText(1), lua.toText(2)))
   }
@@ -58,7 +58,7 @@ export default {
   casecmp: comparer('casecmp', 'base'),
 
   char(lua: Lua) {
-    checkUsage(lua.top > 0, 'char(<char code>, [<char code>, ...])')
+    checkUsage(lua.top > 0, 'char(<char code>')
     const codes = Array.from({length: lua.top}, (_, offset) => lua.checkInteger(offset + 1))
     return lua.results(codes.map((code) => String.fromCodePoint(code)).join(''))
   },
@@ -80,7 +80,7 @@ export default {
   },
 
   next(lua: Lua) {
-    checkUsage(lua.top <= 2 && lua.isString(1), 'next(<string>, [byte offset])')
+    checkUsage(lua.top <= 2 && lua.isString(1), 'next(<string>, [<byte offset>])')
     const bytes = lua.viewBytes(1)
     const offset = Math.max(fromStart(Math.trunc(lua.optNumber(2, 1)), bytes.length) - 1, 0)
     const size = offset < bytes.length ? characterSize(bytes, offset) : 0
