@@ -1,4 +1,4 @@
-import {boxError, outOfMemory} from '../box-error.js'
+import {BoxError, boxError, outOfMemory} from '../box-error.js'
 import {createIndex} from '../indexes/create-index.js'
 import type {Index} from '../indexes/index.js'
 import {placeOf} from '../key/key-def.js'
@@ -28,6 +28,21 @@ function canShareIndex(a: IndexDef, b: IndexDef): boolean {
 function checkMayScan(context: DdlContext, work: string): void {
   if (!context.isReplayed && context.caller.txn?.statements[0] !== context.statement) {
     throw boxError('MULTISTATEMENT_TRANSACTION', work)
+  }
+}
+
+/** The first tuple that a new format refuses. */
+function findMisfit(space: Space, format: TupleFormat): {position: number; error: BoxError} | undefined {
+  const tuples = space.tuples()
+  let position = 0
+  try {
+    for (; position < tuples.length; position++) {
+      format.validate(space.store.bytes(tuples[position]!), space.store.start(tuples[position]!))
+    }
+    return undefined
+  } catch (error) {
+    if (error instanceof BoxError) return {position, error}
+    throw error
   }
 }
 
@@ -61,10 +76,9 @@ export function alterSpace(context: DdlContext, space: Space, def: SpaceDef, ind
     return !existing || orderOf(existing.def) !== orderOf(wanted)
   })
   if (!isEmpty && reordered) checkMayScan(context, 'index build')
-  if (!isEmpty && !format.admitsAllOf(space.format)) {
-    checkMayScan(context, 'space format check')
-    for (const tuple of space.tuples()) format.validate(store.bytes(tuple), store.start(tuple))
-  }
+  const needsCheck = !isEmpty && !format.admitsAllOf(space.format)
+  if (needsCheck) checkMayScan(context, 'space format check')
+  const misfit = needsCheck ? findMisfit(space, format) : undefined
   const indexes = indexDefs.map((wanted) => {
     const existing = space.index(wanted.id)
     if (existing && keepsPrimary && canShareIndex(existing.def, wanted)) {
@@ -73,10 +87,12 @@ export function alterSpace(context: DdlContext, space: Space, def: SpaceDef, ind
     }
     const index = addEmptyIndex(context, space, wanted, primary!)
     if (isEmpty || (wanted.id > 0 && space.defersSecondaries)) return index
-    index.build(space.tuples())
+    // A duplicate among the tuples before a misfit is the error that Tarantool meets first.
+    index.build(space.tuples().subarray(0, misfit?.position))
     if (store.quota.usedBytes > store.quota.limitBytes) throw outOfMemory(index.sizeBytes, 'mempool', 'new slab')
     return index
   })
+  if (misfit) throw misfit.error
   install(context, space, {def, format, indexes})
 }
 

@@ -1,6 +1,8 @@
 export const NODE_CAPACITY = 128
 export const NODE_BYTES = NODE_CAPACITY * (Float64Array.BYTES_PER_ELEMENT + Int32Array.BYTES_PER_ELEMENT)
 
+const GUESS_RADIUS = 4
+
 /** What a tree is searched with. */
 export interface Target {
   readonly hint: number
@@ -19,12 +21,21 @@ export class BTreeNode {
 
   constructor(readonly children: BTreeNode[] | undefined) {}
 
-  /** The first slot below `limit` whose entry is not before the target, or is after it; `limit` if there is none. */
-  search(target: Target, limit: number, skipEqual: boolean): number {
+  /**
+   * The first slot below `limit` whose entry is not before the target, or is after it; `limit` if there is none.
+   * @param share How far through the node the target is expected, from 0 to 1; anything else if that is unknown.
+   */
+  search(target: Target, limit: number, skipEqual: boolean, share: number): number {
     const {hints, values} = this
     const {hint} = target
     let low = 0
     let high = limit
+    if (share >= 0 && share <= 1) {
+      // A good guess touches one or two cache lines, where halving touches five.
+      const guess = (share * this.count) | 0
+      if (guess > GUESS_RADIUS && hints[guess - GUESS_RADIUS - 1]! < hint) low = guess - GUESS_RADIUS
+      if (guess + GUESS_RADIUS < limit && hints[guess + GUESS_RADIUS]! > hint) high = guess + GUESS_RADIUS
+    }
     while (low < high) {
       const middle = (low + high) >> 1
       const entryHint = hints[middle]!

@@ -19,6 +19,7 @@ export class BTree {
   private readonly pathNodes: BTreeNode[] = []
   private readonly pathSlots: number[] = []
   private height = 0
+  private seekVersion = -1
 
   constructor(private readonly quota: MemoryQuota) {
     this.leaf = this.root = this.addNode(undefined)
@@ -34,22 +35,29 @@ export class BTree {
 
   /** Goes to the first entry that is not before the target or, with `skipEqual`, that is after it. */
   seek(target: Target, skipEqual: boolean): void {
+    const {hint} = target
     let node = this.root
+    let lowHint = NaN
+    let highHint = NaN
     for (let level = 0; level < this.height; level++) {
-      const slot = node.search(target, node.count - 1, skipEqual)
+      const slot = node.search(target, node.count - 1, skipEqual, (hint - lowHint) / (highHint - lowHint))
+      if (slot > 0) lowHint = node.hints[slot - 1]!
+      highHint = node.hints[slot]!
       this.pathNodes[level] = node
       this.pathSlots[level] = slot
       node = node.children![slot]!
     }
     this.leaf = node
-    this.slot = node.search(target, node.count, skipEqual)
+    this.slot = node.search(target, node.count, skipEqual, (hint - lowHint) / (highHint - lowHint))
+    this.seekVersion = this.version
   }
 
-  /** Seeks, and tells whether the entry there equals the target. */
+  /** Seeks a target that one entry at most can equal, and tells whether the entry there does. */
   find(target: Target): boolean {
+    // An update or a delete looks for the entry that it has just read.
+    if (this.seekVersion === this.version && this.isAt(target)) return true
     this.seek(target, false)
-    const {leaf, slot} = this
-    return slot < leaf.count && leaf.hints[slot] === target.hint && target.compareTied(leaf.values[slot]!) === 0
+    return this.isAt(target)
   }
 
   edgeLeaf(isLast: boolean): BTreeNode {
@@ -127,6 +135,11 @@ export class BTree {
   destroy(): void {
     this.quota.indexBytes -= this.sizeBytes
     this.nodeCount = 0
+  }
+
+  private isAt(target: Target): boolean {
+    const {leaf, slot} = this
+    return slot < leaf.count && leaf.hints[slot] === target.hint && target.compareTied(leaf.values[slot]!) === 0
   }
 
   private addLevel(entryCount: number, makeNode: (start: number, end: number) => BTreeNode): BTreeNode[] {

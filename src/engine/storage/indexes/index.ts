@@ -83,7 +83,7 @@ export abstract class Index {
   /** Checks a key that must name one tuple. */
   validateUniqueKey(bytes: Buffer, keyStart: number): void {
     if (!this.def.isUnique) throw boxError('MORE_THAN_ONE_TUPLE')
-    this.keyDef.validateFullKey(bytes, keyStart)
+    this.keyDef.validateFullKey(bytes, keyStart, false)
   }
 
   unsupported(feature: string): BoxError {

@@ -55,40 +55,20 @@ export class KeyDef {
   }
 
   /** Checks the types of a key, which has no more parts than this definition. */
-  validateParts(bytes: Buffer, keyStart: number): void {
+  validateParts(bytes: Buffer, keyStart: number, allowsNull = true): void {
     const count = itemCount(bytes, keyStart)
     for (let i = 0, pos = firstItem(bytes, keyStart); i < count; i++) {
       if (i > 0) pos = skip(bytes, pos)
       const part = this.parts[i]!
-      if (!valueFits(part.mask, bytes, pos)) throw boxError('KEY_PART_TYPE', i, part.type)
+      const fits = valueFits(part.mask, bytes, pos) && (allowsNull || !isNull(bytes, pos))
+      if (!fits) throw boxError('KEY_PART_TYPE', i, part.type)
     }
   }
 
-  validateFullKey(bytes: Buffer, keyStart: number): void {
+  validateFullKey(bytes: Buffer, keyStart: number, allowsNull = true): void {
     const count = itemCount(bytes, keyStart)
     if (count !== this.parts.length) throw boxError('EXACT_MATCH', this.parts.length, count)
-    this.validateParts(bytes, keyStart)
-  }
-
-  /** Checks that the tuple at `start` has every part, with the right type. */
-  validateTuple(bytes: Buffer, start: number): void {
-    this.parts.forEach((part, i) => {
-      const pos = part.locate(bytes, start)
-      if (pos !== MISSING && !valueFits(part.mask, bytes, pos)) throw boxError('KEY_PART_TYPE', i, part.type)
-      if (pos === MISSING && !part.def.isNullable)
-        throw boxError('FIELD_MISSING', `[${part.fieldNo + 1}]${part.def.path ?? ''}`)
-    })
-  }
-
-  /** Orders a tuple against a valid key, which may be partial. */
-  compareWithKey(bytes: Buffer, start: number, key: Buffer, keyStart: number): number {
-    const count = itemCount(key, keyStart)
-    for (let i = 0, pos = firstItem(key, keyStart); i < count; i++, pos = skip(key, pos)) {
-      const part = this.parts[i]!
-      const order = compareValues(bytes, part.locate(bytes, start), key, pos, part.collate)
-      if (order !== 0) return order
-    }
-    return 0
+    this.validateParts(bytes, keyStart, allowsNull)
   }
 
   /** Appends the key of the tuple at `start`. */

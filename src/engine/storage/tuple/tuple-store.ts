@@ -1,5 +1,6 @@
 import type {Writer} from '../../../msgpack/writer.js'
 import {boxError, outOfMemory} from '../box-error.js'
+import {copyBytes} from './copy-bytes.js'
 import {MemoryQuota} from './memory-quota.js'
 
 /** The address of a stored tuple: a slab number and an offset, in one small integer. */
@@ -16,7 +17,6 @@ const HEADER_BYTES = 8
 /** Tarantool counts its own header towards `memtx_max_tuple_size`. */
 const TARANTOOL_HEADER_BYTES = 14
 const MAX_SHARED_ITEM_BYTES = SLAB_BYTES / 4
-const SHORT_COPY_BYTES = 96
 
 /** Memory for items of one size. A free item holds the offset of the next free one. */
 class Slab {
@@ -111,12 +111,8 @@ export class TupleStore {
 
   /** Stores bytes that the limits must not refuse, such as those that a rollback puts back. */
   addUnmetered(source: Uint8Array, start: number, end: number): TupleRef {
-    const length = end - start
-    const ref = this.allocate(length)
-    const target = this.bytes(ref)
-    let to = this.start(ref)
-    if (length <= SHORT_COPY_BYTES) for (let from = start; from < end;) target[to++] = source[from++]!
-    else target.set(new Uint8Array(source.buffer, source.byteOffset + start, length), to)
+    const ref = this.allocate(end - start)
+    copyBytes(source, start, end, this.bytes(ref), this.start(ref))
     return ref
   }
 

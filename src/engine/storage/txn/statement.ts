@@ -3,6 +3,7 @@ import {Writer} from '../../../msgpack/writer.js'
 import {OnDuplicate} from '../indexes/index.js'
 import {ChangeType, type Request, type RowOrigin} from '../request.js'
 import type {Space} from '../space.js'
+import {copyBytes} from '../tuple/copy-bytes.js'
 import {NO_TUPLE, type TupleRef} from '../tuple/tuple-store.js'
 import type {JournalRow} from './journal.js'
 
@@ -63,7 +64,8 @@ export class Statement implements JournalRow {
       this.writeKey(out.byte(Key.key), request)
       if (hasOperations) out.byte(Key.tuple).raw(bytes, request.opsStart, request.opsEnd)
     }
-    this.body = out.take()
+    this.body = Buffer.allocUnsafe(out.pos)
+    copyBytes(out.bytes, 0, out.pos, this.body, 0)
   }
 
   writeBody(out: Writer): void {

@@ -41,11 +41,11 @@ export class MapDraft extends Container {
   }
 
   apply(step: PathStep, op: Operation): void {
-    if (op.code === '#' && numberAt(op.bytes, op.argStart) !== 1 && (this.isFork || this.find(step, op))) {
+    const segment = this.find(step, op)
+    if (op.code === '#' && numberAt(op.bytes, op.argStart) !== 1 && (this.isFork || segment)) {
       throw op.failure('can delete only 1 field from a map in a row')
     }
-    const segment = this.find(step, op)
-    if (!segment) this.add(step, op)
+    if (!segment) this.applyToMissing(step, op)
     else if (op.code === '!') throw op.failure('the key exists already')
     else if (op.code === '=') segment.pair!.value.assign(op)
     else if (op.code === '#') {
@@ -69,7 +69,8 @@ export class MapDraft extends Container {
     }
   }
 
-  private add(step: PathStep, op: Operation): void {
+  private applyToMissing(step: PathStep, op: Operation): void {
+    if (op.code === '#' && this.isFork) return
     if (op.code !== '=' && op.code !== '!') throw op.noSuchField()
     if (typeof step === 'number') throw op.failure('can not access by index a non-array field')
     const pair = {step, key: new Writer(32).string(step).view(), value: Draft.ofArgument(op)}
