@@ -86,7 +86,8 @@ export function constantValue(node: Expression, scope: Scope): Constant {
     case 'NumericLiteral':
       return Number.isFinite(node.value) ? node.value : UNKNOWN
     case 'StringLiteral':
-      return decodeLuaString(node.value) ?? UNKNOWN
+      // Lua changes the line ends inside a long string, and the parser does not.
+      return node.raw.includes('\r') ? UNKNOWN : (decodeLuaString(node.value) ?? UNKNOWN)
     case 'Identifier':
       return scope.constants.has(node.name) ? scope.constants.get(node.name) : UNKNOWN
     case 'BinaryExpression':

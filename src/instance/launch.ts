@@ -37,8 +37,8 @@ export interface Invocation {
   isRestart?: boolean
 }
 
-/** How far a start has come: before, inside or after the first `box.cfg`. */
-export type Phase = 'unconfigured' | 'recovery' | 'script'
+/** How far a start has come: before the script, or before, inside or after its first `box.cfg`. */
+export type Phase = 'engine' | 'unconfigured' | 'recovery' | 'script'
 
 type Report =
   | {event: 'phase'; phase: Phase}
@@ -81,7 +81,7 @@ function serverEnvironment(plan: LaunchPlan, isRestart = false): NodeJS.ProcessE
 
 /** A server process that this ctl started, and what its launcher has reported so far. */
 export class Launch {
-  phase: Phase = 'unconfigured'
+  phase: Phase = 'engine'
   /** The error that the launcher caught. */
   cause: string | undefined
   /** Resolves with `box.info.status` once the server is ready. */

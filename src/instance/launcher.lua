@@ -111,6 +111,7 @@ readiness.watch({
     unconfigured = function() fail('the script ended without calling box.cfg') end,
 })
 
+report({event = 'phase', phase = 'unconfigured'})
 arg = {[-1] = arg[-1], [0] = plan.arg0, unpack(plan.args)}
 local succeeded, problem = xpcall(script, describe, unpack(plan.args))
 if not succeeded then fail(unpack(type(problem) == 'table' and problem or {tostring(problem)})) end

@@ -3,9 +3,10 @@ import {CtlError} from '../errors/ctl-error.js'
 import type {Phase} from './launch.js'
 
 /** How long each phase may last when the user sets no limit. A recovery takes what it takes. */
-const PATIENCE_MS: Record<Phase, number> = {unconfigured: 15_000, recovery: Infinity, script: 60_000}
+const PATIENCE_MS: Record<Phase, number> = {engine: 60_000, unconfigured: 15_000, recovery: Infinity, script: 60_000}
 
 export const PHASE_ACTIVITY: Record<Phase, string> = {
+  engine: 'its engine is starting',
   unconfigured: 'its script has not called box.cfg',
   recovery: 'it is loading',
   script: 'its script has neither ended nor gone idle',

@@ -19,6 +19,7 @@ import {AWAITING_QUORUM, NOT_CONFIGURED, readStatus, SCRIPT_RUNNING, type Status
 const POLL_MS = 100
 const PROGRESS_INTERVAL_MS = 1500
 const PROGRESS_QUERY_MS = 200
+const ANSWER_TIMEOUT_MS = 10_000
 /** How long the shutdown triggers of a script that has failed may run. */
 const FAILED_EXIT_MS = 5000
 
@@ -90,7 +91,7 @@ function phaseOf({state, detail}: Status): Phase | undefined {
 async function awaitOther(instance: Instance, options: StartOptions): Promise<Started | undefined> {
   const deadline = new StartDeadline(instance, options.timeoutMs)
   for (;;) {
-    const status = await readStatus(instance)
+    const status = await readStatus(instance, ANSWER_TIMEOUT_MS)
     const {state, engine, pid, detail, suggestions = []} = status
     if (state === 'stopped' || state === 'dead') return undefined
     if (state === 'not answering') {

@@ -58,11 +58,12 @@ describe('the config', () => {
     vi.stubEnv('CTL_TEST_ROOT', '/ünï')
     const source = Buffer.from(
       `local root = os.getenv('CTL_TEST_ROOT') .. "/\\x41\\65ж" local unset = os.getenv('CTL_TEST_UNSET') or [[
-a\r\nb]]
+a\nb]]
       default_cfg = {wal_dir = root, ['log'] = unset, replication = {'a', 'b'}, n = 0x10 * 1.5e3, on = false or true, n = 3}
       instance_dir = root .. '/i'`,
     ).toString('latin1')
     expect(readLiteralConfig(source)).toEqual(await evaluateConfig('config.lua', source))
+    expect(readLiteralConfig('instance_dir = [[a\r\nb]]')).toBeUndefined()
   })
 
   test.each([

@@ -85,9 +85,8 @@ describeOnBothEngines('start', (engine) => {
 
   test('--timeout stops only the waiting, and a second start waits for the first', async () => {
     const site = makeSite(engine, {slow: `print('waiting') ${WAIT_FOR_GO} box.cfg{}`})
-    const impatient = await site.ctl(['start', 'slow', '--timeout', '2'])
+    const impatient = await site.ctl(['start', 'slow', '--timeout', '0.1'])
     expect(impatient.exitCode).toBe(1)
-    expect(impatient.stderr).toContain('slow: waiting, as its script has not called box.cfg')
     expect(impatient.stderr).toMatch(/stopped waiting after .* left running/)
 
     await waitFor(() => site.log('slow').includes('waiting'))
@@ -96,7 +95,8 @@ describeOnBothEngines('start', (engine) => {
       stdout: expect.stringMatching(/^slow: loading/),
     })
     const second = site.ctl(['start', 'slow'])
-    await new Promise((resolve) => second.stderr.once('data', resolve))
+    const progress = await new Promise((resolve) => second.stderr.once('data', resolve))
+    expect(String(progress)).toBe('slow: waiting, as its script has not called box.cfg\n')
     writeFileSync(site.path('go'), '')
     expect(await second).toMatchObject({
       exitCode: 0,
