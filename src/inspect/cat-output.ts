@@ -42,7 +42,7 @@ export class CatOutput {
 
   beginFile(header: FileHeader): void {
     const {showSystem, ...narrowing} = this.filter.options
-    const isExcerpt = !showSystem || Object.values(narrowing).some((value) => value !== undefined)
+    const isExcerpt = !showSystem || Object.values<unknown>(narrowing).some((value) => value !== undefined)
     this.printer.beginFile(isExcerpt ? {...header, isExcerpt} : header)
   }
 
@@ -92,7 +92,7 @@ export class CatOutput {
     return new CtlError(`no space is named ${quoteName(name)} in these files`, [
       known.length > 0
         ? `give its id, or one of: ${known.slice(0, 20).join(', ')}`
-        : 'give its id; names come from a snapshot in the same folder, or one named before the logs',
+        : 'give its id; names come from a snapshot in the same folder, or in another that you name too',
     ])
   }
 

@@ -2,15 +2,16 @@ import {note, warn} from '../cli/output.js'
 import {formatFailure} from '../cli/report-failure.js'
 import {CtlError} from '../errors/ctl-error.js'
 import {positionOf} from '../xlog/chain.js'
-import {openLogFile, tryFileHeader, type LogFile} from '../xlog/directory.js'
+import {compareLogFiles, openLogFile, tryFileHeader, type LogFile} from '../xlog/directory.js'
 import {DamagedLogError, LogGapError} from '../xlog/errors.js'
+import type {FileHeader} from '../xlog/file-header.js'
 import type {LogReader} from '../xlog/reader.js'
 import type {Row} from '../xlog/row.js'
 import {loadSchemaBefore, loadSnapshotSchema} from '../xlog/schema-loader.js'
 import type {Schema} from '../xlog/schema.js'
 import {describeRanges, Vclock} from '../xlog/vclock.js'
 import type {CatOutput} from './cat-output.js'
-import type {Input} from './inputs.js'
+import {nextLogAfter, type Input} from './inputs.js'
 
 /** Where the history that was read so far has got to. */
 interface Position {
@@ -20,20 +21,37 @@ interface Position {
   input: Input | undefined
 }
 
+/** Where the log that its server wrote right after this one starts, if that is at hand. */
+function startOfNextLog(file: LogFile, header: FileHeader, input: Input): Vclock | undefined {
+  const next = nextLogAfter(file, input)
+  const nextHeader = next && tryFileHeader(next)
+  if (!next || !nextHeader || nextHeader.instanceUuid !== header.instanceUuid) return undefined
+  return (nextHeader.prevVclock?.equals(header.vclock) ?? true) ? positionOf(next, nextHeader) : undefined
+}
+
+export interface CatReaderOptions {
+  /** Undefined if no names are needed. */
+  schema: Schema | undefined
+  /** The snapshots on the command line, which may give names to logs that are kept elsewhere. */
+  snapshots: LogFile[]
+  skipDamaged: boolean
+}
+
 /** Reads files for `cat`: it feeds their rows to the output, keeps the names right, and reports what is amiss. */
 export class CatReader {
   /** Whether damage or a gap was passed over. */
   skippedDamage = false
+  private readonly schema: Schema | undefined
   private position: Position | undefined
   /** Whether the next jump in LSNs goes without saying. */
   private jumpIsExplained = false
 
   constructor(
     private readonly output: CatOutput,
-    /** Undefined if no names are needed. */
-    private readonly schema: Schema | undefined,
-    private readonly skipDamaged: boolean,
-  ) {}
+    private readonly options: CatReaderOptions,
+  ) {
+    this.schema = options.schema
+  }
 
   get vclock(): Vclock | undefined {
     return this.position?.vclock
@@ -94,19 +112,15 @@ export class CatReader {
   checkEnding(reader: LogReader, file: LogFile, input: Input): void {
     const {ending, header, name} = reader
     if (ending === undefined || ending === 'closed' || (header.kind !== 'XLOG' && header.kind !== 'VYLOG')) return
-    const next = input.neighbours().find((log) => log.extension === 'xlog' && log.signature > file.signature)
-    const nextHeader = next && header.kind === 'XLOG' ? tryFileHeader(next) : undefined
-    const nextStart =
-      next && nextHeader?.instanceUuid === header.instanceUuid && nextHeader && positionOf(next, nextHeader)
-    const follows = nextHeader?.prevVclock?.equals(header.vclock) ?? true
-    const lost = nextStart && follows ? (this.position?.vclock.rangesUpTo(nextStart) ?? []) : []
+    const nextStart = header.kind === 'XLOG' ? startOfNextLog(file, header, input) : undefined
+    const lost = nextStart ? (this.position?.vclock.rangesUpTo(nextStart) ?? []) : []
     if (nextStart && lost.length > 0) {
       this.position?.vclock.merge(nextStart)
       this.fault(reader.damageHere(`it is cut short, and lacks ${describeRanges(lost)}`))
     } else if (ending === 'torn') {
       const message = `${name} ends in a torn block at byte ${reader.blockOffset}, as a crash during a write leaves it`
       this.output.remark(warn, message)
-    } else if (!next) this.output.remark(note, `${name} has no end marker: its server is running, or was killed`)
+    } else if (!nextStart) this.output.remark(note, `${name} has no end marker: its server is running, or was killed`)
   }
 
   private enterSnapshot(reader: LogReader, file: LogFile, input: Input): void {
@@ -132,7 +146,9 @@ export class CatReader {
       this.output.remark(warn, `${file.path} is from another instance than the log before it`)
     }
     const continues = sameInstance && start?.equals(previous.vclock)
-    if (this.schema && !continues) loadSchemaBefore(this.schema, header, input.neighbours())
+    if (this.schema && !continues) {
+      loadSchemaBefore(this.schema, header, [...input.neighbours(), ...this.options.snapshots].sort(compareLogFiles))
+    }
     this.position = {instanceUuid: header.instanceUuid, vclock: start ?? new Vclock(), input}
     this.jumpIsExplained = !start || header.isExcerpt === true
   }
@@ -146,7 +162,7 @@ export class CatReader {
   }
 
   private fault(fault: CtlError): void {
-    if (!this.skipDamaged) {
+    if (!this.options.skipDamaged) {
       throw new CtlError(
         fault.message,
         ['--skip-damaged prints the rows after it', ...fault.suggestions],

@@ -9,7 +9,7 @@ import {Schema} from '../xlog/schema.js'
 import {CatOutput} from './cat-output.js'
 import {CatReader} from './cat-reader.js'
 import {followLogs} from './follow.js'
-import {resolveInputs, type Input} from './inputs.js'
+import {nextLogAfter, resolveInputs, type Input} from './inputs.js'
 import {findRolledBack} from './rolled-back.js'
 
 export interface CatOptions {
@@ -22,14 +22,14 @@ export interface CatOptions {
 }
 
 const isLog = (file: LogFile) => file.extension === 'xlog'
+const isSnapshot = (file: LogFile) => file.extension === 'snap'
 const hasLsnBounds = ({from, to}: FilterOptions) => from !== undefined || to !== undefined
 
 /** A folder means its logs. Most of a backup is its snapshot, so that counts too, unless LSNs are asked for. */
 function filesToPrint(input: Input, filter: FilterOptions): LogFile[] {
   if (input.kind === 'file' || input.kind === 'stream') return input.files
   const withSnapshot = input.kind === 'backup' && !hasLsnBounds(filter)
-  const snapshots = input.files.filter((file) => withSnapshot && file.extension === 'snap')
-  return [...snapshots, ...input.files.filter(isLog)]
+  return [...(withSnapshot ? input.files.filter(isSnapshot) : []), ...input.files.filter(isLog)]
 }
 
 /** Whether the headers of a log and of the one after it show that none of its rows is within the LSN bounds. */
@@ -42,7 +42,7 @@ function isOutOfRange(log: LogFile, next: LogFile | undefined, filter: RowFilter
   return !filter.mayMatchBetween(start, end?.covers(start) ? end : undefined)
 }
 
-function checkInputs(inputs: Input[], options: CatOptions): void {
+function checkInputs(inputs: Input[], options: CatOptions, needsSchema: boolean): void {
   const [first] = inputs
   if (options.follow) {
     const isLive = first?.kind === 'folder' || (first?.kind === 'file' && first.path.endsWith('.xlog'))
@@ -50,7 +50,9 @@ function checkInputs(inputs: Input[], options: CatOptions): void {
     throw new UsageError('--follow takes one folder, or one .xlog file', ["name the folder of the instance's logs"])
   }
   const barren = inputs.filter((input) => input.kind === 'folder' && !input.files.some(isLog))
-  if (barren[0] && (!options.recursive || barren.length === inputs.length)) {
+  // A folder of snapshots has its use beside one of logs: it gives the names.
+  const mayBeBarren = (options.recursive === true || needsSchema) && barren.length < inputs.length
+  if (barren[0] && !mayBeBarren) {
     throw new CtlError(`there are no .xlog files in ${barren[0].path}`, [
       `name any other file itself, as in \`ctl cat ${barren[0].files.at(-1)?.path ?? ''}\``,
     ])
@@ -63,7 +65,7 @@ function logsOfSameHistory(input: Input): LogFile[] {
   const file = input.files[0]!
   const header = tryFileHeader(file)
   if (header?.kind !== 'XLOG') return []
-  const next = input.neighbours().find((log) => isLog(log) && log.signature > file.signature)
+  const next = nextLogAfter(file, input)
   return next && tryFileHeader(next)?.instanceUuid === header.instanceUuid ? [file, next] : [file]
 }
 
@@ -85,14 +87,18 @@ async function readInput(input: Input, options: CatOptions, cat: CatReader, outp
 /** Prints the chosen rows of the files behind `paths`, or their summary. Damage throws, unless it is to be skipped. */
 export async function catLogs(paths: readonly string[], options: CatOptions, sink: Sink): Promise<ExitCode> {
   const inputs = await resolveInputs(paths, {recursive: options.recursive})
-  checkInputs(inputs, options)
   const schema = new Schema()
   const summaries = options.summary ? await import('./summary.js') : undefined
   const summary = summaries && new summaries.Summary(schema)
   const printer = await Printer.create(options.format, schema, sink)
   const output = new CatOutput(options.filter, schema, printer, summary)
   const needsSchema = output.filter.needsSchema || usesNames(options.format) || summary !== undefined
-  const cat = new CatReader(output, needsSchema ? schema : undefined, options.skipDamaged ?? false)
+  checkInputs(inputs, options, needsSchema)
+  const cat = new CatReader(output, {
+    schema: needsSchema ? schema : undefined,
+    snapshots: inputs.flatMap(({kind, files}) => (kind === 'stream' ? [] : files.filter(isSnapshot))),
+    skipDamaged: options.skipDamaged ?? false,
+  })
   try {
     for (const input of inputs) {
       await readInput(input, options, cat, output)

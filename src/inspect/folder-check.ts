@@ -29,6 +29,7 @@ function checkIdentity({file, header, problems}: FileCheck, instanceUuid: string
     const message = `it is from instance ${header.instanceUuid}, and the folder from ${instanceUuid ?? 'another'}`
     problems.push({kind: 'mixed-instances', message})
   }
+  if (header.isExcerpt) problems.push({kind: 'gap', offset: 0, message: 'it is an excerpt, with chosen rows only'})
   if (header.kind.toLowerCase() !== file.extension) {
     problems.push({kind: 'misnamed', message: `it is named .${file.extension}, but its header says ${header.kind}`})
   } else if (header.format !== '0.11' && !Number.isNaN(file.signature) && header.vclock.signature !== file.signature) {

@@ -18,7 +18,11 @@ export interface Input {
   neighbours(): LogFile[]
 }
 
-export const STDIN_PATH = '-'
+const STDIN_PATH = '-'
+
+export function nextLogAfter(file: LogFile, input: Input): LogFile | undefined {
+  return input.neighbours().find(({extension, signature}) => extension === 'xlog' && signature > file.signature)
+}
 
 /** A file with another name counts as a log until its header says otherwise. */
 function singleFile(path: string, open = () => fileSource(path)): LogFile {

@@ -44,10 +44,10 @@ function rewrite<T>(reader: LogReader, target: string, copyRows: (writer: LogFil
   }
 }
 
-/** Whether rows are a whole transaction, and not the end of one whose first rows were lost. */
-function isWhole(transaction: readonly Row[]): boolean {
+/** Whether rows are not merely the end of a transaction whose first rows were lost. */
+function startsTransaction(transaction: readonly Row[]): boolean {
   const first = transaction.find((row) => row.replicaId !== 0) ?? transaction[0]!
-  return first.tsn === first.lsn && transaction.every((row) => missingPart(row) === undefined)
+  return first.tsn === first.lsn
 }
 
 /**
@@ -65,17 +65,15 @@ export function rewriteLog(
     const position = start.clone()
     const assembler = new TransactionAssembler()
     const result = {lostEnd: false}
-    let afterDamage = false
     const onDamage = () => {
       assembler.drop()
-      afterDamage = result.lostEnd = true
+      result.lostEnd = true
     }
     for (let row = reader.nextIntact(onDamage); row; row = reader.nextIntact(onDamage)) {
       if (row.lsn <= position.get(row.replicaId)) continue
       const transaction = assembler.push(row)
       if (!transaction) continue
-      result.lostEnd = afterDamage ? !isWhole(transaction) : transaction.some(missingPart)
-      afterDamage = false
+      result.lostEnd = transaction.some(missingPart) || (result.lostEnd && !startsTransaction(transaction))
       if (result.lostEnd) continue
       for (const member of transaction) {
         writer.add(member)

@@ -1,7 +1,7 @@
 import {ROW_TYPE_NAMES, RowFlag} from '../xlog/row-types.js'
 import type {Row} from '../xlog/row.js'
 import type {Schema, SpaceInfo} from '../xlog/schema.js'
-import {bodyKeyNames} from './key-names.js'
+import {bodyKeyNames} from '../xlog/key-names.js'
 import {quoteJson} from './quoting.js'
 import {bodyEntries, otherFlags, otherHeaderEntries} from './row-entries.js'
 import type {FormatOptions, RowFormat} from './row-format.js'

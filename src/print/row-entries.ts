@@ -4,7 +4,7 @@ import {MpType} from '../msgpack/types.js'
 import {RowFlag} from '../xlog/row-types.js'
 import type {Row} from '../xlog/row.js'
 import {formatValue} from './format-value.js'
-import {bodyKeyNames, OTHER_HEADER_KEYS, type KeyNames} from './key-names.js'
+import {bodyKeyNames, OTHER_HEADER_KEYS, type KeyNames} from '../xlog/key-names.js'
 
 /** A key of a header or a body, and where its value is in the row's bytes. */
 export interface Entry {

@@ -40,8 +40,9 @@ export class RowFilter {
   private readonly to: number
   private readonly byTime: boolean
   private readonly key: KeyFilter | undefined
-  private readonly unseenNames: Set<string>
-  private spaceIds = new Set<number>()
+  private readonly spaceNames: string[]
+  /** By space id, for one version of the schema. */
+  private readonly chosenSpaces = new Map<number, boolean>()
   private readonly primaryKeys = new Map<number, KeyPart[] | undefined>()
   private schemaVersion = -1
 
@@ -53,8 +54,8 @@ export class RowFilter {
     this.to = options.to ?? Infinity
     this.byTime = options.since !== undefined || options.until !== undefined
     this.key = options.key && new KeyFilter(options.key)
-    this.unseenNames = new Set(options.spaces?.filter((space) => typeof space === 'string'))
-    this.needsSchema = this.unseenNames.size > 0 || this.key !== undefined
+    this.spaceNames = options.spaces?.filter((space) => typeof space === 'string') ?? []
+    this.needsSchema = this.spaceNames.length > 0 || this.key !== undefined
   }
 
   matches(row: Row): boolean {
@@ -84,29 +85,30 @@ export class RowFilter {
 
   /** Whether `spaces` lets a space through, as it is named now. */
   selectsSpace(spaceId: number): boolean {
-    if (!this.options.spaces) return true
-    if (this.schemaVersion !== this.schema.version) this.resolveNames(this.options.spaces)
-    return this.spaceIds.has(spaceId)
+    const {spaces} = this.options
+    if (!spaces) return true
+    if (this.schemaVersion !== this.schema.version) {
+      this.chosenSpaces.clear()
+      this.primaryKeys.clear()
+      this.schemaVersion = this.schema.version
+    }
+    let isChosen = this.chosenSpaces.get(spaceId)
+    if (isChosen === undefined) {
+      isChosen = spaces.includes(spaceId) || spaces.includes(this.schema.lastKnown(spaceId)?.name ?? spaceId)
+      this.chosenSpaces.set(spaceId, isChosen)
+    }
+    return isChosen
   }
 
   /** The names in `spaces` that no space has had so far. */
   unknownSpaceNames(): string[] {
-    this.resolveNames(this.options.spaces ?? [])
-    return [...this.unseenNames]
+    return this.spaceNames.filter((name) => !this.schema.namesSeen.has(name))
   }
 
   /** Whether a log with the rows after `start`, up to `end` if that is known, can hold any that are wanted. */
   mayMatchBetween(start: Vclock, end: Vclock | undefined): boolean {
     const replicas = this.options.replicas ?? Array.from({length: MAX_REPLICA_ID + 1}, (_, id) => id)
     return replicas.some((id) => Math.max(start.get(id) + 1, this.from) <= Math.min(end?.get(id) ?? Infinity, this.to))
-  }
-
-  private resolveNames(spaces: readonly (number | string)[]): void {
-    const named = this.needsSchema ? this.schema.allSpaces().filter(({name}) => spaces.includes(name)) : []
-    for (const {name} of named) this.unseenNames.delete(name)
-    this.spaceIds = new Set([...spaces.filter((space) => typeof space === 'number'), ...named.map(({id}) => id)])
-    this.primaryKeys.clear()
-    this.schemaVersion = this.schema.version
   }
 
   private hasKey(row: Row, key: KeyFilter): boolean {

@@ -39,6 +39,8 @@ const MAX_UNDO_STEPS = 4096
 export class Schema {
   /** Changes whenever an answer may have. */
   version = 0
+  /** Every name that a space has had, before `clear` too. */
+  readonly namesSeen = new Set<string>()
   private readonly tuples = new Map<string, Fields>()
   /** The tuples that rows which could not be read may have changed. */
   private doubted = new Set<string>()
@@ -55,7 +57,9 @@ export class Schema {
     if (key === undefined) return
     const before = this.doubted.has(key) ? undefined : this.tuples.get(key)
     if (this.undo.push({replicaId: row.replicaId, lsn: row.lsn, key, before}) > MAX_UNDO_STEPS) this.undo.shift()
-    this.store(key, tupleAfter(row, before))
+    const after = tupleAfter(row, before)
+    if (row.spaceId === SystemSpace.space && typeof after?.[2] === 'string') this.namesSeen.add(after[2])
+    this.store(key, after)
   }
 
   /** Forgets whatever `row` changes, which leaves what is true both before and after it. */
@@ -66,14 +70,16 @@ export class Schema {
 
   /** Call it when rows were missed: any name may have changed in them. */
   doubt(): void {
+    if (this.doubted.size === this.tuples.size) return
     this.doubted = new Set(this.tuples.keys())
     this.changed()
   }
 
   clear(): void {
     this.tuples.clear()
+    this.doubted.clear()
     this.undo = []
-    this.doubt()
+    this.changed()
   }
 
   /** A space as it is now, if that is certain. */

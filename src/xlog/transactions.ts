@@ -23,14 +23,19 @@ export class TransactionAssembler {
   }
 }
 
+function readNumber(cursor: Cursor): number | undefined {
+  if (cursor.peekType() === MpType.uint) return Number(cursor.readInteger())
+  cursor.skip()
+  return undefined
+}
+
 /** The replica and the LSN that a CONFIRM, ROLLBACK, PROMOTE or DEMOTE row speaks of. */
 export function synchroTarget(row: Row): {replicaId: number; lsn: number} {
   const target = {replicaId: 0, lsn: 0}
   const cursor = new Cursor(row.bytes, row.bodyStart, row.end)
   if (cursor.atEnd || cursor.peekType() !== MpType.map) return target
-  const readNumber = () => (cursor.peekType() === MpType.uint ? Number(cursor.readInteger()) : void cursor.skip())
   for (let left = cursor.readMapLength(); left > 0; left--) {
-    const [key, value = 0] = [readNumber(), readNumber()]
+    const [key, value = 0] = [readNumber(cursor), readNumber(cursor)]
     if (key === Key.replicaId) target.replicaId = value
     else if (key === Key.lsn) target.lsn = value
   }

@@ -285,6 +285,13 @@ describe('names', () => {
     expect(await namesIn(log.path, {skipDamaged: true})).toEqual(['old', undefined])
   })
 
+  test('come from another folder on the command line', async () => {
+    const [snapshots, logs] = [tempDir(), tempDir()]
+    snapshot(snapshots, 'apart', 0)
+    writeLog(logs, inserts(1))
+    expect(await namesIn([logs, snapshots])).toEqual(['apart'])
+  })
+
   test('come from a later snapshot for the spaces that did not change before it', async () => {
     const dir = tempDir()
     snapshot(dir, 'new', 4)

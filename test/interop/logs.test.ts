@@ -8,7 +8,7 @@ import {verifyLogs} from '../../src/inspect/verify.js'
 import {Key} from '../../src/iproto/constants.js'
 import {listLogFiles} from '../../src/xlog/directory.js'
 import {LogReader} from '../../src/xlog/reader.js'
-import {isDataChange, ROW_TYPE_NAMES} from '../../src/xlog/row-types.js'
+import {isDataChange, ROW_TYPE_NAMES, RowType} from '../../src/xlog/row-types.js'
 import {corpusDir, describeIf, describeOnBothEngines, describeWithTarantool, findProgram} from '../support/engines.js'
 import {cat, flipByte, hex, packMap, rows, writeLog} from '../support/log-files.js'
 import {projectRoot, waitFor} from '../support/process.js'
@@ -55,7 +55,8 @@ async function expectSameRowsAsTarantool(paths: string[]) {
           expect(Object.keys(BODY).sort()).toEqual(Object.keys(JSON.parse(hex(body).toString())).sort())
         continue
       }
-      const stored = [row.key, row.tuple, row.operations].flatMap((part) => part?.toString('hex') ?? [])
+      const asTuples = [row.key, row.type === RowType.update ? row.operations : row.tuple]
+      const stored = asTuples.flatMap((part) => part?.toString('hex') ?? [])
       expect(stored.sort(), path).toEqual(Object.values(JSON.parse(arrays)).sort())
       const isPlain = body !== '' && isUtf8(hex(body)) && !JSON.stringify(BODY).includes('"$')
       if (isPlain) expect(rounded(JSON.stringify(BODY)), path).toEqual(rounded(hex(body).toString()))

@@ -1,4 +1,4 @@
-import {isDataChange, isSynchro, RowType} from '../xlog/row-types.js'
+import {isDataChange, isSynchro, RowType} from './row-types.js'
 
 /** The names that Tarantool's `xlog` module gives to keys, by key. */
 export type KeyNames = Readonly<Record<number, string | undefined>>
