@@ -42,7 +42,6 @@ export const TABLE_LOG_NODES = 7
 export const TABLE_ARRAY_LIMIT = 8
 export const TABLE_ARRAY = 12
 export const TABLE_NODES = 16
-export const TABLE_LAST_FREE = 20
 export const TABLE_METATABLE = 24
 
 /** Node: a slot for the value, with the key packed around it. */

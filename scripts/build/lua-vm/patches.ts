@@ -6,6 +6,10 @@ const NAMES = {
   f273: 'luaG_runerror',
   f279: 'luaG_ordererror',
   f283: 'luaD_rawrunprotected',
+  f291: 'luaD_poscall',
+  f292: 'precallC',
+  f293: 'luaD_precall',
+  f298: 'unroll',
   f426: 'luaO_rawarith',
   f428: 'luaO_str2num',
   f429: 'luaO_tostring',
@@ -138,6 +142,17 @@ function patchPatterns(vm: WatModule): void {
   )
 }
 
+/** Each function between lua_resume and a host function steps aside when that one parks its fiber. */
+function patchYields(vm: WatModule): void {
+  const leave = '(if (global.get $is_returning_to_resume) (then (return)))'
+  const call = '(br_if $L1 (local.tee $p1 (call $luaD_precall @p0 @l2 (i32.sub (i32.shr_u @p1 #24) #1))))'
+  const endOfTailCall = '(i32.store @l7 (i32.sub (i32.load @l7) (i32.shl @l4 #4))) (call $luaD_poscall @p0 @l7 @p1)'
+  vm.edit('precallC', 1, '(call $luaD_poscall', '(call $finish_c_call')
+  vm.edit(EXECUTE, 1, call, `${call} ${leave}`)
+  vm.edit(EXECUTE, 1, endOfTailCall, `${leave} ${endOfTailCall}`)
+  vm.edit('unroll', 1, '(call $luaV_execute @p0 @p1)', `(call $luaV_execute @p0 @p1) ${leave}`)
+}
+
 function patchMessages(vm: WatModule): void {
   for (const format of [7121, 4834]) {
     vm.edit(
@@ -167,5 +182,6 @@ export function patchVm(vm: WatModule): void {
   patchOrder(vm)
   patchTables(vm)
   patchPatterns(vm)
+  patchYields(vm)
   patchMessages(vm)
 }

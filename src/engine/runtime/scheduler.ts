@@ -19,6 +19,7 @@ let running: Fiber | undefined
 /** The fiber that is to run before the one that just yielded goes on. */
 let successor: Fiber | undefined
 let ready: Fiber[] = []
+let readyCount = 0
 let isDrainPlanned = false
 let switchesLeft = SWITCHES_PER_TURN
 
@@ -95,7 +96,13 @@ export function startAtOnce(lua: Lua, fiber: Fiber, finish: HostFunction): numbe
   return finish(lua)
 }
 
+/** Whether any fiber is waiting for the processor. */
+export function hasReadyFibers(): boolean {
+  return readyCount > 0
+}
+
 export function schedule(fiber: Fiber): void {
+  readyCount++
   ready.push(fiber)
   if (isDrainPlanned) return
   isDrainPlanned = true
@@ -112,7 +119,10 @@ function drain(): void {
     const batch = ready
     ready = []
     switchesLeft -= batch.length
-    for (const fiber of batch) resume(fiber)
+    for (const fiber of batch) {
+      readyCount--
+      resume(fiber)
+    }
   }
   isDrainPlanned = false
 }

@@ -5,8 +5,26 @@
 
 ;; The C function behind every host function. Its upvalue says which one it is.
 (func $host_function (param $L i32) (result i32)
-  (call $finish_host_call (local.get $L)
-    (call $host.call (local.get $L) (i32.load offset=16 (call $running_closure (local.get $L))))))
+  (local $outcome i32) (local $frame i32)
+  (local.set $outcome (call $host.call (local.get $L) (i32.load offset=16 (call $running_closure (local.get $L)))))
+  (if (i32.ge_s (local.get $outcome) (i32.const 0)) (then (return (local.get $outcome))))
+  (if (i32.or (i32.ne (local.get $outcome) (i32.const -1)) (i32.ne (i32.load offset=96 (local.get $L)) (i32.const 1)))
+    (then (return (call $finish_host_call (local.get $L) (local.get $outcome)))))
+  ;; A fiber parks, with only the interpreter between here and lua_resume. This does what lua_yieldk does, but gets
+  ;; there by returning, which is many times faster than an exception.
+  (call $lua_pushlightuserdata (local.get $L) (i32.const 1))
+  (local.set $frame (i32.load offset=20 (local.get $L)))
+  (i32.store8 offset=6 (local.get $L) (i32.const 1))
+  (i32.store offset=16 (local.get $frame) (i32.const 199))
+  (i32.store offset=28 (local.get $frame) (i32.const 1))
+  (global.set $is_returning_to_resume (i32.const 1))
+  (i32.const 0))
+
+(global $is_returning_to_resume (mut i32) (i32.const 0))
+
+(func $finish_c_call (param $L i32) (param $frame i32) (param $results i32)
+  (if (i32.eqz (global.get $is_returning_to_resume))
+    (then (call $luaD_poscall (local.get $L) (local.get $frame) (local.get $results)))))
 
 ;; Runs in place of a host function that yielded, once its thread is resumed.
 (func $host_continuation (param $L i32) (param $status i32) (param $context i32) (result i32)
@@ -50,7 +68,8 @@
   (i32.store offset=48 (local.get $L) (i32.load (local.get $jump)))
   (i32.store offset=96 (local.get $L) (local.get $c_calls))
   (global.set $stack_pointer (local.get $stack))
-  (i32.load offset=160 (local.get $jump)))
+  (i32.or (i32.load offset=160 (local.get $jump)) (global.get $is_returning_to_resume))
+  (global.set $is_returning_to_resume (i32.const 0)))
 
 ;; These spare the host the BigInt that a 64-bit argument or result would cost.
 (func (export "raw_get_index") (param $L i32) (param $table i32) (param $key f64) (result i32)

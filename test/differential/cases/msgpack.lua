@@ -58,3 +58,31 @@ local t = msgpack.decode('\x90') t.a = 1 return getmetatable(t), t
 getmetatable((configured({decode_save_metatables = false}).decode('\x80')))
 configured({decode_invalid_numbers = false}).decode(msgpack.encode(1 / 0))
 ]==])
+
+-- Plain data takes a shorter way through the encoder than data with metatables, and must come out the same.
+local function random_value(depth)
+    local choice = math.random(depth < 4 and 8 or 5)
+    if choice <= 5 then
+        local size = 2 ^ math.random(0, 66)
+        return ({math.floor((math.random() - 0.5) * size), size / 3, ('s'):rep(math.random(0, 60)), false, box.NULL})[choice]
+    end
+    local made = {}
+    for n = 1, math.random(0, 20) do made[choice == 6 and 'key' .. n or n] = random_value(depth + 2) end
+    for _ = 1, math.random(0, 6) do made[choice == 7 and math.random(20) or #made] = nil end
+    return made
+end
+
+local function give_metatables(value)
+    if type(value) ~= 'table' then return value end
+    for _, item in pairs(value) do give_metatables(item) end
+    return setmetatable(value, {})
+end
+
+case('random values encode alike with and without metatables', function()
+    math.randomseed(1)
+    for round = 1, 1000 do
+        local value = random_value(0)
+        if msgpack.encode(value) ~= msgpack.encode(give_metatables(value)) then return round end
+    end
+    return 'all'
+end)
