@@ -1,5 +1,4 @@
 import {normalizeInteger, type Integer} from '../../msgpack/types.js'
-import {encodeValue} from '../../msgpack/values.js'
 import {AccessControl} from './access/access-control.js'
 import {Privilege} from './access/privileges.js'
 import {boxError, UnsupportedFeatureError, type BoxError} from './box-error.js'
@@ -9,7 +8,7 @@ import {Executor} from './dml/executor.js'
 import {Reader} from './dml/reader.js'
 import {SessionSettings} from './dml/session-settings.js'
 import type {KeyFunctionCaller, KeyFunctions} from './indexes/key-sources.js'
-import {ReadView, sequenceDataRow} from './read-view.js'
+import {ReadView} from './read-view.js'
 import {Recovery} from './recovery.js'
 import {ChangeType, Request} from './request.js'
 import type {FunctionDef, SequenceDef} from './schema/definitions.js'
@@ -20,6 +19,7 @@ import {NO_TUPLE, TupleStore, type TupleRef} from './tuple/tuple-store.js'
 import type {Journal} from './txn/journal.js'
 import {TransactionManager} from './txn/transaction-manager.js'
 import type {CommitCallback, Savepoint} from './txn/transaction.js'
+import {encodeRow} from './tuple/encode-row.js'
 
 /** The memtx database. Every call is synchronous; only the end of a commit may come later. */
 export class Database extends Reader {
@@ -104,8 +104,8 @@ export class Database extends Reader {
 
   /** This and the sequence changes write like `execute`: follow them with `needsCommit`. */
   truncate(caller: Caller, spaceId: number): void {
-    const tuple = encodeValue([spaceId, 1])
-    const bytes = Buffer.concat([tuple, encodeValue([['+', 1, 1]])])
+    const tuple = encodeRow([spaceId, 1])
+    const bytes = Buffer.concat([tuple, encodeRow([['+', 1, 1]])])
     const request = new Request().assign(ChangeType.upsert, SystemSpace.truncate, bytes)
     request.tupleEnd = request.opsStart = tuple.length
     request.opsEnd = bytes.length
@@ -114,18 +114,18 @@ export class Database extends Reader {
 
   sequenceNext(caller: Caller, sequenceId: number): Integer {
     const value = this.schema.sequenceValues.next(this.writableSequence(caller, sequenceId))
-    this.writeSequenceData(caller, ChangeType.replace, sequenceDataRow(sequenceId, value))
+    this.writeSequenceData(caller, ChangeType.replace, encodeRow([sequenceId, value]))
     return normalizeInteger(value)
   }
 
   sequenceSet(caller: Caller, sequenceId: number, value: Integer): void {
     this.writableSequence(caller, sequenceId)
-    this.writeSequenceData(caller, ChangeType.replace, sequenceDataRow(sequenceId, BigInt(value)))
+    this.writeSequenceData(caller, ChangeType.replace, encodeRow([sequenceId, value]))
   }
 
   sequenceReset(caller: Caller, sequenceId: number): void {
     this.writableSequence(caller, sequenceId)
-    this.writeSequenceData(caller, ChangeType.delete, encodeValue([sequenceId]))
+    this.writeSequenceData(caller, ChangeType.delete, encodeRow([sequenceId]))
     this.schema.sequenceValues.delete(sequenceId)
   }
 

@@ -1,7 +1,7 @@
-import {Writer} from '../../msgpack/writer.js'
 import type {Schema} from './schema/schema.js'
 import {isSystemSpaceId, SystemSpace} from './schema/system-spaces.js'
 import type {Space} from './space.js'
+import {encodeRow} from './tuple/encode-row.js'
 import type {TupleRef, TupleStore} from './tuple/tuple-store.js'
 
 export interface SpaceView {
@@ -13,10 +13,6 @@ export interface SpaceView {
 
 function snapshotOrder({def: a}: Space, {def: b}: Space): number {
   return Number(isSystemSpaceId(b.id)) - Number(isSystemSpaceId(a.id)) || a.id - b.id
-}
-
-export function sequenceDataRow(id: number, value: bigint): Buffer {
-  return new Writer(16).arrayLength(2).integer(id).integer(value).view()
 }
 
 /** The data as it was at one moment: a list of tuple addresses, which the store does not reuse until `close`. */
@@ -33,7 +29,7 @@ export class ReadView {
     const sequenceRows = [...schema.sequenceValues]
       .sort(([a], [b]) => a - b)
       .map(([id, value]) => {
-        const row = sequenceDataRow(id, value)
+        const row = encodeRow([id, value])
         return store.addUnmetered(row, 0, row.length)
       })
     this.sequenceRows = sequenceRows

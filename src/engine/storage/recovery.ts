@@ -1,4 +1,3 @@
-import {encodeValue} from '../../msgpack/values.js'
 import {UserId} from './access/privileges.js'
 import {initialRows, type InstanceIdentity} from './bootstrap/initial-rows.js'
 import {boxError, UnsupportedFeatureError} from './box-error.js'
@@ -9,6 +8,7 @@ import {ChangeType, Request} from './request.js'
 import type {Schema} from './schema/schema.js'
 import type {Space} from './space.js'
 import type {TransactionManager} from './txn/transaction-manager.js'
+import {encodeRow} from './tuple/encode-row.js'
 
 /** Collects the tuples of an empty space, to build its primary key at one stroke. */
 class BulkLoad {
@@ -51,7 +51,7 @@ export class Recovery {
   bootstrap(identity: InstanceIdentity): void {
     this.schema.instanceUuid = identity.instanceUuid
     for (const [spaceId, rows] of initialRows(identity)) {
-      for (const row of rows) this.apply(this.request.assign(ChangeType.insert, spaceId, encodeValue(row)))
+      for (const row of rows) this.apply(this.request.assign(ChangeType.insert, spaceId, encodeRow(row)))
     }
     this.finishSnapshot()
   }

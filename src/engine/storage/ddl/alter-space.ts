@@ -1,7 +1,7 @@
 import {BoxError, boxError, outOfMemory} from '../box-error.js'
 import {createIndex} from '../indexes/create-index.js'
 import type {Index} from '../indexes/index.js'
-import {placeOf} from '../key/key-def.js'
+import {isMultikey, placeOf} from '../key/key-def.js'
 import type {IndexDef, PartDef, SpaceDef} from '../schema/definitions.js'
 import type {Space} from '../space.js'
 import {TupleFormat} from '../tuple/tuple-format.js'
@@ -12,16 +12,21 @@ export function formatOf(def: SpaceDef, indexDefs: readonly IndexDef[]): TupleFo
   return new TupleFormat(def.fields, keys, def.fieldCount)
 }
 
-/** A text on which two definitions agree if they put the same entries in the same order. */
-function orderOf({type, isUnique, parts, dimension, distance, functionId}: IndexDef): string {
-  const places = parts.map((part) => [placeOf(part), part.collation?.id])
-  return JSON.stringify([type, isUnique, dimension, distance, functionId, places])
+function hasSameOrder(a: IndexDef, b: IndexDef): boolean {
+  const traits = ['type', 'isUnique', 'dimension', 'distance', 'functionId'] as const
+  const isSamePart = (part: PartDef, i: number) =>
+    placeOf(part) === placeOf(b.parts[i]!) && part.collation === b.parts[i]!.collation
+  return (
+    a === b ||
+    (traits.every((trait) => a[trait] === b[trait]) && a.parts.length === b.parts.length && a.parts.every(isSamePart))
+  )
 }
 
-function canShareIndex(a: IndexDef, b: IndexDef): boolean {
-  const hasSameType = (part: PartDef, i: number) =>
-    part.type === b.parts[i]!.type && part.isNullable === b.parts[i]!.isNullable
-  return a === b || (orderOf(a) === orderOf(b) && a.parts.every(hasSameType))
+/** A plain tree orders values of all types alike; the entries of the other indexes depend on the parts' types. */
+function keepsEntries(a: IndexDef, b: IndexDef): boolean {
+  if (!hasSameOrder(a, b)) return false
+  if (a === b || (a.type === 'TREE' && a.functionId === 0 && !a.parts.some(isMultikey))) return true
+  return a.parts.every((part, i) => part.type === b.parts[i]!.type && part.isNullable === b.parts[i]!.isNullable)
 }
 
 /** Tarantool yields while it goes through a space's tuples, which a transaction with earlier changes cannot survive. */
@@ -70,10 +75,10 @@ export function alterSpace(context: DdlContext, space: Space, def: SpaceDef, ind
   const format = formatOf(def, indexDefs)
   const isEmpty = space.sizeBytes === 0
   const [primary] = indexDefs
-  const keepsPrimary = primary !== undefined && space.indexes.length > 0 && canShareIndex(space.primary.def, primary)
+  const keepsPrimary = primary !== undefined && space.indexes.length > 0 && keepsEntries(space.primary.def, primary)
   const reordered = indexDefs.some((wanted) => {
     const existing = space.index(wanted.id)
-    return !existing || orderOf(existing.def) !== orderOf(wanted)
+    return !existing || !hasSameOrder(existing.def, wanted)
   })
   if (!isEmpty && reordered) checkMayScan(context, 'index build')
   const needsCheck = !isEmpty && !format.admitsAllOf(space.format)
@@ -81,8 +86,8 @@ export function alterSpace(context: DdlContext, space: Space, def: SpaceDef, ind
   const misfit = needsCheck ? findMisfit(space, format) : undefined
   const indexes = indexDefs.map((wanted) => {
     const existing = space.index(wanted.id)
-    if (existing && keepsPrimary && canShareIndex(existing.def, wanted)) {
-      if (existing.def !== wanted) context.assign(existing.def, wanted, (value) => (existing.def = value))
+    if (existing && keepsPrimary && keepsEntries(existing.def, wanted)) {
+      if (existing.def !== wanted) context.assign(existing.def, wanted, (value) => existing.redefine(value, primary))
       return existing
     }
     const index = addEmptyIndex(context, space, wanted, primary!)

@@ -1,4 +1,3 @@
-import {Writer} from '../../../msgpack/writer.js'
 import type {AccessControl, Owned} from '../access/access-control.js'
 import type {ObjectType} from '../access/grants.js'
 import {Privilege} from '../access/privileges.js'
@@ -9,6 +8,7 @@ import type {FunctionDef} from '../schema/definitions.js'
 import type {Registry} from '../schema/registry.js'
 import type {Schema} from '../schema/schema.js'
 import {SystemSpace} from '../schema/system-spaces.js'
+import {encodeRow} from '../tuple/encode-row.js'
 import {NO_TUPLE, type TupleRef, type TupleStore} from '../tuple/tuple-store.js'
 import type {Statement} from '../txn/statement.js'
 import {SystemRow} from './system-row.js'
@@ -68,10 +68,8 @@ export class DdlContext {
 
   /** Whether an index of a system space has rows under a key. Older schemas lack some spaces and indexes. */
   hasRows(spaceId: number, indexId: number, ...key: (number | string)[]): boolean {
-    const out = new Writer(64).arrayLength(key.length)
-    for (const part of key) void (typeof part === 'string' ? out.string(part) : out.integer(part))
     const index = this.schema.spaces.get(spaceId)?.index(indexId)
-    return index !== undefined && index.iterate(IteratorType.EQ, out.bytes, 0, false).next() !== NO_TUPLE
+    return index !== undefined && index.iterate(IteratorType.EQ, encodeRow(key), 0, false).next() !== NO_TUPLE
   }
 
   hasGrants(type: ObjectType, id: number): boolean {

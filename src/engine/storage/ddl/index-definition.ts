@@ -76,7 +76,7 @@ export function readIndexDef(row: SystemRow, space: SpaceDef, schema: Schema): I
   const failure = (reason: string) => boxError('MODIFY_INDEX', name, space.name, reason)
   const type = INDEX_TYPES.find((known) => known === row.string(3).toUpperCase())
   const {unique: isUnique = true, dimension = 2, func: functionId = 0} = options
-  const parts = readParts(row.array(5), space, schema)
+  const parts = readParts(row.array(5), schema)
   const def: IndexDef = {id: row.uint(1), name, type: type ?? 'TREE', isUnique, parts, dimension, distance, functionId}
   checkKey(def, failure)
   if (parts.some((part) => part.isNullable)) {

@@ -1,5 +1,5 @@
 import {boxError} from '../box-error.js'
-import type {PartDef, SpaceDef} from '../schema/definitions.js'
+import type {PartDef} from '../schema/definitions.js'
 import type {Schema} from '../schema/schema.js'
 import {parseFieldType} from '../tuple/field-types.js'
 import {ANY_INDEX, parseJsonPath} from '../tuple/json-path.js'
@@ -16,8 +16,8 @@ const PART_OPTIONS = {
   path: 'string',
 } as const
 
-/** The form `[field, type]`, which takes its nullability from the space's format. */
-function readPairPart(value: Value, space: SpaceDef): PartDef {
+/** The form `[field, type]`. */
+function readPairPart(value: Value): PartDef {
   const wrong = (reason: string) => boxError('WRONG_INDEX_PARTS', reason)
   if (!Array.isArray(value)) throw wrong('expected an array')
   const [field, typeName] = value
@@ -27,8 +27,7 @@ function readPairPart(value: Value, space: SpaceDef): PartDef {
   if (typeof typeName !== 'string') throw wrong('field type must be a string')
   const type = parseFieldType(typeName)
   if (!type) throw wrong('unknown field type')
-  const fieldNo = Number(field)
-  return {fieldNo, type, isNullable: space.fields[fieldNo]?.isNullable ?? false, collation: undefined, path: undefined}
+  return {fieldNo: Number(field), type, isNullable: false, collation: undefined, path: undefined}
 }
 
 function readMapPart(value: Value, ordinal: number, schema: Schema): PartDef {
@@ -70,8 +69,8 @@ function checkPaths(parts: readonly PartDef[]): void {
 }
 
 /** Reads the `parts` of a row of `_index`; the first part decides the form of all. */
-export function readParts(values: Value[], space: SpaceDef, schema: Schema): PartDef[] {
-  if (Array.isArray(values[0])) return values.map((value) => readPairPart(value, space))
+export function readParts(values: Value[], schema: Schema): PartDef[] {
+  if (Array.isArray(values[0])) return values.map(readPairPart)
   const parts = values.map((value, i) => readMapPart(value, i + 1, schema))
   checkPaths(parts)
   return parts

@@ -29,6 +29,7 @@ const FIELD_OPTIONS = {
 function readField(value: Value, ordinal: number, schema: Schema, failure: (reason: string) => BoxError): FieldDef {
   const wrong = (problem: string) => failure(`field ${ordinal} ${problem}`)
   if (!(value instanceof Map)) throw wrong('is not map')
+  for (const key of value.keys()) if (typeof key !== 'string') throw wrong('format is not map with string keys')
   const options = readOptions(value, FIELD_OPTIONS, (reason) => boxError('WRONG_SPACE_FORMAT', ordinal, reason), true)
   if (!options.name) throw wrong('name is not specified')
   const name = checkIdentifier(options.name)

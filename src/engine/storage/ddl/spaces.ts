@@ -1,6 +1,7 @@
 /** What the rows of `_space`, `_index` and `_truncate` do. */
 import {Privilege} from '../access/privileges.js'
 import {boxError} from '../box-error.js'
+import {isMultikey} from '../key/key-def.js'
 import type {IndexDef} from '../schema/definitions.js'
 import {isSystemSpaceId, SystemSpace} from '../schema/system-spaces.js'
 import {Space} from '../space.js'
@@ -48,6 +49,8 @@ function dropPrimary(context: DdlContext, space: Space): void {
 }
 
 function checkFitsSpace(context: DdlContext, space: Space, def: IndexDef): void {
+  const hasNullableRoot = def.parts.some((part) => isMultikey(part) && space.def.fields[part.fieldNo]?.isNullable)
+  if (hasNullableRoot && !context.isReplayed) throw boxError('UNSUPPORTED', 'multikey index', 'nullable root field')
   if (def.id === 0 && space.sequence) checkSequencePart(space.def, def, space.sequence)
   if (def.functionId !== 0 && context.host.recovery.stage !== 'snapshot') checkKeyFunction(context, def.functionId)
 }

@@ -13,15 +13,27 @@ const MAX_INT64 = 2n ** 63n - 1n
 
 function readValue(cursor: Cursor, depth: number): Value {
   const type = depth < MAX_DEPTH ? cursor.peekType() : MpType.nil
-  const readItem = () => readValue(cursor, depth + 1)
+  if (type === MpType.string) return cursor.readString()
   if (type === MpType.uint || type === MpType.int) return BigInt(cursor.readInteger())
   if (type === MpType.float || type === MpType.double) return cursor.readDouble()
-  if (type === MpType.string) return cursor.readString()
   if (type === MpType.boolean) return cursor.readBoolean()
-  if (type === MpType.array) return Array.from({length: cursor.readArrayLength()}, readItem)
-  if (type === MpType.map) return new Map(Array.from({length: cursor.readMapLength()}, () => [readItem(), readItem()]))
+  if (type === MpType.array) return readArray(cursor, depth + 1)
+  if (type === MpType.map) return readMap(cursor, depth + 1)
   cursor.skip()
   return null
+}
+
+function readArray(cursor: Cursor, depth: number): Value[] {
+  const items: Value[] = []
+  for (let left = cursor.readArrayLength(); left > 0; left--) items.push(readValue(cursor, depth))
+  return items
+}
+
+function readMap(cursor: Cursor, depth: number): ValueMap {
+  const pairs: ValueMap = new Map()
+  for (let left = cursor.readMapLength(); left > 0; left--)
+    pairs.set(readValue(cursor, depth), readValue(cursor, depth))
+  return pairs
 }
 
 export function isUnsigned(value: Value | undefined): value is bigint {
@@ -30,9 +42,9 @@ export function isUnsigned(value: Value | undefined): value is bigint {
 
 /** Throws unless a name is printable and of a sane length. */
 export function checkIdentifier(name: string): string {
-  if (name === '' || /[\p{Cc}\p{Cn}\p{Zl}\p{Zp}\ufffd]/u.test(name) || Buffer.byteLength(name) > MAX_NAME_BYTES) {
-    throw boxError('IDENTIFIER', name)
-  }
+  // Compiling the second pattern takes milliseconds, which most starts can spare.
+  const isPrintable = /^[ -~]+$/.test(name) || /^[^\p{Cc}\p{Cn}\p{Zl}\p{Zp}\ufffd]+$/u.test(name)
+  if (!isPrintable || Buffer.byteLength(name) > MAX_NAME_BYTES) throw boxError('IDENTIFIER', name)
   return name
 }
 
@@ -41,7 +53,7 @@ export class SystemRow {
   readonly fields: Value[]
 
   constructor(tuple: Buffer) {
-    this.fields = readValue(new Cursor(tuple), 0) as Value[]
+    this.fields = readArray(new Cursor(tuple), 0)
   }
 
   has(fieldNo: number): boolean {

@@ -1,4 +1,3 @@
-import {encodeValue} from '../../../msgpack/values.js'
 import {MpType} from '../../../msgpack/types.js'
 import {Writer} from '../../../msgpack/writer.js'
 import {boxError} from '../box-error.js'
@@ -9,6 +8,7 @@ import type {Space} from '../space.js'
 import {fieldAt, stringAt, typeAt} from '../tuple/fields.js'
 import {NO_TUPLE, type TupleRef} from '../tuple/tuple-store.js'
 import {findTarget, primaryKeyChanged, updateOf} from './apply-change.js'
+import {encodeRow} from '../tuple/encode-row.js'
 
 const DEFAULTS: Readonly<Record<string, boolean | string>> = {
   error_marshaling_enabled: false,
@@ -54,7 +54,7 @@ export class SessionSettings {
 
   private fill(space: Space): void {
     if (space.primary.size > 0) return
-    const tuples = Object.entries(DEFAULTS).map(([name, value]) => this.tupleOf(space, name, encodeValue(value)))
+    const tuples = Object.entries(DEFAULTS).map(([name, value]) => this.intern(space, encodeRow([name, value])))
     space.primary.build(Int32Array.from(tuples))
   }
 
@@ -65,8 +65,11 @@ export class SessionSettings {
     return value ? this.tupleOf(space, name, value) : standard
   }
 
-  private tupleOf({store}: Space, name: string, value: Buffer): TupleRef {
-    const bytes = new Writer(64).arrayLength(2).string(name).raw(value).view()
+  private tupleOf(space: Space, name: string, value: Buffer): TupleRef {
+    return this.intern(space, new Writer(64).arrayLength(2).string(name).raw(value).view())
+  }
+
+  private intern({store}: Space, bytes: Buffer): TupleRef {
     const key = bytes.toString('latin1')
     const tuple = this.stored.get(key) ?? store.addUnmetered(bytes, 0, bytes.length)
     this.stored.set(key, tuple)

@@ -5,7 +5,7 @@ import {numberAt} from '../tuple/fields.js'
 import {NO_TUPLE, type TupleRef} from '../tuple/tuple-store.js'
 import type {IndexOwner} from './index.js'
 import type {TupleIterator} from './iterator.js'
-import {TreeIndex} from './tree-index.js'
+import {orderingParts, TreeIndex} from './tree-index.js'
 
 /** The keys of a tuple, each as its parts' values back to back. */
 export type KeySource = (tuple: TupleRef) => Buffer[]
@@ -24,15 +24,13 @@ export class DerivedKeyIndex extends TreeIndex {
   constructor(
     owner: IndexOwner,
     def: IndexDef,
-    orderParts: readonly PartDef[],
+    primary: IndexDef,
     private readonly keysOf: KeySource,
   ) {
-    super(
-      owner,
-      def,
-      orderParts.map((part, fieldNo) => ({...part, fieldNo, path: undefined})),
-    )
-    this.primaryParts = orderParts.slice(def.parts.length).map((part) => new KeyPart(part))
+    super(owner, def, primary)
+    this.primaryParts = orderingParts(def, primary.parts)
+      .slice(def.parts.length)
+      .map((part) => new KeyPart(part))
   }
 
   override get sizeBytes(): number {
@@ -71,6 +69,10 @@ export class DerivedKeyIndex extends TreeIndex {
   override destroy(): void {
     for (const entry of this.entries()) this.store.release(entry)
     super.destroy()
+  }
+
+  protected override placeInEntry(parts: PartDef[]): PartDef[] {
+    return parts.map((part, fieldNo) => ({...part, fieldNo, path: undefined}))
   }
 
   /** A key that a tuple has twice gets one entry. */

@@ -27,17 +27,23 @@ export function isStrictlyUnique(def: IndexDef): boolean {
 
 /** Keys are MessagePack arrays at `keyStart` of `bytes`; those passed to `iterate` and `get` have been validated. */
 export abstract class Index {
-  readonly keyDef: KeyDef
+  keyDef: KeyDef
   protected readonly store: TupleStore
-  private readonly isStrictlyUnique: boolean
+  private isStrictlyUnique: boolean
 
-  /** @param def May be swapped for one that differs only in name. */
   constructor(
     protected readonly owner: IndexOwner,
     public def: IndexDef,
   ) {
-    this.keyDef = new KeyDef(def.parts)
     this.store = owner.store
+    this.keyDef = new KeyDef(def.parts)
+    this.isStrictlyUnique = isStrictlyUnique(def)
+  }
+
+  /** Takes a definition under which every entry stays where it is. */
+  redefine(def: IndexDef, _primary: IndexDef): void {
+    this.def = def
+    this.keyDef = new KeyDef(def.parts)
     this.isStrictlyUnique = isStrictlyUnique(def)
   }
 

@@ -19,13 +19,19 @@ export function orderingParts(def: IndexDef, primaryParts: readonly PartDef[]): 
 
 export class TreeIndex extends Index {
   protected readonly tree: BTree
-  protected readonly orderDef: KeyDef
-  protected readonly probe: Probe
+  protected orderDef: KeyDef
+  protected probe: Probe
 
-  constructor(owner: IndexOwner, def: IndexDef, orderParts: readonly PartDef[]) {
+  constructor(owner: IndexOwner, def: IndexDef, primary: IndexDef) {
     super(owner, def)
     this.tree = new BTree(this.store.quota)
-    this.orderDef = new KeyDef(orderParts, def.isUnique ? def.parts.length : orderParts.length)
+    this.orderDef = this.orderUnder(primary)
+    this.probe = this.newProbe()
+  }
+
+  override redefine(def: IndexDef, primary: IndexDef): void {
+    super.redefine(def, primary)
+    this.orderDef = this.orderUnder(primary)
     this.probe = this.newProbe()
   }
 
@@ -96,6 +102,16 @@ export class TreeIndex extends Index {
 
   destroy(): void {
     this.tree.destroy()
+  }
+
+  /** Where an entry holds the parts that order it. */
+  protected placeInEntry(parts: PartDef[]): PartDef[] {
+    return parts
+  }
+
+  private orderUnder(primary: IndexDef): KeyDef {
+    const parts = this.placeInEntry(orderingParts(this.def, primary.parts))
+    return new KeyDef(parts, this.def.isUnique ? this.def.parts.length : parts.length)
   }
 
   private newProbe(): Probe {

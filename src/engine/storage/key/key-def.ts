@@ -34,7 +34,7 @@ export function isMultikey(part: PartDef): boolean {
 
 /** A text on which two parts agree if they name the same value, however their paths are spelled. */
 export function placeOf({fieldNo, path}: Pick<PartDef, 'fieldNo' | 'path'>): string {
-  return JSON.stringify([fieldNo, ...parseJsonPath(path ?? '').steps])
+  return path === undefined ? String(fieldNo) : JSON.stringify([fieldNo, ...parseJsonPath(path).steps])
 }
 
 export function copyValue(out: Writer, bytes: Buffer, pos: number): void {

@@ -23,10 +23,11 @@ export class FormatNode {
     return !this.isNullable && !this.children
   }
 
+  /** A value that a path goes through may be missing, but never nil. */
   constrain(type: FieldType, isNullable: boolean): void {
     this.type = type
     this.isNullable = isNullable
-    this.mask = typeMask(type, isNullable)
+    this.mask = typeMask(type, isNullable && !this.children)
   }
 
   /** Takes the stricter of the node's demands and the part's. */
@@ -44,8 +45,8 @@ export class FormatNode {
   child(step: PathStep): FormatNode {
     const type = typeof step === 'string' ? 'map' : 'array'
     if (!typeContains(this.type, type)) throw boxError('INDEX_PART_TYPE_MISMATCH', this.label, this.type, type)
-    this.constrain(type, this.isNullable)
     const children = (this.children ??= new Map<PathStep, FormatNode>())
+    this.constrain(type, this.isNullable)
     if (children.size > 0 && children.has(ANY_INDEX) !== (step === ANY_INDEX)) {
       throw boxError('MULTIKEY_INDEX_MISMATCH', this.label)
     }
@@ -57,8 +58,7 @@ export class FormatNode {
   /** Whether every value that passes `older` passes this node too. */
   admitsAllOf(older: FormatNode | undefined): boolean {
     if (!older) return this.type === 'any' && this.isNullable
-    if (!typeContains(this.type, older.type) || (older.isNullable && !this.isNullable)) return false
-    if (this.isRequired && !older.isRequired) return false
+    if (older.mask & ~this.mask || (this.isRequired && !older.isRequired)) return false
     return [...(this.children ?? [])].every(([step, child]) => child.admitsAllOf(older.children?.get(step)))
   }
 }

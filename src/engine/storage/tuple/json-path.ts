@@ -13,6 +13,7 @@ export interface JsonPath {
   readonly errorAt: number
 }
 
+const EMPTY_PATH: JsonPath = {steps: [], stepEnds: [], errorAt: 0}
 const NAME = /[\p{L}_][\p{L}\p{Nd}_]*/uy
 const DIGITS = /\d+/y
 
@@ -76,6 +77,7 @@ class PathScanner {
 
 /** Parses a path such as `a.b[1]["c d"]`. */
 export function parseJsonPath(text: string): JsonPath {
+  if (text === '') return EMPTY_PATH
   const scanner = new PathScanner(text)
   const steps: PathStep[] = []
   const stepEnds: number[] = []

@@ -2,7 +2,7 @@ import {MpType} from '../../../msgpack/types.js'
 import {boxError} from '../box-error.js'
 import type {FieldDef, PartDef} from '../schema/definitions.js'
 import {valueFits} from './field-types.js'
-import {fieldAt, firstItem, followPath, itemCount, MISSING, NIL_BYTE, skip, stringAt, typeAt} from './fields.js'
+import {fieldAt, firstItem, followPath, itemCount, MISSING, skip, stringAt, typeAt} from './fields.js'
 import {FormatNode} from './format-node.js'
 import {ANY_INDEX, parseJsonPath} from './json-path.js'
 
@@ -88,7 +88,7 @@ function checkPresent(nodes: readonly FormatNode[], depth: number, bytes: Buffer
 
 function checkValue(node: FormatNode, bytes: Buffer, pos: number): void {
   if (!valueFits(node.mask, bytes, pos)) throw boxError('FIELD_TYPE', node.label, node.type)
-  if (!node.children || bytes[pos] === NIL_BYTE) return
+  if (!node.children) return
   if (node.type === 'map') checkPairs(node, bytes, pos)
   else checkElements(node, bytes, pos)
 }
