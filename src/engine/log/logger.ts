@@ -49,7 +49,6 @@ class Logger {
   open(destination: Destination, mayDrop: boolean): void {
     this.sink = openSink(destination, mayDrop)
     if (destination.kind === 'syslog') this.fixedFormat = syslogFormat(destination)
-    process.on('SIGHUP', () => this.rotate())
   }
 
   /** Sends stdout and stderr to the log as well, also after each rotation. */

@@ -18,6 +18,13 @@ const MAX_BACKLOG_BYTES = 2 ** 20
 /** Pushes cannot be held back that way, so a client with this much to read is dropped at the next one. */
 const MAX_PUSH_BACKLOG_BYTES = 256 * 2 ** 20
 
+/** A long pipeline is answered in slices, so that the client works on one while the server works on the next. */
+const SLICE_REQUESTS = 192
+const SLICE_BYTES = 128 * 1024
+
+/** After a slice there is more to serve, or input is wanted, or something must happen first that will pump again. */
+type Outcome = 'more' | 'starved' | 'blocked'
+
 /** One client: its session's life, and the flow of bytes in both directions. */
 export class Connection {
   static readonly open = new Set<Connection>()
@@ -68,14 +75,14 @@ export class Connection {
   /** Serves what has arrived, as far as the limits allow, and sends what is ready. */
   private readonly pump = (): void => {
     this.isPumpDue = true
-    let wantsMore = false
-    for (let more = true; more;) {
-      wantsMore = this.state === 'open' && this.serveFrames()
-      const wasBackedUp = this.outbox.backlogBytes >= MAX_BACKLOG_BYTES
+    let outcome: Outcome
+    do {
+      outcome = this.state === 'open' ? this.serveSlice() : 'blocked'
+      if (outcome === 'more') this.service.wal.flushEarly()
       this.service.statistics.sentBytes += this.outbox.flush()
-      more = wasBackedUp && this.socket.writableLength === 0
-    }
+    } while (outcome === 'more')
     this.isPumpDue = false
+    const wantsMore = outcome === 'starved'
     if (wantsMore !== this.isReading) this.socket[wantsMore ? 'resume' : 'pause']()
     this.isReading = wantsMore
     if (this.state === 'closed' && this.responder.inFlight === 0) this.session.close()
@@ -88,28 +95,28 @@ export class Connection {
     process.nextTick(this.pump)
   }
 
-  /** Returns true if it stopped for want of input. */
-  private serveFrames(): boolean {
+  private serveSlice(): Outcome {
     const {frames, responder, outbox} = this
     const {work, statistics} = this.service
-    const room = MAX_BACKLOG_BYTES - this.socket.writableLength
-    while (frames.bufferedBytes > 0) {
-      if (responder.isSigningIn || outbox.ready.pos >= room) return false
+    if (this.socket.writableLength >= MAX_BACKLOG_BYTES) return 'blocked'
+    for (let count = 0; frames.bufferedBytes > 0; count++) {
+      if (count === SLICE_REQUESTS || (count > 0 && outbox.ready.pos >= SLICE_BYTES)) return 'more'
+      if (responder.isSigningIn) return 'blocked'
       if (work.isReached) {
         work.wait(this.pump)
-        return false
+        return 'blocked'
       }
       try {
         if (!frames.next()) break
       } catch (error) {
         // With a bad length there is no telling where the next request starts.
         this.hangUp(boxError('INVALID_MSGPACK', messageOf(error)))
-        return false
+        return 'blocked'
       }
       statistics.requests++
       responder.serve(frames.bytes, frames.start, frames.end)
     }
-    return true
+    return 'starved'
   }
 
   private readonly push = (value: Buffer, sync: Integer): void => {

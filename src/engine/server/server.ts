@@ -65,6 +65,7 @@ class Server {
 
   constructor() {
     this.db.isReadOnly = true
+    process.on('SIGHUP', () => log.rotate())
     // Without a listener, Node would answer this signal by opening its debugger.
     process.on('SIGUSR1', () => this.schedule?.trigger())
   }
@@ -102,7 +103,7 @@ class Server {
   async load(): Promise<void> {
     const {store, wal} = await this.openStore().catch(abandonStart)
     const {db, gateway, statistics, work} = this
-    this.service = {db, gateway, statistics, work, instanceUuid: store.instanceUuid}
+    this.service = {db, wal, gateway, statistics, work, instanceUuid: store.instanceUuid}
     this.schedule = new CheckpointSchedule(store, wal)
     this.status = 'running'
     statistics.start()

@@ -68,6 +68,11 @@ export class WriteAheadLog implements Journal {
     this.scheduleFlush()
   }
 
+  /** Commits what is waiting ahead of its turn, unless that takes a sync. */
+  flushEarly(): void {
+    if (!this.isDurable) this.flushNow()
+  }
+
   /** Commits or rolls back every transaction so far before it returns. */
   flushNow(): void {
     this.commitNow()
@@ -87,20 +92,20 @@ export class WriteAheadLog implements Journal {
     return vclock
   }
 
-  /** Starts a file without waiting for a row. After a restart it spares the reading of the log before it. */
-  startFile(): void {
-    if (this.options.mode !== 'none') this.currentFile()
+  /** Starts a file without waiting for a row. */
+  startFile(): OpenLog | undefined {
+    return this.options.mode === 'none' ? undefined : this.currentFile()
   }
 
   /** For the end of the process: no transaction is told anything more. */
   close(): void {
     this.commitNow()
-    if (!this.file) return
     try {
-      this.file.seal()
-      this.file.syncNow()
+      this.file?.seal()
+      this.file?.syncNow()
       this.file = undefined
-      this.currentFile().seal()
+      // With an empty log at the end, the next start need not read one that a snapshot has replaced.
+      if (this.options.folder.files().at(-1)?.signature !== this.vclock.signature) this.startFile()?.seal()
     } catch (error) {
       log.error(`cannot close the write-ahead log: ${messageOf(error)}`)
     }

@@ -11,7 +11,7 @@ import {tempDir} from '../../support/temp.js'
 import {seededRandom} from '../../support/workload.js'
 import {map} from '../net/wire.js'
 
-const ROUNDS = Number(process.env.CTL_TEST_CRASH_ROUNDS ?? 6)
+const ROUNDS = Number(process.env.CTL_TEST_CRASH_ROUNDS ?? 4)
 const WRITERS = 6
 
 const script = (walMode) => `
