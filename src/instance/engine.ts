@@ -1,28 +1,45 @@
-import {statSync} from 'node:fs'
+import {closeSync, readdirSync, statSync} from 'node:fs'
+import {basename, join} from 'node:path'
 import type {Config} from '../config/config.js'
 import {isEngine, type Engine} from '../config/engines.js'
 import {CtlError, UsageError} from '../errors/ctl-error.js'
-import {listLogFiles, readFileHeader} from '../xlog/directory.js'
-import {ENGINE_SIGNATURE} from '../xlog/file-header.js'
+import {decodeFileHeader, ENGINE_SIGNATURE} from '../xlog/file-header.js'
 import {findProgram} from './engine-command.js'
+import {openLog, readChunk} from './log-file.js'
+
+function listDataFiles(dir: string): string[] {
+  try {
+    return readdirSync(dir)
+      .filter((name) => /^\d{20}\.(snap|xlog)$/.test(name))
+      .map((name) => join(dir, name))
+  } catch {
+    return []
+  }
+}
+
+/** Reads the header alone, which spares every start the loading of the whole log reader. */
+function writerOf(path: string): Engine | undefined {
+  try {
+    const fd = openLog(path)
+    try {
+      return decodeFileHeader(readChunk(fd, 0), path).header.version === ENGINE_SIGNATURE ? 'bundled' : 'tarantool'
+    } finally {
+      closeSync(fd)
+    }
+  } catch {
+    return undefined
+  }
+}
 
 /** Who wrote the newest readable file. Whatever is wrong with the data is for the engine itself to report. */
 function lastWriter(dataDirs: readonly string[]): Engine | undefined {
-  const files = [...new Set(dataDirs)].flatMap((dir) => {
-    try {
-      return listLogFiles(dir).filter((file) => /\d\.(snap|xlog)$/.test(file.path))
-    } catch {
-      return []
-    }
-  })
+  const signature = (path: string) => parseInt(basename(path), 10)
   // Of a snapshot and a log with one signature, either can be the later.
   const modified = (path: string) => statSync(path, {throwIfNoEntry: false})?.mtimeMs ?? 0
-  for (const file of files.sort((a, b) => b.signature - a.signature || modified(b.path) - modified(a.path))) {
-    try {
-      return readFileHeader(file).version === ENGINE_SIGNATURE ? 'bundled' : 'tarantool'
-    } catch {
-      continue
-    }
+  const files = [...new Set(dataDirs)].flatMap(listDataFiles)
+  for (const path of files.sort((a, b) => signature(b) - signature(a) || modified(b) - modified(a))) {
+    const writer = writerOf(path)
+    if (writer) return writer
   }
   return undefined
 }
