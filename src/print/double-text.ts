@@ -24,7 +24,7 @@ function putAscii(words: DataView, to: number, text: string): number {
 export function putDouble(words: DataView, to: number, value: number): number {
   const size = Math.abs(value)
   words.setUint8(to, MINUS)
-  const end = size >= 1 && size < 2 ** 32 ? putShortest(words, value < 0 ? to + 1 : to, size) : -1
+  const end = size >= 0.1 && size < 2 ** 32 ? putShortest(words, value < 0 ? to + 1 : to, size) : -1
   return end >= 0 ? end : putAscii(words, to, plainDoubleText(value))
 }
 
@@ -35,7 +35,8 @@ export function putDouble(words: DataView, to: number, value: number): number {
 function putShortest(words: DataView, to: number, value: number): number {
   const whole = Math.floor(value)
   const point = putDigits(words, to, whole)
-  const halfGap = (0x80000000 >>> Math.clz32(whole)) * (1e8 / 2 ** 53)
+  const powerOfTwo = whole === 0 ? (0x80000000 >>> Math.clz32(value * 16)) / 16 : 0x80000000 >>> Math.clz32(whole)
+  const halfGap = powerOfTwo * (1e8 / 2 ** 53)
 
   // The fraction times 10^8, exactly: `first` is its whole part, and `rest` what remains.
   const fraction = value - whole
@@ -49,7 +50,7 @@ function putShortest(words: DataView, to: number, value: number): number {
   }
 
   // `extra` is the number of decimals past the first eight.
-  const fewest = 15 - 8 - (point - to)
+  const fewest = 15 - 8 - (whole === 0 ? 0 : point - to)
   for (let extra = fewest; extra <= fewest + 2; extra++) {
     const scale = extra >= 0 ? POWERS_OF_TEN[extra]! : 1 / POWERS_OF_TEN[-extra]!
     const scaled = (extra >= 0 ? rest : first + rest) * scale
@@ -60,17 +61,20 @@ function putShortest(words: DataView, to: number, value: number): number {
     if (distance > allowed - MARGIN || distance > 0.5 - MARGIN) return -1
     if (extra < 0) return putDecimals(words, point, (nearest * POWERS_OF_TEN[-extra]!) | 0, 0)
     if (nearest === scale) return putDecimals(words, point, (first + 1) | 0, 0)
-    return putDecimals(words, point, first | 0, (nearest * POWERS_OF_TEN[8 - extra]!) | 0)
+    return putDecimals(words, point, first | 0, (nearest * POWERS_OF_TEN[9 - extra]!) | 0)
   }
   return -1
 }
 
-/** Puts the point and 16 decimals from their two halves, less the zeros at the end. */
+/** Puts the point and 17 decimals, given as the first eight and the other nine, less the zeros at the end. */
 function putDecimals(words: DataView, point: number, first: number, second: number): number {
   if (first >= 1e8) return -1
   words.setUint8(point, DOT)
   let end = putEightDigits(words, point + 1, first)
-  if (second !== 0) end = putEightDigits(words, end, second)
+  if (second !== 0) {
+    end = putEightDigits(words, end, (second / 10) | 0)
+    words.setUint8(end++, ZERO + (second % 10))
+  }
   while (end > point + 2 && words.getUint8(end - 1) === ZERO) end--
   return end
 }

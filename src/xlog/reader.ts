@@ -1,5 +1,4 @@
 import {MsgpackError} from '../msgpack/types.js'
-import {Writer} from '../msgpack/writer.js'
 import {BlockReader, type Ending} from './block-reader.js'
 import {fileSource, type ByteSource} from './byte-source.js'
 import {DamagedLogError} from './errors.js'
@@ -9,7 +8,7 @@ import {gunzipIfPacked} from './gzip-source.js'
 import {decodeLegacyRow} from './legacy-row.js'
 import {Row} from './row.js'
 import {Window} from './window.js'
-import {decompress, ZstdError} from './zstd.js'
+import {Unpacker, ZstdError} from './zstd.js'
 
 function readHeader(window: Window, name: string): FileHeader {
   const head = () => window.bytes.subarray(0, window.end)
@@ -29,7 +28,7 @@ export class LogReader {
   private readonly window: Window
   private readonly blocks: BlockReader
   private readonly row = new Row()
-  private readonly unpacked = new Writer(0)
+  private readonly unpacker = new Unpacker()
   /** The rows of the current block that are still to come. */
   private rows: Buffer = Buffer.alloc(0)
   private rowsPos = 0
@@ -141,8 +140,8 @@ export class LogReader {
     this.afterDamage = false
     const start = window.pos - blocks.sizeBytes
     if (blocks.compressed) {
-      const rows = decompress(window.bytes.subarray(start, window.pos))
-      this.setRows(this.unpacked.reset().raw(rows).bytes, 0, rows.length)
+      const rows = this.unpacker.unpack(window.bytes.subarray(start, window.pos))
+      this.setRows(rows, 0, rows.length)
     } else this.setRows(window.bytes, start, window.pos)
     return true
   }

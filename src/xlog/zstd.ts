@@ -1,15 +1,16 @@
 // The package's own loader is asynchronous and reads the installation, and its exports hide the module itself.
 import wasmBytes from '../../node_modules/@bokuweb/zstd-wasm/dist/common/zstd.wasm'
+import {Writer} from '../msgpack/writer.js'
 
 /** A frame and what it unpacks to must fit in the module's memory together. */
-export const MAX_UNPACKED_BYTES = 2 ** 31 - 2 ** 24
+const MAX_UNPACKED_BYTES = 2 ** 31 - 2 ** 24
 
 const LEVEL = 3
 const FRAME_MAGIC = 0xfd2fb528
 const MAX_ZSTD_BLOCK_BYTES = 128 * 1024
 const PAGE_BYTES = 65536
-/** WebAssembly memory never shrinks, so an instance that grew past this is dropped after use. */
-const MAX_KEPT_MEMORY_BYTES = 32 * 2 ** 20
+/** WebAssembly memory never shrinks, so more than this is not given to the instance that everyone shares. */
+const MAX_SHARED_BYTES = 4 * 2 ** 20
 
 type Call = (...args: number[]) => number
 
@@ -30,7 +31,9 @@ export class ZstdError extends Error {
 }
 
 let compiled: WebAssembly.Module | undefined
-let loaded: ReturnType<typeof instantiate> | undefined
+let shared: Zstd | undefined
+
+type Zstd = ReturnType<typeof instantiate>
 
 function instantiate() {
   const abort = () => {
@@ -52,9 +55,8 @@ function instantiate() {
   return {memory, isError, packedBound, pack, unpack, malloc, free}
 }
 
-/** Runs one zstd call. The result is a view of the module's memory, valid until the next call. */
-function transform(operation: 'pack' | 'unpack', input: Uint8Array, capacity: number): Uint8Array {
-  const zstd = (loaded ??= instantiate())
+/** Runs one zstd call. The result is a view of the instance's memory, valid until its next call. */
+function transform(zstd: Zstd, operation: 'pack' | 'unpack', input: Uint8Array, capacity: number): Buffer {
   const source = zstd.malloc(input.length + capacity)
   if (source === 0) throw new ZstdError('there is not enough memory for it')
   try {
@@ -62,10 +64,9 @@ function transform(operation: 'pack' | 'unpack', input: Uint8Array, capacity: nu
     new Uint8Array(zstd.memory.buffer).set(input, source)
     const size = zstd[operation](target, capacity, source, input.length, LEVEL)
     if (zstd.isError(size)) throw new ZstdError(`zstd error ${-size}`)
-    return new Uint8Array(zstd.memory.buffer, target, size)
+    return Buffer.from(zstd.memory.buffer, target, size)
   } finally {
     zstd.free(source)
-    if (zstd.memory.buffer.byteLength > MAX_KEPT_MEMORY_BYTES) loaded = undefined
   }
 }
 
@@ -87,14 +88,24 @@ function unpackedBound(frame: Buffer): number {
   throw new ZstdError('its zstd frame is cut short')
 }
 
-/** Packs bytes into one frame, which is valid until the next call of this module. */
-export function compress(bytes: Uint8Array): Uint8Array {
-  return transform('pack', bytes, (loaded ??= instantiate()).packedBound(bytes.length))
+/** Packs bytes into one frame, which is valid until the next use of this module. */
+export function compress(bytes: Uint8Array): Buffer {
+  const zstd = bytes.length > MAX_SHARED_BYTES ? instantiate() : (shared ??= instantiate())
+  return transform(zstd, 'pack', bytes, zstd.packedBound(bytes.length))
 }
 
-/** Unpacks one frame; the result is valid until the next call of this module. Throws ZstdError. */
-export function decompress(frame: Buffer): Uint8Array {
-  const bound = unpackedBound(frame)
-  if (frame.length + bound > MAX_UNPACKED_BYTES) throw new ZstdError('unpacked, it is over the limit of 2 GiB')
-  return transform('unpack', frame, bound)
+/** Unpacks the frames of one reader. */
+export class Unpacker {
+  private readonly copy = new Writer(0)
+  /** A large block is read where it was unpacked, so that it is in memory only once. */
+  private own: Zstd | undefined
+
+  /** The result is valid until the next call. Throws ZstdError. */
+  unpack(frame: Buffer): Buffer {
+    const bound = unpackedBound(frame)
+    if (frame.length + bound > MAX_UNPACKED_BYTES) throw new ZstdError('unpacked, it is over the limit of 2 GiB')
+    if (bound > MAX_SHARED_BYTES) return transform((this.own ??= instantiate()), 'unpack', frame, bound)
+    const rows = transform((shared ??= instantiate()), 'unpack', frame, bound)
+    return this.copy.reset().raw(rows).view()
+  }
 }

@@ -1,8 +1,9 @@
-import {readdirSync, readFileSync, renameSync, rmSync, truncateSync, writeFileSync} from 'node:fs'
+import {mkdirSync, readdirSync, readFileSync, renameSync, rmSync, truncateSync, writeFileSync} from 'node:fs'
 import {basename, join} from 'node:path'
 import {describe, expect, test} from 'vitest'
 import {salvageLogs} from '../../src/inspect/salvage.js'
 import {exitCodeOf, verifyLogs} from '../../src/inspect/verify.js'
+import {runDocsCommands} from '../support/docs-page.js'
 import {cat, flipByte, inserts, packMap, rows, writeLog} from '../support/log-files.js'
 import {ctl} from '../support/process.js'
 import {tempDir} from '../support/temp.js'
@@ -102,6 +103,16 @@ describe('verify', () => {
       ],
     })
   })
+})
+
+test('the commands of the manual run as written', async () => {
+  const cwd = tempDir()
+  const data = join(cwd, 'data')
+  mkdirSync(data)
+  writeLog(data, [rows.space(512, 'orders', ['id']), rows.primaryKey(512, [[0, 'unsigned']])], {kind: 'SNAP'})
+  writeLog(data, inserts(50))
+  const {stdout} = await runDocsCommands('reading-logs.md', {cwd})
+  expect(stdout).toMatch(/lsn: 26.*orders +\[id: 42, .*50 rows.*can be recovered.*no row is lost/s)
 })
 
 describe('salvage', () => {

@@ -23,7 +23,12 @@ test('numbers are written as JavaScript writes them', () => {
   const near = (value) => value * (1 + (random(9) - 4) * Number.EPSILON)
   for (let round = 0; round < rounds * 200; round++) {
     const time = 1.7e9 + fraction() * 1e8
-    const doubles = [time, -fraction() * 10 ** random(12), near(random(1e6) / 10 ** random(6)), near(2 ** random(34))]
+    const doubles = [
+      time,
+      -fraction() * 10 ** random(12),
+      near(random(1e6) / 10 ** random(8)),
+      near(2 ** (random(40) - 6)),
+    ]
     for (const value of doubles) if (put(putDouble, value) !== plainDoubleText(value)) expect.fail(`double ${value}`)
     if (put(putMicrosecondTime, time) !== time.toFixed(6)) expect.fail(`time ${time}`)
     const integers = [Math.floor(fraction() * 2 ** random(54)), 10 ** random(16) - random(2), 2 ** 53 - 1 - random(1e9)]
