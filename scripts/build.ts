@@ -45,7 +45,8 @@ const {metafile} = await build({
   external: ['koffi', 'typescript', 'ts-node', 'tsx', 'msgpackr-extract'],
   alias: {'ctl-lua-vm': await buildLuaVm()},
   loader: {'.lua': 'text', '.bash': 'text', '.zsh': 'text', '.wasm': 'binary'},
-  define: {'import.meta.url': 'bundleUrl'},
+  // msgpackr would otherwise look for a native addon, which takes longer than it could save.
+  define: {'import.meta.url': 'bundleUrl', 'process.env.MSGPACKR_NATIVE_ACCELERATION_DISABLED': '"true"'},
   banner: {js: `'use strict';const bundleUrl = require('node:url').pathToFileURL(__filename).href;`},
   plugins: [
     lazyPackages(/@oclif\/core\/lib/, OCLIF_EXTRAS.split(' ')),
