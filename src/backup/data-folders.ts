@@ -1,18 +1,11 @@
-import {randomBytes} from 'node:crypto'
-import {chmodSync, closeSync, cpSync, existsSync, mkdirSync, openSync, readdirSync, realpathSync} from 'node:fs'
-import {rmdirSync, rmSync, statSync} from 'node:fs'
-import {basename, dirname, join, relative} from 'node:path'
+import {existsSync, readdirSync, realpathSync, statSync} from 'node:fs'
+import {basename, dirname} from 'node:path'
 import type {DataPaths, Instance} from '../config/instance.js'
-import {asUser, serviceUser, type Account} from '../config/service-user.js'
 import {CtlError} from '../errors/ctl-error.js'
-import {errorCode} from '../errors/system-error.js'
-import {createDirectory, mayRootCreate} from '../instance/directories.js'
-import {tryLock} from '../system/flock.js'
-import {scratchPath, type ScratchPath} from '../system/scratch-path.js'
-import {settleFolders, swapFolders, type FolderSwap} from './folder-swap.js'
-import type {DataFolders} from './write-recovery.js'
 
-const isInside = (path: string, folder: string) => path === folder || path.startsWith(`${folder}/`)
+export type DataFolders = Omit<DataPaths, 'logFile'>
+
+export const isInside = (path: string, folder: string) => path === folder || path.startsWith(`${folder}/`)
 const realPathOf = (path: string) => (existsSync(path) ? realpathSync(path) : path)
 
 /** The instance's data folders, less those that are inside another. */
@@ -25,124 +18,20 @@ export function holdsData(folder: string, {pathsFile}: Instance): boolean {
   return existsSync(folder) && readdirSync(folder).some((name) => name !== basename(pathsFile))
 }
 
-/** A restore replaces whole folders, so they must hold nothing else that is in use. */
-export function checkFoldersAreOwn(instance: Instance, paths: DataPaths): void {
+/** A restore replaces whole folders, so they must be movable, and hold nothing else that is in use. */
+export function checkFoldersCanMove(instance: Instance, paths: DataPaths): void {
   const {config, script} = instance
   const others = [config.path, script, paths.logFile, ...Object.values(config.dirs)].map(realPathOf)
   for (const folder of outermostFolders(paths)) {
+    if (existsSync(folder) && statSync(folder).dev !== statSync(dirname(folder)).dev) {
+      throw new CtlError(`the data folder ${folder} is a mount point, which cannot be moved aside`, [
+        'mount the folder above it instead, or unpack the backup with tar and move its files by hand',
+      ])
+    }
     const other = others.find((path) => isInside(path, folder))
     if (other === undefined) continue
     throw new CtlError(`the data folder ${folder} is not for data alone: ${other} is in it`, [
       `give ${instance.name} a folder of its own, or unpack the backup with tar and move its files by hand`,
     ])
-  }
-}
-
-/** New, empty folders beside an instance's data folders, which take their place all at once or not at all. */
-export class StagedFolders {
-  private readonly owner: Account | undefined
-  /** Who renames: the owner, unless the folders stand where only root may write. */
-  private renamer: Account | undefined
-  private swaps: FolderSwap[] = []
-  private scratch: ScratchPath[] = []
-  private readonly locks: number[] = []
-
-  constructor(
-    private readonly instance: Instance,
-    private readonly paths: DataFolders,
-  ) {
-    this.owner = this.renamer = serviceUser(instance.config)
-  }
-
-  /** Returns the folders to fill. Until `close`, no server can start on the old ones or the new. */
-  open(): DataFolders {
-    const {owner, paths} = this
-    const folders = [paths.memtxDir, paths.walDir, paths.vinylDir]
-    asUser(owner, () =>
-      folders.filter((folder) => !existsSync(folder)).map((folder) => mkdirSync(folder, {recursive: true})),
-    )
-    const needsRoot = (folder: string) =>
-      owner !== undefined && statSync(folder).uid === owner.uid && mayRootCreate(dirname(folder), owner)
-    if (outermostFolders(paths).every(needsRoot)) this.renamer = undefined
-    asUser(this.renamer, () =>
-      settleFolders(folders.map((folder) => join(realpathSync(dirname(folder)), basename(folder)))),
-    )
-    this.lock(paths.walDir)
-
-    const stamp = new Date().toISOString().replace(/[-:]|\.\d+/g, '')
-    for (const live of outermostFolders(paths)) this.stage(live, `${live}.before-restore-${stamp}`)
-    const staged = {
-      memtxDir: this.mirror(paths.memtxDir),
-      walDir: this.mirror(paths.walDir),
-      vinylDir: this.mirror(paths.vinylDir),
-    }
-    this.lock(staged.walDir)
-    this.keepPathsFile()
-    return staged
-  }
-
-  /** Puts the new folders in place, and returns where the old data is now. */
-  commit(): string[] {
-    for (const folder of this.scratch) folder.keep()
-    try {
-      asUser(this.renamer, () => swapFolders(this.swaps))
-    } catch (error) {
-      if (errorCode(error) !== 'EBUSY' && errorCode(error) !== 'EXDEV') throw error
-      throw new CtlError(
-        `${this.swaps.map(({live}) => live).join(' or ')} is a mount point, which cannot be moved aside`,
-        ['mount the folder above it instead, so that the data folder is a plain folder inside'],
-      )
-    }
-    this.scratch = []
-    const asides = this.swaps.map(({aside}) => aside)
-    for (const aside of asides.filter((folder) => !holdsData(folder, this.instance))) this.remove(aside)
-    return asides.filter((folder) => existsSync(folder))
-  }
-
-  close(): void {
-    for (const fd of this.locks.splice(0)) closeSync(fd)
-    for (const folder of this.scratch.splice(0)) {
-      if (existsSync(folder.path)) this.remove(folder.path)
-      folder.keep()
-    }
-  }
-
-  private lock(walDir: string): void {
-    const fd = asUser(this.owner, () => openSync(walDir, 'r'))
-    this.locks.push(fd)
-    if (!tryLock(fd)) throw new CtlError(`a server is running on ${walDir}`, ['stop it, then run the command again'])
-  }
-
-  private stage(live: string, wishedAside: string): void {
-    const staged = `${live}.restoring-${randomBytes(4).toString('hex')}`
-    let aside = wishedAside
-    for (let count = 2; existsSync(aside); count++) aside = `${wishedAside}-${count}`
-    if (this.renamer) asUser(this.renamer, () => mkdirSync(staged))
-    else createDirectory(staged, this.owner)
-    this.scratch.push(scratchPath(staged))
-    asUser(this.owner, () => chmodSync(staged, statSync(live).mode))
-    this.swaps.push({live, staged, aside})
-  }
-
-  /** The staged counterpart of a folder, which is created if it is inside another. */
-  private mirror(folder: string): string {
-    const real = realpathSync(folder)
-    const {live, staged} = this.swaps.find((swap) => isInside(real, swap.live))!
-    const mirrored = join(staged, relative(live, real))
-    asUser(this.owner, () => mkdirSync(mirrored, {recursive: true}))
-    return mirrored
-  }
-
-  /** The record of the paths that the script chose describes the instance, not its data. */
-  private keepPathsFile(): void {
-    const {pathsFile} = this.instance
-    if (!existsSync(pathsFile) || !this.swaps.some(({live}) => isInside(realpathSync(dirname(pathsFile)), live))) return
-    const copy = join(this.mirror(dirname(pathsFile)), basename(pathsFile))
-    asUser(this.owner, () => cpSync(pathsFile, copy, {preserveTimestamps: true}))
-  }
-
-  private remove(folder: string): void {
-    asUser(this.owner, () => readdirSync(folder).forEach((name) => rmSync(join(folder, name), {recursive: true})))
-    asUser(this.renamer, () => rmdirSync(folder))
   }
 }

@@ -19,7 +19,12 @@ type Steps = Generator<void>
 function* swapOne({live, staged, aside}: FolderSwap): Steps {
   renameSync(staged, aside)
   yield
-  exchangePaths(aside, live)
+  try {
+    exchangePaths(aside, live)
+  } catch (error) {
+    renameSync(aside, staged)
+    throw error
+  }
   yield
   syncPath(dirname(live))
 }

@@ -8,9 +8,10 @@ import {predictPaths} from '../instance/actual-paths.js'
 import {prepareDirectories} from '../instance/directories.js'
 import {claimPidFile, probeLiveness, releasePidFile} from '../instance/pid-file.js'
 import {publish} from '../system/durable-file.js'
-import {checkFoldersAreOwn, holdsData, outermostFolders, StagedFolders} from './data-folders.js'
+import {checkFoldersCanMove, holdsData, outermostFolders} from './data-folders.js'
 import {planWayTo, reportRecovery, type Recovery, type RecoveryReport} from './recovery.js'
 import {withRecoverySources, type RecoveryRequest} from './sources.js'
+import {StagedFolders} from './staged-folders.js'
 import {writeRecovery} from './write-recovery.js'
 
 export interface RestoreOptions extends RecoveryRequest {
@@ -98,7 +99,7 @@ export function restore(instance: Instance, options: RestoreOptions): Promise<Re
   return withRecoverySources(options, async (source, later) => {
     const savedScript = source.backup?.scriptPath
     const paths = pathsFor(instance, savedScript)
-    checkFoldersAreOwn(instance, paths)
+    checkFoldersCanMove(instance, paths)
     for (const obstacle of obstacles(instance, paths, options.force)) {
       if (!dryRun) throw obstacle
       progress.warn(`${obstacle.message}: ${obstacle.suggestions.join('; ')}`)

@@ -1,7 +1,6 @@
 import {closeSync, fsyncSync, mkdirSync, openSync, writeFileSync} from 'node:fs'
 import {dirname, join} from 'node:path'
 import type {Progress} from '../cli/progress.js'
-import type {DataPaths} from '../config/instance.js'
 import {asUser, type Account} from '../config/service-user.js'
 import {CtlError} from '../errors/ctl-error.js'
 import {History} from '../replay/source/history.js'
@@ -9,13 +8,12 @@ import {syncPath} from '../system/durable-file.js'
 import {logFileName} from '../xlog/directory.js'
 import {LogFileWriter} from '../xlog/file-writer.js'
 import {snapshotName} from './checkpoint.js'
+import type {DataFolders} from './data-folders.js'
 import type {FileCopy} from './file-copy.js'
 import type {Recovery} from './recovery.js'
 
 const FILE_MODE = 0o640
 const TRANSACTIONS_PER_REPORT = 8192
-
-export type DataFolders = Omit<DataPaths, 'logFile'>
 
 function sourceChanged(): CtlError {
   return new CtlError('the source changed while it was copied', ['run the command again'])

@@ -60,6 +60,10 @@ function causeOf(halt: Halt): CtlError {
   return explainSystemError(halt.error) ?? new CtlError(messageOf(halt.error), [], ExitCode.failed)
 }
 
+export function interruptedEarly(argv: readonly string[]): CtlError {
+  return new CtlError('interrupted before anything was applied', [`go on from there with: ${playCommand(argv, {})}`])
+}
+
 export function explainHalt(halt: Halt, context: HaltContext): Stop {
   const {argv, rowsLeft, resumeAt} = context
   const {message, suggestions, exitCode} = causeOf(halt)

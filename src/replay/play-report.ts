@@ -1,12 +1,18 @@
 import {counted} from '../inspect/wording.js'
 import type {Stop} from './halt.js'
+import type {PreparedPlay} from './prepare.js'
 import type {Pump} from './pump.js'
 import type {Route} from './routes.js'
-import type {SourcePlan} from './source/plan.js'
 import type {Survey} from './source/survey.js'
 import type {ConflictPolicy} from './target/sink.js'
 
-export interface SpaceReport {
+export interface PlayRun {
+  pump: Pump
+  atomic: boolean
+  stop: Stop | undefined
+}
+
+interface SpaceReport {
   id: number
   name: string | null
   targetId: number | null
@@ -38,11 +44,7 @@ function reportSpace({use, target, status}: Route): SpaceReport {
   return {id: space.id, name, targetId: target?.id ?? null, targetName: target?.name ?? null, status, rows, truncates}
 }
 
-export function reportOf(
-  target: string,
-  {plan, survey, routes}: {plan: SourcePlan; survey: Survey; routes: Route[]},
-  run?: {pump: Pump; atomic: boolean; stop: Stop | undefined},
-): PlayReport {
+export function reportOf(target: string, {plan, survey, routes}: PreparedPlay, run?: PlayRun): PlayReport {
   const {rows, transactions} = run?.pump ?? survey
   return {
     target,

@@ -1,46 +1,27 @@
 import {createHash} from 'node:crypto'
 import {resolve} from 'node:path'
 import {withInterruption} from '../cli/interruption.js'
-import type {Progress} from '../cli/progress.js'
 import {openChannel, type Channel} from '../console/channel.js'
 import {describeTarget, type Target} from '../console/target.js'
 import {CtlError} from '../errors/ctl-error.js'
 import {ServerError} from '../iproto/client.js'
-import {readFileHeader} from '../xlog/directory.js'
-import type {FilterOptions} from '../xlog/filter.js'
 import {Batcher} from './batcher.js'
-import {explainHalt} from './halt.js'
-import {reportOf, type PlayReport} from './play-report.js'
+import {explainHalt, interruptedEarly} from './halt.js'
+import {reportOf, type PlayReport, type PlayRun} from './play-report.js'
+import {preparePlay, type PreparedPlay, type PrepareOptions} from './prepare.js'
 import {Pump} from './pump.js'
-import {checkMappingsUsed, planRoutes, routingFailure, type Route, type SpaceMapping} from './routes.js'
-import {checkIdsAreFree, SchemaRows} from './schema-rows.js'
 import {openSource, type SourceFiles} from './source/files.js'
-import {planSource, type SourcePlan} from './source/plan.js'
-import {FIRST_SNAPSHOT_POSITION, formatPosition, parsePosition} from './source/position.js'
+import {formatPosition} from './source/position.js'
 import {Selection} from './source/selection.js'
-import {surveySource, type Survey} from './source/survey.js'
-import {readSpaces, readSystemTuples} from './target/catalog.js'
 import {LuaSink} from './target/lua-sink.js'
 import {PlainSink} from './target/plain-sink.js'
 import {ServerCode, type Sink, type SinkOptions} from './target/sink.js'
 
-export interface PlayOptions extends SinkOptions {
+export interface PlayOptions extends SinkOptions, PrepareOptions {
   paths: readonly string[]
-  filter: FilterOptions
-  mappings: readonly SpaceMapping[]
   dryRun: boolean
   /** The command's own arguments, from which the command that resumes it is made. */
   argv: readonly string[]
-  progress: Progress
-}
-
-/** A play that has been verified and checked against its target, with nothing applied yet. */
-interface PreparedPlay {
-  plan: SourcePlan
-  survey: Survey
-  routes: Route[]
-  schemaRows: SchemaRows | undefined
-  failure: CtlError | undefined
 }
 
 export interface PlayResult {
@@ -75,73 +56,54 @@ function rememberedPosition(sink: Sink): string {
   ])
 }
 
-async function prepare(channel: Channel, sources: SourceFiles[], options: PlayOptions): Promise<PreparedPlay> {
-  const {filter, mappings} = options
-  const resume = options.resume === undefined ? undefined : parsePosition(options.resume)
-  const plan = planSource(sources, filter, resume)
-  const survey = surveySource(plan, {filter, start: resume?.position ?? FIRST_SNAPSHOT_POSITION}, options.progress)
-  for (const warning of survey.warnings) options.progress.warn(warning)
+async function apply(prepared: PreparedPlay, sink: Sink, options: PlayOptions, signal: AbortSignal): Promise<PlayRun> {
+  const {plan, survey, routes, schemaRows} = prepared
+  const {argv, filter, progress} = options
+  const format = (position: number) => formatPosition(position, plan.snapshot?.signature)
+  const range = {start: survey.options.start, last: survey.lastPosition, formatPosition: format}
+  const selection = new Selection(plan, survey.options)
+  const batcher = new Batcher(selection, {routes, schemaRows, batchBytes: sink.batchBytes, ...range})
+  const pump = new Pump(sink, range.start)
+  await pump.run(batcher.batches(), signal, () => progress.update('applying', pump.rows, survey.rows))
+  selection.history.close()
+  if (schemaRows?.skippedAdminPassword) progress.warn("the target's admin keeps its own password, not the source's")
 
-  const first = plan.snapshot ?? plan.logs[0]
-  const spaces = await readSpaces(channel, {withTypes: first !== undefined && readFileHeader(first).format === '0.11'})
-  const routes = planRoutes(survey.uses.values(), mappings, spaces)
-  if (!resume) checkMappingsUsed(mappings, routes)
-  const failure = routingFailure(routes, spaces)
-  const existing = survey.schemaRows > 0 ? await readSystemTuples(channel) : undefined
-  if (existing) checkIdsAreFree(survey.created, existing)
-  return {plan, survey, routes, schemaRows: existing && new SchemaRows(existing), failure}
+  const {atomic} = sink
+  const rowsLeft = filter.limit && Math.max(0, filter.limit - pump.rows)
+  const context = {plan, atomic, argv, rowsLeft, resumeAt: format(pump.position), translating: batcher.position}
+  return {pump, atomic, stop: pump.halt && explainHalt(pump.halt, context)}
 }
 
-async function apply({plan, survey, routes, schemaRows}: PreparedPlay, sink: Sink, options: PlayOptions) {
-  const start = plan.snapshot ? survey.options.start : Math.max(survey.options.start, 0)
-  const format = (position: number) => formatPosition(position, plan.snapshot?.signature)
-  const selection = new Selection(plan, survey.options)
-  const {batchBytes} = sink
-  const batcher = new Batcher(selection, {
-    routes,
-    schemaRows,
-    batchBytes,
-    start,
-    last: survey.lastPosition,
-    formatPosition: format,
-  })
-  const pump = new Pump(sink, start)
-  try {
-    const onProgress = () => options.progress.update('applying', pump.rows, survey.rows)
-    await withInterruption((signal) => pump.run(batcher.batches(), signal, onProgress))
-  } finally {
-    selection.history.close()
+async function playOver(
+  channel: Channel,
+  label: string,
+  sources: SourceFiles[],
+  given: PlayOptions,
+): Promise<PlayResult> {
+  // Opening the sink also stops what is left of an earlier run, which a dry run must not do.
+  if (given.dryRun) {
+    const prepared = await preparePlay(channel, sources, given)
+    return {report: reportOf(label, prepared), failure: prepared.failure}
   }
-  if (schemaRows?.skippedAdminPassword)
-    options.progress.warn("the target's admin keeps its own password, not the source's")
-  const {limit} = options.filter
-  const stop =
-    pump.halt &&
-    explainHalt(pump.halt, {
-      plan,
-      atomic: sink.atomic,
-      argv: options.argv,
-      rowsLeft: limit && Math.max(0, limit - pump.rows),
-      resumeAt: format(pump.position),
-      translating: batcher.position,
+  const sink = await openSink(channel, given)
+  const options = given.resume === 'auto' ? {...given, resume: rememberedPosition(sink)} : given
+  return withInterruption(async (signal) => {
+    const prepared = await preparePlay(channel, sources, {...options, signal}).catch((error: unknown) => {
+      throw signal.aborted ? interruptedEarly(options.argv) : error
     })
-  return {pump, stop}
+    if (prepared.failure) throw prepared.failure
+    const run = await apply(prepared, sink, options, signal)
+    return {report: reportOf(label, prepared, run), failure: run.stop?.error}
+  })
 }
 
 /** Verifies the files, checks them against the target, and applies them. It throws only while nothing is applied. */
-export async function play(target: Target, given: PlayOptions): Promise<PlayResult> {
+export async function play(target: Target, options: PlayOptions): Promise<PlayResult> {
   const channel = await openChannel(target)
   const sources: SourceFiles[] = []
   try {
-    for (const path of given.paths) sources.push(await openSource(path))
-    // Opening the sink also stops what is left of an earlier run, which a dry run must not do.
-    const sink = given.dryRun ? undefined : await openSink(channel, given)
-    const options = sink && given.resume === 'auto' ? {...given, resume: rememberedPosition(sink)} : given
-    const prepared = await prepare(channel, sources, options)
-    if (!sink) return {report: reportOf(describeTarget(target), prepared), failure: prepared.failure}
-    if (prepared.failure) throw prepared.failure
-    const {pump, stop} = await apply(prepared, sink, options)
-    return {report: reportOf(describeTarget(target), prepared, {pump, atomic: sink.atomic, stop}), failure: stop?.error}
+    for (const path of options.paths) sources.push(await openSource(path))
+    return await playOver(channel, describeTarget(target), sources, options)
   } finally {
     channel.close()
     for (const source of sources) source.dispose()

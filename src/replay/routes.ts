@@ -99,10 +99,16 @@ export function routingFailure(
 }
 
 /** A mistyped OLD would let rows into the very space that they were to be kept out of. */
-export function checkMappingsUsed(mappings: readonly SpaceMapping[], routes: readonly Route[]): void {
-  const unused = mappings.find((mapping) => !routes.some((route) => route.mapping === mapping))
-  if (!unused || routes.length === 0) return
-  throw new CtlError(`--map-space ${unused.from}=${unused.to}: no row to be played is in a space ${unused.from}`, [
-    `the rows are in: ${routes.map((route) => describeSpace(route.use.space)).join(', ')}`,
+export function checkMappings(
+  mappings: readonly SpaceMapping[],
+  routes: readonly Route[],
+  sourceNames: readonly string[],
+): void {
+  const unknown = mappings.find(
+    (mapping) => !sourceNames.includes(String(mapping.from)) && !routes.some((route) => route.mapping === mapping),
+  )
+  if (!unknown || routes.length === 0) return
+  throw new CtlError(`--map-space ${unknown.from}=${unknown.to}: no row to be played is in a space ${unknown.from}`, [
+    `mend it or leave it out; the rows are in ${routes.map((route) => describeSpace(route.use.space)).join(', ')}`,
   ])
 }

@@ -10,13 +10,13 @@ import {RowType} from '../../src/xlog/row-types.js'
 import {EPOCH, flipByte, inserts, packMap, rows, writeLog} from '../support/log-files.js'
 import {tempDir} from '../support/temp.js'
 
-const silent = {update() {}, warn() {}}
+const silent = {progress: {update() {}, warn() {}}}
 
 /** The first field of each row that a play would take. */
 async function chosenKeys(paths, filter = {}, resumeAt?: string) {
   const resume = resumeAt && parsePosition(resumeAt)
   const plan = planSource(await Promise.all([paths].flat().map(openSource)), filter, resume)
-  const survey = surveySource(plan, {filter, start: resume?.position ?? FIRST_SNAPSHOT_POSITION}, silent)
+  const survey = await surveySource(plan, {filter, start: resume?.position ?? FIRST_SNAPSHOT_POSITION}, silent)
   const selection = new Selection(plan, survey.options)
   const keys = []
   for (let chosen; (chosen = selection.next());) keys.push(...chosen.map(({row}) => decodeValue(row.tuple)[0]))

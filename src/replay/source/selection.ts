@@ -37,7 +37,7 @@ export class Selection {
   readonly leftOut = {rolledBack: 0, schemaChanges: 0}
   /** The latest transaction, with the rows that were not chosen. */
   transaction: readonly Row[] = []
-  private readonly schema = new Schema()
+  readonly schema = new Schema()
   private readonly spaces = new SourceSpaces(this.schema)
   private readonly bounds: Bounds
   private rowsLeft: number

@@ -1,3 +1,4 @@
+import {setImmediate as nextTurn} from 'node:timers/promises'
 import type {Progress} from '../../cli/progress.js'
 import {CtlError, ExitCode} from '../../errors/ctl-error.js'
 import {RowType} from '../../xlog/row-types.js'
@@ -37,8 +38,15 @@ export interface Survey {
   schemaRows: number
   uses: Map<number, SpaceUse>
   created: NamedObject[]
+  /** The names of the source's spaces where its files end. */
+  spaceNames: string[]
   leftOut: Selection['leftOut']
   warnings: string[]
+}
+
+export interface Watchers {
+  progress: Progress
+  signal?: AbortSignal
 }
 
 const NAMED_OBJECT_SPACES: readonly number[] = [SchemaSpace.user, SchemaSpace.func, SchemaSpace.sequence]
@@ -67,13 +75,21 @@ function count(chosen: ChosenRow, survey: Survey): void {
   else use!.truncates++
 }
 
-function readAll(selection: Selection, survey: Survey, found: Rollbacks, progress: Progress): void {
+async function readAll(
+  selection: Selection,
+  survey: Survey,
+  found: Rollbacks,
+  {progress, signal}: Watchers,
+): Promise<void> {
   try {
     for (let chosen = selection.next(), read = 0; chosen; chosen = selection.next()) {
       if (!selection.history.inSnapshot) for (const row of selection.transaction) found.observe(row)
       for (const row of chosen) count(row, survey)
       if (chosen.length > 0) survey.transactions++
-      if (++read % TRANSACTIONS_PER_REPORT === 0) progress.update('verifying', selection.history.shareRead, 1)
+      if (++read % TRANSACTIONS_PER_REPORT !== 0) continue
+      progress.update('verifying', selection.history.shareRead, 1)
+      await nextTurn()
+      signal?.throwIfAborted()
     }
   } catch (error) {
     // What follows the wanted rows is read only for the rollbacks that it may hold.
@@ -84,11 +100,25 @@ function readAll(selection: Selection, survey: Survey, found: Rollbacks, progres
   }
 }
 
-function surveyOnce(plan: SourcePlan, options: SelectionOptions, found: Rollbacks, progress: Progress): Survey {
+async function surveyOnce(
+  plan: SourcePlan,
+  options: SelectionOptions,
+  found: Rollbacks,
+  watchers: Watchers,
+): Promise<Survey> {
   const selection = new Selection(plan, options)
   const counts = {lastPosition: -Infinity, rows: 0, transactions: 0, schemaRows: 0}
-  const survey: Survey = {options, ...counts, uses: new Map(), created: [], leftOut: selection.leftOut, warnings: []}
-  readAll(selection, survey, found, progress)
+  const survey: Survey = {
+    options,
+    ...counts,
+    uses: new Map(),
+    created: [],
+    spaceNames: [],
+    leftOut: selection.leftOut,
+    warnings: [],
+  }
+  await readAll(selection, survey, found, watchers)
+  survey.spaceNames = selection.schema.allSpaces().map(({name}) => name)
   survey.warnings.unshift(...plan.warnings, ...selection.history.warnings, ...selection.warnings)
   const [unknown] = selection.filter.unknownSpaceNames()
   if (unknown === undefined) return survey
@@ -98,12 +128,12 @@ function surveyOnce(plan: SourcePlan, options: SelectionOptions, found: Rollback
 }
 
 /** Reads the files through. Throws on damage or a gap among the rows that are wanted. */
-export function surveySource(
+export async function surveySource(
   plan: SourcePlan,
   options: Omit<SelectionOptions, 'rollbacks'>,
-  progress: Progress,
-): Survey {
+  watchers: Watchers,
+): Promise<Survey> {
   const found = new Rollbacks()
-  const survey = surveyOnce(plan, {...options, rollbacks: new Rollbacks()}, found, progress)
-  return found.isEmpty ? survey : surveyOnce(plan, {...options, rollbacks: found}, new Rollbacks(), progress)
+  const survey = await surveyOnce(plan, {...options, rollbacks: new Rollbacks()}, found, watchers)
+  return found.isEmpty ? survey : surveyOnce(plan, {...options, rollbacks: found}, new Rollbacks(), watchers)
 }

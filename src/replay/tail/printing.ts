@@ -12,8 +12,8 @@ import {Schema} from '../../xlog/schema.js'
 import type {Vclock} from '../../xlog/vclock.js'
 import {View} from '../target/catalog.js'
 import {selectAll} from '../target/system-tuples.js'
-import {rowsAreGone, type Follower} from './follow.js'
 import type {Holdings, Replica} from './replica.js'
+import {rowsAreGone, type Follower} from './subscription.js'
 
 function insertion(spaceId: number, tuple: Buffer): Row {
   const row = new Writer().mapLength(1).integer(Key.type).integer(RowType.insert)

@@ -9,9 +9,9 @@ import type {Row} from '../../xlog/row.js'
 import type {Vclock} from '../../xlog/vclock.js'
 import {describeVclock} from '../moment.js'
 import {writeFirstSnapshot} from './first-snapshot.js'
-import type {Follower} from './follow.js'
 import {GrowingLog, sealLog} from './growing-log.js'
 import type {Replica} from './replica.js'
+import type {Follower} from './subscription.js'
 
 /** Tarantool's default `wal_max_size`. */
 const MAX_LOG_BYTES = 256 * 2 ** 20

@@ -8,16 +8,21 @@ local HEADER_BYTES = 15
 
 -- Addresses travel as plain numbers, which spares the interpreter an object for each pointer.
 local function bind(name, parameters)
-    pcall(ffi.cdef, ('void ctl_play_%s(void) asm("box_%s");'):format(name, name))
+    ffi.cdef(('void ctl_play_%s(void) asm("box_%s");'):format(name, name))
     return ffi.cast(('int (*)(uint32_t, %s, uintptr_t)'):format(parameters), ffi.C['ctl_play_' .. name])
 end
 
+-- LuaJIT never frees a C type and has room for only so many, so a server binds these once.
 local SPAN = 'uintptr_t, uintptr_t'
-local insert = bind('insert', SPAN)
-local replace = bind('replace', SPAN)
-local delete = bind('delete', 'uint32_t, ' .. SPAN)
-local update = bind('update', ('uint32_t, %s, %s, int'):format(SPAN, SPAN))
-local upsert = bind('upsert', ('uint32_t, %s, %s, int'):format(SPAN, SPAN))
+local api = package.loaded['ctl.change_api'] or {
+    insert = bind('insert', SPAN),
+    replace = bind('replace', SPAN),
+    delete = bind('delete', 'uint32_t, ' .. SPAN),
+    update = bind('update', ('uint32_t, %s, %s, int'):format(SPAN, SPAN)),
+    upsert = bind('upsert', ('uint32_t, %s, %s, int'):format(SPAN, SPAN)),
+}
+package.loaded['ctl.change_api'] = api
+local insert, replace, delete, update, upsert = api.insert, api.replace, api.delete, api.update, api.upsert
 
 local function apply(batch, on_conflict)
     local address = tonumber(ffi.cast('uintptr_t', ffi.cast('const char *', batch)))

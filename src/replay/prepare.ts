@@ -1,0 +1,55 @@
+import type {Channel} from '../console/channel.js'
+import type {CtlError} from '../errors/ctl-error.js'
+import {readFileHeader} from '../xlog/directory.js'
+import type {FilterOptions} from '../xlog/filter.js'
+import {checkMappings, planRoutes, routingFailure, type Route, type SpaceMapping} from './routes.js'
+import {checkIdsAreFree, SchemaRows} from './schema-rows.js'
+import type {SourceFiles} from './source/files.js'
+import {planSource, type SourcePlan} from './source/plan.js'
+import {FIRST_SNAPSHOT_POSITION, parsePosition} from './source/position.js'
+import {surveySource, type Survey, type Watchers} from './source/survey.js'
+import {readSpaces, readSystemTuples} from './target/catalog.js'
+
+export interface PrepareOptions extends Watchers {
+  filter: FilterOptions
+  mappings: readonly SpaceMapping[]
+  resume: string | undefined
+}
+
+/** A play that has been verified and checked against its target, with nothing applied yet. */
+export interface PreparedPlay {
+  plan: SourcePlan
+  survey: Survey
+  routes: Route[]
+  schemaRows: SchemaRows | undefined
+  /** Set if some space has nowhere to go. */
+  failure: CtlError | undefined
+}
+
+export async function preparePlay(
+  channel: Channel,
+  sources: SourceFiles[],
+  options: PrepareOptions,
+): Promise<PreparedPlay> {
+  const {filter, mappings, progress} = options
+  const resume = options.resume === undefined ? undefined : parsePosition(options.resume)
+  const plan = planSource(sources, filter, resume)
+  const start = resume?.position ?? (plan.snapshot ? FIRST_SNAPSHOT_POSITION : 0)
+  const survey = await surveySource(plan, {filter, start}, options)
+  for (const warning of survey.warnings) progress.warn(warning)
+
+  const first = plan.snapshot ?? plan.logs[0]
+  const spaces = await readSpaces(channel, {withTypes: first !== undefined && readFileHeader(first).format === '0.11'})
+  const routes = planRoutes(survey.uses.values(), mappings, spaces)
+  // By the time of a resumption, a space that is mapped by id may have no rows left.
+  checkMappings(resume ? mappings.filter(({from}) => typeof from === 'string') : mappings, routes, survey.spaceNames)
+  const existing = survey.schemaRows > 0 ? await readSystemTuples(channel) : undefined
+  if (existing) checkIdsAreFree(survey.created, existing)
+  return {
+    plan,
+    survey,
+    routes,
+    schemaRows: existing && new SchemaRows(existing),
+    failure: routingFailure(routes, spaces),
+  }
+}
