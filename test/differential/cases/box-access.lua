@@ -141,4 +141,5 @@ session.settings.error_marshaling_enabled, session.settings.sql_default_engine
 session.settings.error_marshaling_enabled = 1
 session.settings.foo = 1
 session.settings.error_marshaling_enabled = true return box.space._session_settings:get('error_marshaling_enabled')
+for number = 1, 40 do local made, reason = pcall(user.create, 'many' .. number) if not made then return number, reason end end
 ]==])

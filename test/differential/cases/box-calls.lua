@@ -47,7 +47,7 @@ c:eval('return session.push(print)')
 s:on_replace(function() writer = {session.type(), session.effective_user()} end) c:reload_schema() return c.space.s:insert({1}), writer
 s:before_replace(function(_, new) if new[1] == 3 then error('three', 0) end return new:update({{'=', 2, 'stamped'}}) end) return c.space.s:insert({2}), pcall(c.space.s.insert, c.space.s, {3})
 box.schema.user.create('u', {password = 'p'}) events, closed = {}, fiber.channel(9)
-function noting(event) return function(...) table.insert(events, {event, session.user(), session.effective_user(), session.peer(), ...}) end end
+function noting(event) return function(...) table.insert(events, {event, session.user(), session.effective_user(), ...}) end end
 session.on_connect(noting('connect')) session.on_auth(noting('auth')) session.on_disconnect(function() noting('disconnect')() closed:put(true) end)
 function visit(login) events = {} local client = net.connect(login .. '@' .. uri) local reason = client.error client:close() closed:get(10) return reason, events end
 visit('u:p')

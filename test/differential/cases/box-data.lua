@@ -86,6 +86,13 @@ bits = h:create_index('bits', {type = 'bitset'}) return bits:select(1, {iterator
 bits:get(5)
 area = h:create_index('area', {type = 'rtree', parts = {3, 'array'}}) return area:select({5, 5}, {iterator = 'NEIGHBOR'}), area:select({0, 0, 2, 2}, {iterator = 'LE'}), area:select({{0, 0, 2, 2}}, {iterator = 'OVERLAPS'})
 area:select({1})
+before = box.stat().ERROR.total pcall(s.insert, s, {1}) pcall(box.error, 1, 'x') pcall(error, 'x') return box.stat().ERROR.total - before
+s:insert({20, 'sparse', [30] = 1})
+s:insert({20, 'numbers', {2^63, -2^63, 2^64, -0.0}})
+s:insert(setmetatable({21, 'a'}, {__serialize = 'map'}))
+s:update(20, {{'=', 3, s:get(1)}})
+seen = {} for _, t in names:pairs() do table.insert(seen, t.id) names:drop() end return seen
+seen = {} for _, t in s:pairs() do table.insert(seen, t.id) s:truncate() end return seen
 box.cfg({read_only = true}) return pcall(s.insert, s, {99, 'x'})
 box.schema.space.create('r')
 ]==])

@@ -72,5 +72,9 @@ with('on_replace', function(old, new) log:auto_increment({old[2], new[2]}) end),
 with('on_replace', function() log:auto_increment({}) error('undo both', 0) end), log:select()
 order = {} with('on_replace', function() box.on_commit(note('committed')) end) return order
 a = s:before_replace(function(_, new) return new:update({{'!', -1, 'a'}}) end) b = s:before_replace(function(_, new) return new:update({{'!', -1, 'b'}}) end) return s:replace({1})
+s:before_replace(nil, a) s:before_replace(nil, b) box.begin() s:replace({1}) fiber.new(function() end) fiber.channel(1):put(1) coroutine.wrap(coroutine.yield)() return pcall(box.commit)
+box.begin() s:replace({1}) local refused = {pcall(s.create_index, s, 'late')} box.rollback() return refused
+box.atomic(box.atomic, print)
+once = s:on_replace(function() s:on_replace(nil, once) end) s:replace({1}) return s:on_replace()
 seen = {} box.space._space:on_replace(function(_, new) table.insert(seen, new.name) end) box.schema.space.create('watched') return seen
 ]==])

@@ -1,4 +1,7 @@
-/** The attributes of schema objects, as Lua's `box.space`, `box.sequence` and `box.func` show them. */
+/**
+ * The attributes of schema objects, as Lua's `box.space`, `box.sequence` and `box.func` show them. The order in which
+ * they are set decides the order in which the console prints them, and is chosen to give Tarantool's.
+ */
 import {pushInt64} from '../../../lua/int64.js'
 import type {Lua, Pushable} from '../../../lua/lua.js'
 import type {Integer} from '../../../msgpack/types.js'
@@ -17,11 +20,11 @@ export function pushSigned(lua: Lua, value: Integer): void {
 /** Collation 0 is `none`. */
 export function partAttributes({fieldNo, type, isNullable, collation, path}: PartDef): Pushable {
   return {
-    fieldno: fieldNo + 1,
     type,
-    is_nullable: isNullable,
+    fieldno: fieldNo + 1,
     path,
     collation: collation?.id ? collation.name : undefined,
+    is_nullable: isNullable,
   }
 }
 
@@ -29,14 +32,14 @@ function indexAttributes(space: Space, index: IndexDef): Pushable {
   const func = index.functionId === 0 ? undefined : server.db.schema.functions.get(index.functionId)
   const sequence = index.id === 0 ? space.sequence : undefined
   return {
-    id: index.id,
     space_id: space.def.id,
-    name: index.name,
     type: index.type,
-    unique: index.type === 'TREE' || index.type === 'HASH' ? index.isUnique : undefined,
-    dimension: index.type === 'RTREE' ? index.dimension : undefined,
+    name: index.name,
+    func: func ? {fid: func.id, name: func.name} : false,
     parts: index.parts.map(partAttributes),
-    func: func && {fid: func.id, name: func.name},
+    unique: index.type === 'TREE' || index.type === 'HASH' ? index.isUnique : undefined,
+    id: index.id,
+    dimension: index.type === 'RTREE' ? index.dimension : undefined,
     sequence_id: sequence?.sequenceId,
     sequence_fieldno: sequence && sequence.fieldNo + 1,
     sequence_path: sequence?.path,
@@ -48,16 +51,18 @@ export function pushSpaceAttributes(lua: Lua, space: Space): number {
   const {id, name, engine, fieldCount, isTemporary, isLocal} = space.def
   const enabled = space.index(0) !== undefined
   return lua.results(
-    {id, name, engine, field_count: fieldCount, temporary: isTemporary, is_local: isLocal, is_sync: false, enabled},
+    {field_count: fieldCount, id, name, is_local: isLocal, is_sync: false, enabled, engine, temporary: isTemporary},
     space.indexes.map((index) => indexAttributes(space, index.def)),
   )
 }
 
 export function pushSequenceAttributes(lua: Lua, sequence: SequenceDef): number {
-  lua.push({id: sequence.id, uid: sequence.ownerId, name: sequence.name, cycle: sequence.cycle})
-  for (const name of ['step', 'min', 'max', 'start', 'cache'] as const) {
-    pushSigned(lua, sequence[name])
-    lua.setField(-2, name)
+  const {step, ownerId: uid, id, start, name, cache, max, min, cycle} = sequence
+  lua.newTable()
+  for (const [key, value] of Object.entries({step, uid, id, start, name, cache, max, min, cycle})) {
+    if (typeof value === 'bigint') pushSigned(lua, value)
+    else lua.push(value)
+    lua.setField(-2, key)
   }
   return 1
 }

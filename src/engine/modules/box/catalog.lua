@@ -23,7 +23,9 @@ local function update(objects, id, attributes, metatable)
     if object then remove(objects, object) end
     if not attributes then return nil end
     if object then
-        for _, name in ipairs(OPTIONAL_ATTRIBUTES) do object[name] = nil end
+        for _, name in ipairs(OPTIONAL_ATTRIBUTES) do
+            if object[name] ~= nil then object[name] = nil end
+        end
         for name, value in pairs(attributes) do object[name] = value end
     else
         object = setmetatable(attributes, metatable)
@@ -34,7 +36,10 @@ end
 
 local function update_indexes(indexes, described)
     local attributes_by_id = {}
-    for _, attributes in ipairs(described) do attributes_by_id[attributes.id] = attributes end
+    for _, attributes in ipairs(described) do
+        attributes.func = attributes.func or nil
+        attributes_by_id[attributes.id] = attributes
+    end
     for id, index in pairs(indexes) do
         if type(id) == 'number' and not attributes_by_id[id] then remove(indexes, index) end
     end
@@ -76,7 +81,10 @@ function catalog.refresh_space(id, attributes, indexes)
     local space = update(spaces, id, attributes, space_metatable)
     if not space then return end
     if not space.index then
-        space.index, space.ck_constraint, space.on_replace, space.before_replace = {}, {}, on_replace, before_replace
+        space.before_replace = before_replace
+        space.index = {}
+        space.on_replace = on_replace
+        space.ck_constraint = {}
     end
     update_indexes(space.index, indexes)
 end

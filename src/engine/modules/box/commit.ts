@@ -1,9 +1,44 @@
 import type {Lua} from '../../../lua/lua.js'
-import {canYield, park, type Wait} from '../../runtime/scheduler.js'
+import {
+  canYield,
+  fiberHooks,
+  hasReadyFibers,
+  park,
+  runningFiber,
+  type Fiber,
+  type Wait,
+} from '../../runtime/scheduler.js'
 import {server} from '../../server/server.js'
 import type {BoxError, Caller} from '../../storage/index.js'
 
+/** About a millisecond's worth: the longest that sockets and timers wait behind a writer that has the engine to itself. */
+const MAX_COMMITS_IN_PLACE = 64
+
 const {db} = server
+
+/** The fiber that committed last, for as long as no other runs. */
+let loneWriter: Fiber | undefined
+let commitsInPlace = 0
+
+function noteOtherFiber(fiber: Fiber): void {
+  if (fiber !== loneWriter) loneWriter = undefined
+}
+
+fiberHooks.onYield.push(noteOtherFiber)
+fiberHooks.onEnd.push(noteOtherFiber)
+
+/**
+ * Sleeping through a write costs more than the write. It lets other fibers run and share that write, so a fiber that
+ * keeps finding itself alone does without it. A sync is slow enough to be always worth sleeping through.
+ */
+function mayWriteInPlace(): boolean {
+  const fiber = runningFiber()
+  const isAlone = fiber === loneWriter && !hasReadyFibers()
+  loneWriter = fiber
+  if (isAlone && server.config.wal_mode === 'write' && ++commitsInPlace < MAX_COMMITS_IN_PLACE) return true
+  commitsInPlace = 0
+  return false
+}
 
 /**
  * Commits, and ends a host function whose `resultCount` results are pushed already. The fiber sleeps until the rows
@@ -21,7 +56,7 @@ export function commit(lua: Lua, caller: Caller, resultCount: number): number {
     wait?.wake(finish)
   })
   if (isDone) return resultCount
-  if (canYield(lua)) return park(lua, (parked) => void (wait = parked), {cancellable: false})
+  if (!mayWriteInPlace() && canYield(lua)) return park(lua, (parked) => void (wait = parked), {cancellable: false})
   server.flushJournal()
   return finish()
 }

@@ -1,14 +1,21 @@
 import {HandleType} from '../../../lua/cdata.js'
 import {addErrorTranslator, type Lua} from '../../../lua/lua.js'
+import {server} from '../../server/server.js'
 import {BoxError} from '../../storage/index.js'
 import {currentContext} from './context.js'
 import {ErrorObject} from './error-object.js'
 
 export const ErrorValue = new HandleType<ErrorObject>('error', {cdata: true})
 
+/** For `box.stat`, once for each error that is made. */
+export function countError(error: ErrorObject): void {
+  if (error.isClientError) server.statistics.errors++
+}
+
 /** Pushes an error that is about to be raised, which makes it the fiber's `box.error.last()`. */
 export function pushRaised(lua: Lua, error: BoxError): void {
   const object = ErrorObject.from(error)
+  if (object !== error) countError(object)
   currentContext().lastError = object
   ErrorValue.push(lua, object)
 }

@@ -7,7 +7,7 @@ import {ERROR_NAMES, ERROR_TEMPLATES, ErrorCode, UnsupportedFeatureError} from '
 import {currentContext} from './context.js'
 import {ErrorObject} from './error-object.js'
 import {readErrorStack, writeErrorStack} from './error-stack.js'
-import {ErrorValue, pushRaised} from './error-value.js'
+import {countError, ErrorValue, pushRaised} from './error-value.js'
 
 /** The sizes of Tarantool's buffers, less the closing zero. */
 const MAX_MESSAGE_BYTES = 511
@@ -46,6 +46,7 @@ function newError(lua: Lua): number {
   const customType = lua.isNil(3) ? undefined : lua.checkBytes(3).toString('utf8', 0, MAX_CUSTOM_TYPE_BYTES)
   const error = new ErrorObject(lua.checkInteger(1), message, customType === undefined ? 'ClientError' : 'CustomError')
   error.customType = customType
+  countError(error)
   const position = /^(.*):(\d+): ?$/s.exec(lua.where(lua.checkInteger(4)))
   if (position) [error.file, error.line] = [position[1]!, Number(position[2])]
   return pushOptional(lua, error)

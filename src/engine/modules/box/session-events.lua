@@ -15,10 +15,10 @@ for event in pairs(lists) do
     end
 end
 
--- Whoever is at the other end, triggers act as admin; only a refusal is reported as the user who was refused.
+-- Whoever is at the other end, a connection's start and end are handled as admin.
 function events.run(event, ...)
     if #lists[event] == 0 then return end
-    local user_id = event == 'on_access_denied' and host.euid() or box.schema.ADMIN_ID
+    local user_id = (event == 'on_connect' or event == 'on_disconnect') and box.schema.ADMIN_ID or host.euid()
     import('box/as-user')(user_id, import('box/triggers').run, lists[event], ...)
 end
 

@@ -21,28 +21,26 @@ function session.push(...)
     if select('#', ...) ~= 1 then error('Usage: box.session.push(data)', 0) end
     local succeeded, failure = pcall(events.console_push() or host.push, (...))
     if succeeded then return true end
-    return nil, failure
+    return nil, type(failure) == 'string' and box.error.new(box.error.PROC_LUA, failure) or failure
 end
 
--- A view of the space _session_settings. A fiber must have its session before it can have settings.
-local function settings_space()
+-- Settings are rows of _session_settings, which only admin may use. Asking for the id gives the fiber its session.
+local function use_settings(method, ...)
     host.id()
-    return box.space._session_settings
+    local space = box.space._session_settings
+    return import('box/as-user')(box.schema.ADMIN_ID, space[method], space, ...)
 end
 
 local function setting_row(name)
-    return settings_space():get({name}) or box.error(box.error.NO_SUCH_SESSION_SETTING, name)
+    return use_settings('get', {name}) or box.error(box.error.NO_SUCH_SESSION_SETTING, name)
 end
 
 session.settings = setmetatable({}, {
     __index = function(_, name) return setting_row(name)[2] end,
-    __newindex = function(_, name, value)
-        setting_row(name)
-        import('box/as-user')(box.schema.ADMIN_ID, settings_space().update, settings_space(), {name}, {{'=', 2, value}})
-    end,
+    __newindex = function(_, name, value) use_settings('update', {setting_row(name)[1]}, {{'=', 2, value}}) end,
     __serialize = function()
         local values = {}
-        for _, row in ipairs(settings_space():select()) do values[row[1]] = row[2] end
+        for _, row in ipairs(use_settings('select')) do values[row[1]] = row[2] end
         return values
     end,
 })

@@ -121,6 +121,11 @@ function methods.create_check_constraint()
     import('box/error.host').unsupported('check constraints, which are SQL')
 end
 
+function methods.alter(self, options)
+    check_self(self, 'alter')
+    return box.schema.space.alter(self.id, options)
+end
+
 function methods.rename(self, name)
     check_self(self, 'rename')
     return box.schema.space.rename(self.id, name)

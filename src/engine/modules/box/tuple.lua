@@ -52,17 +52,17 @@ function methods.next(self, position)
     return position + 1, field(self, position + 1)
 end
 
--- Takes up after field `position`; unlike `next`, it refuses a position that the tuple does not have.
-local function step(self, position)
-    if position ~= nil and (type(position) ~= 'number' or position < 0 or position > field_count(self)) then
-        error("error: invalid key to 'next'")
-    end
-    return methods.next(self, position)
+-- Walks the decoded fields, since finding each anew in the tuple would take quadratic time.
+local function step(fields, position)
+    position = position or 0
+    if type(position) ~= 'number' or position < 0 or position > #fields then error("error: invalid key to 'next'") end
+    if position == #fields then return nil end
+    return position + 1, fields[position + 1]
 end
 
 function methods.pairs(self, position)
     check_self(self, 'tuple:pairs(tuple[, pos])')
-    return require('fun').wrap(step, self, position)
+    return require('fun').wrap(step, to_table(self), position)
 end
 
 methods.ipairs = methods.pairs
@@ -71,7 +71,7 @@ methods.ipairs = methods.pairs
 local function find_fields(self, limit, skipped, value)
     if value == nil then skipped, value = 0, skipped end
     local found = {}
-    for position, candidate in step, self, skipped do
+    for position, candidate in step, to_table(self), skipped do
         if candidate == value then found[#found + 1] = position end
         if #found == limit then break end
     end
@@ -140,7 +140,7 @@ metatable.__eq = host.is_same
 metatable.__serialize = methods.__serialize
 
 function metatable.__pairs(self)
-    return step, self, nil
+    return step, to_table(self), nil
 end
 
 metatable.__ipairs = metatable.__pairs

@@ -84,6 +84,9 @@ end
 
 function grants.revoke(grantee, privilege, object_type, name, options)
     local request = parse_request(privilege, object_type, name)
+    if grantee.id == box.schema.ADMIN_ID and request.type == 'universe' then
+        box.error(box.error.GRANT, "can't revoke privileges from the admin user")
+    end
     local key = {grantee.id, request.type, request.id}
     local row = box.space._vpriv:get(key)
     if not row or privileges.common(row[MASK_FIELD], request.mask) == 0 then

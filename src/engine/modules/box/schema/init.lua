@@ -4,7 +4,7 @@ local deferred = import('box/deferred')
 local index_object = import('box/index-object')
 
 local schema = {
-    space = deferred('box/schema/space', 'create drop format rename'),
+    space = deferred('box/schema/space', 'create drop alter format rename'),
     index = deferred('box/schema/index', 'create drop alter rename'),
     sequence = deferred('box/schema/sequence', 'create drop alter'),
     func = deferred('box/schema/func', 'create drop exists call reload'),

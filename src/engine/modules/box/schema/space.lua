@@ -3,7 +3,7 @@ local import = ...
 local arguments = import('box/schema/arguments')
 local format = import('box/schema/format')
 
-local NAME_FIELD, FORMAT_FIELD = 3, 7
+local OWNER_FIELD, NAME_FIELD, FIELD_COUNT_FIELD, FLAGS_FIELD, FORMAT_FIELD = 2, 3, 5, 6, 7
 local LOCAL_GROUP_ID = 1
 
 local OPTION_TYPES = {
@@ -14,6 +14,15 @@ local OPTION_TYPES = {
     user = 'string, number',
     format = 'table',
     is_local = 'boolean',
+    temporary = 'boolean',
+    is_sync = 'boolean',
+}
+
+local ALTER_OPTION_TYPES = {
+    name = 'string',
+    field_count = 'number',
+    user = 'string, number',
+    format = 'table',
     temporary = 'boolean',
     is_sync = 'boolean',
 }
@@ -55,13 +64,13 @@ function space.create(name, given)
 end
 
 -- The row of a space that the current user can see.
-function space.visible_row(id)
+local function visible_row(id)
     return box.space._vspace:get({id}) or box.error(box.error.NO_SUCH_SPACE, '#' .. tostring(id))
 end
 
 function space.format(id, fields)
     arguments.check(id, 'id', 'number')
-    local row = space.visible_row(id)
+    local row = visible_row(id)
     if fields == nil then return row[FORMAT_FIELD] end
     arguments.check(fields, 'format', 'table')
     box.space._space:update({id}, {{'=', FORMAT_FIELD, format.normalize(fields)}})
@@ -71,6 +80,22 @@ function space.rename(id, name)
     arguments.check(id, 'space_id', 'number')
     arguments.check(name, 'space_name', 'string')
     box.space._space:update({id}, {{'=', NAME_FIELD, name}})
+end
+
+-- Tarantool has this from 2.6.1 on.
+function space.alter(id, given)
+    arguments.check(id, 'space_id', 'number')
+    local options = arguments.options(given, ALTER_OPTION_TYPES)
+    local row = visible_row(id):totable()
+    if options.user ~= nil then row[OWNER_FIELD] = owner_id(options.user) end
+    if options.format ~= nil then row[FORMAT_FIELD] = format.normalize(options.format) end
+    row[NAME_FIELD] = options.name or row[NAME_FIELD]
+    row[FIELD_COUNT_FIELD] = options.field_count or row[FIELD_COUNT_FIELD]
+    for _, flag in ipairs({'temporary', 'is_sync'}) do
+        if options[flag] ~= nil then row[FLAGS_FIELD][flag] = options[flag] end
+    end
+    arguments.as_map(row[FLAGS_FIELD])
+    box.space._space:replace(row)
 end
 
 local function drop_indexes(id)
