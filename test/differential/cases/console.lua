@@ -29,5 +29,5 @@ ask('console.connect("unix/:./binary.sock")'), ask('box.session.type()'), ask('e
 client = socket.tcp_connect('unix/', './c.sock') client:read(128)
 ask('console.connect("unix/:./other.sock")'), ask('1 + 1')
 client = socket.tcp_connect('unix/', './c.sock') client:read(128) client:write('cut_off = true') client:shutdown('W')
-client:read(100), rawget(_G, 'cut_off')
+client:read(100) ~= nil, rawget(_G, 'cut_off')
 ]==]

@@ -9,4 +9,5 @@ source = {text = 'ab,"c\r\nd"\r\ne , f', read = function(self, size) local part 
 for number, row in csv.iterate(source, {chunk_size = 1}) do print(number, table.concat(row, '|')) end
 sink = {write = function(self, text) self.text = (self.text or '') .. text end}
 csv.dump({{1, 2}, box.tuple.new({3, 'x,'})}, nil, sink), sink.text
+csv.load('a,"'), csv.load('a"')
 ]==]

@@ -105,5 +105,7 @@ fio.path.exists('no'), fio.path.is_dir('no'), fio.path.is_file('l'), fio.path.is
 fio.c.mode, fio.c.seek, fio.c.flag.O_CREAT
 fio.open('x'):read()
 fio.open('a'):write('x')
+fiber = require('fiber') fiber.new(fio.mkdir, 'later') while not fio.path.exists('later') do end
+('a'):gsub('.', function() return fio.stat('a').size .. fio.open('a'):read() end)
 fio.rmtree(d)
 ]==]

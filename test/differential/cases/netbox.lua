@@ -8,7 +8,7 @@ local space = box.schema.create_space('t', {format = {{'id', 'unsigned'}, {'v', 
 c = net_box.connect(URI) t = c.space.t
 c.state, c.host, c.port, c.protocol, c.peer_version_id, c.peer_uuid == box.info.uuid, c:ping(), c:is_connected(), c:wait_connected(), c:wait_state('closed', 0), c:wait_state({active = true})
 t.id, t.name, t.engine, t.field_count, t.temporary, t:format(), c.space[512] == t, t.index.sk.parts, t.index.sk.unique, t.index[0].type
-t:insert({1, 2, 'a'}), t:replace({2, 3, 'A'}), t:get(1).v, t:select(), t:select(1, {iterator = 'GT'}), t:select({}, {limit = 1, offset = 1}), t.index.sk:select('a')
+t:insert({1, 2, 'a'}), t:replace({2, 3, 'A'}), t:get(1).v, t:select(), t:select(1, {iterator = 'GT'}), t:select({}, {limit = 1, offset = 1}), t.index.sk:select('a'), t:select(2, 'LT')
 t:update(1, {{'+', 2, 1}}), t:update(1, {{'=', 'v', 9}}), t:upsert({1, 0}, {{'+', 2, 1}}), t:get(1), t.index.pk:min(), t.index.pk:max(), t.index.pk:count(), t.index.sk:count('a')
 select('#', t:get(5)), select('#', t:delete(5)), select('#', t:update(5, {})), select('#', t:upsert({5, 5}, {})), t:delete(5)
 (pcall(t.index.sk.get, t.index.sk, 'a'))

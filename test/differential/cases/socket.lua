@@ -43,6 +43,8 @@ socket.tcp_server('127.0.0.1', 0, {})
 server, address = socket.tcp_server('unix/', './s.sock', function(client, from) seen = {from, fiber.name(), client:peer()} client:write('hi') end)
 address, socket.tcp_connect('unix/', './s.sock'):read(100), seen
 socket.tcp_server('unix/', './s.sock', print), errno(), server:close(), fio.path.exists('s.sock')
+held = socket.tcp_server('unix/', './held', function(s) s:read(1) end) c = socket.tcp_connect('unix/', './held') fiber.new(c.close, c)
+c:read(1)
 dead = socket('AF_UNIX', 'SOCK_STREAM', 0) dead:bind('unix/', './s.sock') dead:close()
 socket.tcp_server('unix/', './s.sock', print):close(), socket.tcp_server('unix/', './no/s.sock', print), errno()
 server = socket.tcp_server('127.0.0.1', 0, {prepare = function(s) prepared = s:name() return 5 end, handler = function() error('in handler') end})

@@ -37,6 +37,7 @@ function methods:field()
         local run = self:run_until(is_quoted and self.quote_pattern or self.special_pattern)
         if not self:accept(self.quote) then return not is_quoted and field .. (run:match('^.*[^ ]') or '') or nil end
         field = field .. run
+        if self:peek() == '' then return field end
         if self:accept(self.quote) then field = field .. self.quote else is_quoted = not is_quoted end
     end
 end

@@ -1,7 +1,7 @@
 import {LuaError} from '../../../lua/lua-error.js'
 import type {HostFunction, Lua} from '../../../lua/lua.js'
 import * as arithmetic from './arithmetic.js'
-import {digitCount, MAX_DIGITS, round, type Decimal} from './arithmetic.js'
+import {digitCount, MAX_DIGITS, type Decimal} from './arithmetic.js'
 import {binary, checkArgumentCount, checkDecimal, DecimalValue, pushDecimal, toDecimal, unary} from './value.js'
 
 function comparison(holds: (order: number) => boolean): HostFunction {
@@ -24,6 +24,13 @@ function toScale(name: string, operate: (value: Decimal, scale: number) => Decim
     const result = scale < 0 || scale > MAX_DIGITS ? value : operate(value, scale)
     return pushDecimal(lua, digitCount(result) > MAX_DIGITS ? value : result)
   }
+}
+
+/** A carry does not add a digit: 9.99 to one place is 10, not 10.0. */
+function round(value: Decimal, scale: number): Decimal {
+  const rounded = arithmetic.round(value, scale)
+  const keptDigits = digitCount(value) - (value.scale - rounded.scale)
+  return scale > 0 && digitCount(rounded) > Math.max(keptDigits, scale) ? arithmetic.round(rounded, scale - 1) : rounded
 }
 
 const equals = comparison((order) => order === 0)

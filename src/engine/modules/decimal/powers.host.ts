@@ -23,7 +23,8 @@ const precise = (value: Decimal) => new Precise(format(value))
 
 /** With every working digit, so that `fit` leaves as many as a decimal holds. */
 function fromPrecise(result: DecimalJs): Decimal | undefined {
-  return parse(result.toExponential(WORKING_DIGITS - 1))
+  const value = parse(result.toExponential(WORKING_DIGITS - 1))
+  return value && {...value, negative: result.isNegative()}
 }
 
 /** A result that is exact has no more than `idealScale` places of zeros. */
@@ -35,6 +36,7 @@ function finish(result: DecimalJs, idealScale?: number): Decimal | undefined {
 
 function power(base: Decimal, exponent: Decimal): Decimal | undefined {
   if (base.units === 0n && exponent.units === 0n) return undefined
+  if (base.units === 0n) return exponent.negative ? undefined : {...base, negative: false, scale: 0}
   const whole = trim(exponent)
   const count = whole.scale <= 0 ? Number(padded(whole, 0).units) : Infinity
   if (count * digitCount(base) > MAX_EXACT_POWER_DIGITS) return finish(precise(base).pow(precise(exponent)))

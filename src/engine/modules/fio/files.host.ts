@@ -1,4 +1,4 @@
-// A call that fails returns nil and an error object. Calls that move data let other fibers run meanwhile.
+// A call that fails returns nil and an error object.
 import fs from 'node:fs'
 import {constants, tmpdir} from 'node:os'
 import {join} from 'node:path'
@@ -6,7 +6,7 @@ import {promisify} from 'node:util'
 import {describeErrno, setErrno} from '../../../lua/errno.js'
 import type {HostFunction, Lua, Pushable} from '../../../lua/lua.js'
 import {lastSystemError, libcFunction, loadLibc} from '../../../system/libc.js'
-import {awaitPromise, canYield} from '../../runtime/scheduler.js'
+import {canYield, park} from '../../runtime/scheduler.js'
 import {ErrorObject} from '../box/error-object.js'
 
 const {EBADF, EINVAL} = constants.errno
@@ -41,6 +41,15 @@ function immediate(operate: (lua: Lua) => unknown): HostFunction {
   }
 }
 
+/** A quick operation that lets other fibers run first, because Tarantool's does: it ends a transaction, for one. */
+function yielding(operate: (lua: Lua) => unknown): HostFunction {
+  const run = immediate(operate)
+  return (lua) => {
+    if (!canYield(lua)) return run(lua)
+    return park(lua, (wait) => void setImmediate(() => wait.wake(run)), {cancellable: false})
+  }
+}
+
 type Operation<T> = {now: () => T; later: () => Promise<T>}
 
 /** An operation that may take long: it runs in the background, wherever the fiber is able to wait. */
@@ -54,7 +63,7 @@ function background(prepare: (lua: Lua) => Operation<unknown>): HostFunction {
         (lua) =>
           failure(lua, thrown),
     )
-    return awaitPromise(lua, settled, (lua, finish) => finish(lua))
+    return park(lua, (wait) => void settled.then((finish) => wait.wake(finish)), {cancellable: false})
   }
 }
 
@@ -122,27 +131,27 @@ export default {
     return position
   }),
   close: immediate((lua) => fs.closeSync(fd(lua))),
-  fstat: immediate((lua) => describeStat(fs.fstatSync(fd(lua)))),
-  ftruncate: immediate((lua) => fs.ftruncateSync(fd(lua), lua.optNumber(2, 0))),
-  stat: immediate((lua) => describeStat(fs.statSync(path(lua)))),
-  lstat: immediate((lua) => describeStat(fs.lstatSync(path(lua)))),
-  truncate: immediate((lua) => fs.truncateSync(path(lua), lua.optNumber(2, 0))),
-  mkdir: immediate((lua) => fs.mkdirSync(path(lua), lua.optNumber(2, 0o777))),
-  rmdir: immediate((lua) => fs.rmdirSync(path(lua))),
-  unlink: immediate((lua) => fs.unlinkSync(path(lua))),
-  link: immediate((lua) => fs.linkSync(path(lua), path(lua, 2))),
-  symlink: immediate((lua) => fs.symlinkSync(path(lua), path(lua, 2))),
-  readlink: immediate((lua) => fs.readlinkSync(path(lua), 'buffer')),
-  rename: immediate((lua) => fs.renameSync(path(lua), path(lua, 2))),
-  chmod: immediate((lua) => fs.chmodSync(path(lua), lua.checkInteger(2))),
-  chown: immediate((lua) => fs.chownSync(path(lua), lua.checkInteger(2), lua.checkInteger(3))),
-  utime: immediate((lua) => fs.utimesSync(path(lua), lua.checkNumber(2), lua.checkNumber(3))),
-  listdir: immediate((lua) => listDirectory(path(lua))),
+  fstat: yielding((lua) => describeStat(fs.fstatSync(fd(lua)))),
+  ftruncate: yielding((lua) => fs.ftruncateSync(fd(lua), lua.optNumber(2, 0))),
+  stat: yielding((lua) => describeStat(fs.statSync(path(lua)))),
+  lstat: yielding((lua) => describeStat(fs.lstatSync(path(lua)))),
+  truncate: yielding((lua) => fs.truncateSync(path(lua), lua.optNumber(2, 0))),
+  mkdir: yielding((lua) => fs.mkdirSync(path(lua), lua.optNumber(2, 0o777))),
+  rmdir: yielding((lua) => fs.rmdirSync(path(lua))),
+  unlink: yielding((lua) => fs.unlinkSync(path(lua))),
+  link: yielding((lua) => fs.linkSync(path(lua), path(lua, 2))),
+  symlink: yielding((lua) => fs.symlinkSync(path(lua), path(lua, 2))),
+  readlink: yielding((lua) => fs.readlinkSync(path(lua), 'buffer')),
+  rename: yielding((lua) => fs.renameSync(path(lua), path(lua, 2))),
+  chmod: yielding((lua) => fs.chmodSync(path(lua), lua.checkInteger(2))),
+  chown: yielding((lua) => fs.chownSync(path(lua), lua.checkInteger(2), lua.checkInteger(3))),
+  utime: yielding((lua) => fs.utimesSync(path(lua), lua.checkNumber(2), lua.checkNumber(3))),
+  listdir: yielding((lua) => listDirectory(path(lua))),
   chdir: immediate((lua) => process.chdir(lua.checkText(1))),
   cwd: immediate(() => process.cwd()),
-  tempdir: immediate(() => fs.mkdtempSync(join(tmpdir(), '/'))),
+  tempdir: yielding(() => fs.mkdtempSync(join(tmpdir(), '/'))),
   umask: immediate((lua) => process.umask(lua.checkInteger(1))),
-  sync: immediate(() => void syncAll()),
+  sync: yielding(() => void syncAll()),
   system_error(lua: Lua) {
     lua.pushThrown(systemError(lua.checkText(1), lua.checkInteger(2)))
     return 1

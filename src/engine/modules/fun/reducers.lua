@@ -24,12 +24,7 @@ function reducers.foldl(gen, param, state, fn, total)
 end
 
 function reducers.any(gen, param, state, predicate)
-    local outcome
-    find(gen, param, state, function(...)
-        outcome = predicate(...)
-        return outcome
-    end)
-    return outcome or false
+    return find(gen, param, state, predicate)
 end
 
 function reducers.all(gen, param, state, predicate)

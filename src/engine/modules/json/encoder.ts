@@ -67,7 +67,8 @@ export class JsonEncoder {
 
   private object(table: number, depth: number): string {
     let text = ''
-    for (this.lua.pushNil(); this.lua.next(table);) {
+    this.lua.pushNil()
+    while (this.lua.next(table)) {
       text += `${text === '' ? '' : ','}${this.key()}:${this.take(depth)}`
     }
     return `{${text}}`

@@ -57,6 +57,7 @@ local function wait(request, timeout, push_number)
         local left = deadline - fiber.clock()
         if left <= 0 then return false end
         request._changed:wait(left < math.huge and left or nil)
+        fiber.testcancel()
     end
     return true
 end

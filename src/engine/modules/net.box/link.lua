@@ -19,6 +19,7 @@ link.SHAPES = {
     value = {convert = first},
     tuples = {as_tuples = true, convert = all},
     tuple = {as_tuples = true, convert = first},
+    sql = {as_tuples = true, convert = function(...) return import('net.box/sql').result(...) end},
     only_tuple = {
         as_tuples = true,
         convert = function(tuples)
@@ -31,7 +32,7 @@ link.SHAPES = {
 local function deliver(self, request, reply_type)
     if reply_type == wire.TYPE.push then return future.push(request, wire.read_reply(self.stream)[1]) end
     local results, problem = wire.read_reply(self.stream, request._shape.as_tuples, request._layout)
-    if results then results, problem = request._shape.convert(results) end
+    if results then results, problem = request._shape.convert(results, self.stream) end
     future.finish(request, results, problem)
 end
 
@@ -80,7 +81,10 @@ function link.new(socket, on_change)
         has_output = fiber.cond(),
     }, metatable)
     for _, work in ipairs({read_replies, write_requests}) do
-        fiber.new(function() self:close(tostring(select(2, pcall(work, self)))) end):name('net.box')
+        fiber.new(function()
+            local _, reason = pcall(work, self)
+            self:close(tostring(reason))
+        end):name('net.box')
     end
     return self
 end

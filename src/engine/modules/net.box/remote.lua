@@ -53,8 +53,10 @@ function methods:timeout(seconds)
     return self
 end
 
-for _, name in ipairs({'execute', 'prepare', 'unprepare'}) do
-    methods[name] = function() error('The bundled engine has no SQL: use --engine tarantool') end
+for name, request_type in pairs({execute = TYPE.execute, prepare = TYPE.prepare, unprepare = TYPE.prepare}) do
+    methods[name] = function(self, query, parameters, sql_options, options)
+        return send(self, options, 'sql', nil, request_type, import('net.box/sql').body(name, query, parameters, sql_options))
+    end
 end
 
 for _, name in ipairs(TRIGGER_NAMES) do

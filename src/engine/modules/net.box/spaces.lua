@@ -37,6 +37,7 @@ local index_methods, space_methods = {}, {}
 
 function index_methods:select(key, options)
     key = as_key(key)
+    if options ~= nil and type(options) ~= 'table' then options = {iterator = options} end
     local offset, limit = tonumber(options and options.offset) or 0, tonumber(options and options.limit) or NO_LIMIT
     return select_tuples(self, options, 'tuples', key, iterator_of(options, key), offset, limit)
 end

@@ -125,6 +125,7 @@ function methods:wait_state(wanted, timeout)
         local left = deadline - fiber.clock()
         if left <= 0 or FINAL_STATES[self.state] then return false end
         self.changed:wait(left < math.huge and left or nil)
+        fiber.testcancel()
     end
     return true
 end

@@ -14,6 +14,16 @@ import {BoxError, boxError} from '../../storage/index.js'
 import {readErrorStack} from '../box/error-stack.js'
 import {pushTuple} from '../box/tuple-value.js'
 
+const SqlKey = {
+  options: 0x2b,
+  metadata: 0x32,
+  bindMetadata: 0x33,
+  bindCount: 0x34,
+  text: 0x40,
+  binds: 0x41,
+  info: 0x42,
+  statementId: 0x43,
+}
 const ARRAY_KEYS = new Set<number>([Key.key, Key.tuple, Key.operations])
 
 /** The requests that wait to be sent and the replies that wait to be read, for one connection. */
@@ -61,6 +71,7 @@ function pushTuples(lua: Lua, data: Cursor, layout: number): void {
 export default {
   TYPE: {...RequestType, push: PUSH_TYPE},
   KEY: Key,
+  SQL_KEY: SqlKey,
 
   greeting(lua: Lua) {
     const greeting = parseGreeting(lua.checkBytes(1))
@@ -117,6 +128,14 @@ export default {
     }
     stream.body = frames.bytes.subarray(cursor.pos, frames.end)
     return lua.results(sync, stream.type, schemaVersion)
+  },
+
+  /** The whole body of the current reply, by key number. */
+  read_body(lua: Lua) {
+    const {body} = StreamValue.check(lua, 1)
+    if (body.length > 0) pushDecoded(lua, new Cursor(body))
+    else lua.newTable()
+    return 1
   },
 
   /** read_reply(stream, as_tuples, layout): the list of results, or nil and the server's error. */

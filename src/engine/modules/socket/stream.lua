@@ -50,7 +50,7 @@ local function next_piece(socket, deadline)
         local piece, code = system.receive(fd_of(socket), CHUNK_BYTES, 0)
         if piece then return piece end
         if not would_block(code) then return handle.fail(socket, code) end
-        if not methods.readable(socket, deadline - clock()) then return nil end
+        if not methods.readable(socket, deadline - clock()) and handle.is_open(socket) then return nil end
     end
 end
 
@@ -102,7 +102,7 @@ function methods:write(data, timeout)
             written = written + count
         elseif not would_block(code) then
             return handle.fail(self, code)
-        elseif not methods.writable(self, deadline - clock()) then
+        elseif not methods.writable(self, deadline - clock()) and handle.is_open(self) then
             return nil
         end
     end

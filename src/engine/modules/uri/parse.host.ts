@@ -11,15 +11,16 @@ const TAIL = String.raw`(?:\?(?<query>(?:${SEGMENT}|[/?])*))?(?:#(?<fragment>(?:
 
 const FORMS = [
   String.raw`(?<service>\d+)`,
-  `${USER}(?<unix>/${SEGMENT}(?:${SEGMENT}|/)*)`,
+  `${USER}(?<unix>/(?!/)(?:${SEGMENT}|/)*)`,
   String.raw`${SCHEME}${USER}unix/:(?<unix>\.?/(?:${NAME}|[@/])+)(?::(?<path>${PATH})?)?${TAIL}`,
-  `${SCHEME}${USER}${HOST}(?<path>${PATH})?${TAIL}`,
-  `(?<path>/(?!/)(?:${SEGMENT}|/)*)${TAIL}`,
+  `${SCHEME}${USER}${HOST}(?<path>/(?!(?<=:/)/)(?:${SEGMENT}|/)*)?${TAIL}`,
+  `(?=${SCHEME})(?<host>${NAME}+):(?<path>//(?:${SEGMENT}|/)*)${TAIL}`,
+  `(?<path>/(?!/)(?:${SEGMENT}|/)*)?${TAIL}`,
 ].map((form) => new RegExp(`^${form}$`))
 
 function parseParts(text: string): Record<string, string | undefined> | undefined {
   const parts = FORMS.map((form) => form.exec(text)?.groups).find(Boolean)
-  if (!parts) return undefined
+  if (!parts || text === '') return undefined
   if (parts['unix'] !== undefined) return {...parts, host: 'unix/', service: parts['unix']}
   const host = parts['host'] ?? parts['ipv6']
   return {...parts, host, ipv4: /^\d{1,3}(\.\d{1,3}){3}$/.test(host ?? '') ? host : undefined}

@@ -48,9 +48,11 @@ class NodeBuilder {
     if (this.seenTables.has(table)) return void this.sharedTables.add(table)
     this.seenTables.add(table)
     this.enter(depth)
-    for (lua.pushNil(); lua.next(index); lua.pop()) {
+    lua.pushNil()
+    while (lua.next(index)) {
       this.findSharedTables(lua.top - 1, depth + 1)
       this.findSharedTables(lua.top, depth + 1)
+      lua.pop()
     }
   }
 
@@ -96,7 +98,8 @@ class NodeBuilder {
         items.push(this.take(isFlow, depth))
       }
     } else {
-      for (lua.pushNil(); lua.next(index);) {
+      lua.pushNil()
+      while (lua.next(index)) {
         lua.pushCopy(-2)
         items.push(this.take(isFlow, depth), this.take(isFlow, depth))
       }
