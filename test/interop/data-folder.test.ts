@@ -14,7 +14,7 @@ const SCRIPT = `
 const FILL = `
   local bulk = box.schema.space.create('bulk', {if_not_exists = true})
   bulk:create_index('primary', {if_not_exists = true})
-  box.atomic(function() for _ = 1, 2000 do bulk:insert{bulk:len(), 1, ('text '):rep(40)} end end)
+  box.atomic(function() for key = 1, 2000 do bulk:replace{key, box.info.lsn, ('text '):rep(40)} end end)
 `
 const dataFiles = (dir) =>
   readdirSync(dir)

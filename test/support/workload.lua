@@ -1,6 +1,7 @@
 -- The server's side of workload.ts: changes as an application makes them. Numbers choose what they act on.
 local workload = {}
-local made = 0
+-- Names stay fresh when the workload starts again on recovered data.
+local made = box.info.signature
 
 local function fresh_name(prefix)
     made = made + 1

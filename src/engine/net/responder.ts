@@ -4,6 +4,7 @@ import {PUSH_TYPE, RequestType} from '../../iproto/constants.js'
 import type {Integer} from '../../msgpack/types.js'
 import type {Writer} from '../../msgpack/writer.js'
 import {log} from '../log/logger.js'
+import {ErrorObject} from '../modules/box/error-object.js'
 import type {Session} from '../server/session.js'
 import {BoxError, boxError, Caller, NO_TUPLE, Request, UnsupportedFeatureError} from '../storage/index.js'
 import {provesIdentity} from './authenticate.js'
@@ -69,7 +70,8 @@ export class Responder {
   }
 
   replyError(thrown: unknown, sync: Integer): void {
-    this.service.statistics.errors++
+    // What comes out of Lua was counted there.
+    if (!(thrown instanceof ErrorObject)) this.service.statistics.errors++
     writeErrorReply(this.outbox.ready, asBoxError(thrown), sync, this.service.db.schema.version)
   }
 

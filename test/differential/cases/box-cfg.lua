@@ -1,6 +1,31 @@
 local case = require('case')
 
+function first(options)
+    options.feedback_enabled = false
+    options.log = options.log or 'server.log'
+    box.cfg(options)
+end
+
+case.lines[[
+    first{unknown = 1}
+    first{log = 'foo:bar'}
+    first{log = 'syslog:x=1'}
+    first{log = 'syslog:facility=zz'}
+    first{log = 'syslog:identity=a,identity=b'}
+    first{log = 'syslog:', log_format = 'json'}
+    first{wal_mode = 'sometimes'}
+    first{wal_max_size = 1}
+    first{memtx_min_tuple_size = 1}
+    first{instance_uuid = 'x'}
+    first{replicaset_uuid = '00000000-0000-0000-0000-000000000000'}
+    first{vinyl_range_size = 1}
+    first{vinyl_write_threads = 1}
+    first{vinyl_bloom_fpr = 2}
+    type(box.cfg)
+]]
+
 box.cfg{
+    feedback_enabled = false,
     logger = 'server.log', snap_dir = '.', snapshot_period = 100, snapshot_count = 3, slab_alloc_arena = 0.125,
     slab_alloc_minimal = 32, slab_alloc_maximal = 2000000, panic_on_snap_error = true, panic_on_wal_error = true,
 }
