@@ -55,7 +55,7 @@ async function startPair() {
 
   async function expectAgreement(title) {
     for (const {request, actual, expected} of checks.splice(0))
-      expect.soft(actual, `${title}:${request} OURS ${actual} THEIRS ${await expected}`).toEqual(await expected)
+      expect.soft(actual, `${title}:${request}`).toEqual(await expected)
   }
 
   return {ours, askTarantool, both, define, expectAgreement}

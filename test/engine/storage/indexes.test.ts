@@ -7,7 +7,7 @@ import {pack, randomSource, seeds, TestDatabase} from './harness.js'
 const PRIMARY = ['tree', {}, [[0, 'unsigned']]]
 const {EQ, REQ, ALL, LT, LE, GE, GT} = IteratorType
 
-test.each(seeds(2))('a B+tree equals a set while it grows to three levels and empties (seed %i)', (seed) => {
+test.each(seeds(2))('a B+tree equals a set while it grows to several levels and empties (seed %i)', (seed) => {
   const {below} = randomSource(seed)
   const quota = new MemoryQuota()
   const tree = new BTree(quota)
@@ -158,6 +158,22 @@ test('a duplicate in a later index leaves the earlier ones as they were', () => 
   expect(t.attempt('replace', {spaceId, tuple: [1, ['d', 'c'], 'z']})).toBe(ErrorCode.TUPLE_FOUND)
   expect(t.select({spaceId})).toEqual(rows)
   expect(t.select({spaceId, indexId: 1})).toEqual([rows[0], rows[0], rows[1]])
+})
+
+test('an index built at one stroke equals one that was filled tuple by tuple', () => {
+  const {below, pick, times} = randomSource(2)
+  const t = new TestDatabase()
+  const index = ['tree', {unique: false}, [{field: 1, type: 'string', is_nullable: true}]]
+  const spaceId = t.createSpace([PRIMARY, index])
+  const word = () => times(below(5), () => pick(['', '\0', 'shared', 'shared-start', 'é', 'x'.repeat(80)])).join('')
+  for (let id = 0; id < 3000; id++) t.change('insert', {spaceId, tuple: [id, below(20) === 0 ? null : word()]})
+  t.change('insert', {spaceId: SystemSpace.index, tuple: [spaceId, 2, 'built', ...index]})
+  const ids = (indexId, key) =>
+    t
+      .select({spaceId, indexId, key, iterator: GE})
+      .map(([id]) => id)
+      .join()
+  for (const key of [[], ['shared-start']]) expect(ids(2, key)).toBe(ids(1, key))
 })
 
 test('random can pick every tuple', () => {

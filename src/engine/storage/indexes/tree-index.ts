@@ -1,3 +1,4 @@
+import {deeperStringHint} from '../key/hints.js'
 import {KeyDef, placeOf} from '../key/key-def.js'
 import {Probe} from '../key/probe.js'
 import type {IndexDef, PartDef} from '../schema/definitions.js'
@@ -6,7 +7,7 @@ import {NO_TUPLE, type TupleRef} from '../tuple/tuple-store.js'
 import {BTree} from './btree.js'
 import {Index, isStrictlyUnique, OnDuplicate, type IndexOwner} from './index.js'
 import {IteratorType, type TupleIterator} from './iterator.js'
-import {ascendingLength, sortEntries, type Entries, type TieBreaker} from './sort-entries.js'
+import {sortEntries, type TieBreaker} from './sort-entries.js'
 import {StableTreeIterator, TreeIterator} from './tree-iterator.js'
 
 /** The parts that order an index's entries: its own and then, where those may repeat, the rest of the primary key. */
@@ -88,16 +89,10 @@ export class TreeIndex extends Index {
   }
 
   override build(tuples: Int32Array): void {
-    const {store, orderDef, probe} = this
-    const breakTie: TieBreaker = (a, b) =>
-      orderDef.compareTuples(store.bytes(a), store.start(a), store.bytes(b), store.start(b))
-    let entries: Entries = {hints: new Float64Array(tuples.length), values: tuples}
-    for (let i = 0; i < tuples.length; i++) entries.hints[i] = probe.setStored(tuples[i]!).hint
-    if (ascendingLength(entries, breakTie) < tuples.length) {
-      entries = sortEntries(entries, breakTie)
-      if (this.def.isUnique && ascendingLength(entries, breakTie) < tuples.length) throw this.duplicateKey()
-    }
-    this.tree.load(entries.hints, entries.values)
+    const hints = new Float64Array(tuples.length)
+    for (let i = 0; i < tuples.length; i++) hints[i] = this.probe.setStored(tuples[i]!).hint
+    if (!sortEntries({hints, values: tuples}, this.tieBreaker())) throw this.duplicateKey()
+    this.tree.load(hints, tuples)
   }
 
   destroy(): void {
@@ -107,6 +102,17 @@ export class TreeIndex extends Index {
   /** Where an entry holds the parts that order it. */
   protected placeInEntry(parts: PartDef[]): PartDef[] {
     return parts
+  }
+
+  private tieBreaker(): TieBreaker {
+    const {store, orderDef} = this
+    const first = orderDef.parts[0]!
+    const deeperHint = (tuple: TupleRef, depth: number) =>
+      deeperStringHint(store.bytes(tuple), first.locate(store.bytes(tuple), store.start(tuple)), depth)
+    return {
+      compare: (a, b) => orderDef.compareTuples(store.bytes(a), store.start(a), store.bytes(b), store.start(b)),
+      deeperHint: this.def.type === 'TREE' && first.type === 'string' && !first.collate ? deeperHint : undefined,
+    }
   }
 
   private orderUnder(primary: IndexDef): KeyDef {

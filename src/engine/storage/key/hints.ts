@@ -43,6 +43,13 @@ export function orderHint(bytes: Buffer, pos: number, isCollated: boolean): numb
   }
 }
 
+/** The hint of a string's later bytes, for sorting strings that start alike. */
+export function deeperStringHint(bytes: Buffer, pos: number, depth: number): number {
+  if (rankAt(bytes, pos) !== Rank.string) return 0
+  const skipped = depth * PREFIX_BYTES
+  return prefixFraction(bytes, contentStart(bytes, pos) + skipped, contentLength(bytes, pos) - skipped)
+}
+
 const FNV_PRIME = 0x01000193
 const hintBits = new Float64Array(1)
 const hintWords = new Int32Array(hintBits.buffer)

@@ -24,7 +24,7 @@ function applyArithmetic(out: Writer, op: Operation, bytes: Buffer, pos: number)
   const operand = numberAt(op.bytes, op.argStart)
   const result = op.code === '+' ? value + operand : value - operand
   if (!isInteger(type) || !isInteger(argType)) {
-    if (Math.fround(result) === result) out.float(result)
+    if (Number.isFinite(result) && Math.fround(result) === result) out.float(result)
     else out.double(result)
   } else if (Math.abs(value) + Math.abs(operand) <= Number.MAX_SAFE_INTEGER) out.integer(result)
   else {
