@@ -77,6 +77,21 @@ describe('box on the bundled engine', () => {
     expect(lines).toEqual([expect.stringMatching(/^false/), '[2, 2]', expect.stringMatching(/^3\tfalse.*admin user$/)])
   })
 
+  test('triggers set before recovery see the spaces and rows that it brings back', async () => {
+    const dir = tempDir()
+    await linesOf('s:insert{1} box.snapshot() s:insert{2}', dir)
+    const script = `
+      box.ctl.on_schema_init(function()
+        box.space._space:on_replace(function(_, row)
+          if row.name == 's' then box.on_commit(function()
+            box.space.s:on_replace(function(_, new) print(new) end)
+          end) end
+        end)
+      end)
+      box.cfg{log_level = 1}`
+    expect(await runLua('bundled', script, dir)).toBe('[1]\n[2]')
+  })
+
   test('space:alter changes several things in one row, or none', async () => {
     const lines = await linesOf(`
       s:alter{name = 't', field_count = 2, format = {'id', {'text', 'string'}}, temporary = true, user = 'guest'}

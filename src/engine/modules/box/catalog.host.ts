@@ -16,15 +16,30 @@ function reportChange({kind, id}: SchemaChange): void {
   else if (kind === 'function') report(kind, id, schema.functions.get(id), pushFunctionAttributes)
 }
 
+let isFollowing = false
+let isCatchUpPlanned = false
+
+/** Tells the Lua catalog of each object that there is, and from then on of every change. */
+function follow(): number {
+  if (isFollowing) return 0
+  isFollowing = true
+  for (const {def} of schema.spaces.values()) reportChange({kind: 'space', id: def.id})
+  for (const {id} of schema.sequences.values()) reportChange({kind: 'sequence', id})
+  for (const {id, exports} of schema.functions.values()) if (exports.lua) reportChange({kind: 'function', id})
+  return 0
+}
+
+// A start changes each space once for each of its indexes. Unless Lua asks sooner, it hears only of the outcome.
+schema.onChange((change) => {
+  if (isFollowing) reportChange(change)
+  else if (!isCatchUpPlanned) {
+    isCatchUpPlanned = true
+    queueMicrotask(follow)
+  }
+})
+
 export default {
   system_space_ids: SystemSpace,
   schema_version: (lua: Lua) => lua.results(schema.version),
-  /** Tells the Lua catalog of each object that there is, and then of every change. */
-  follow() {
-    for (const {def} of schema.spaces.values()) reportChange({kind: 'space', id: def.id})
-    for (const {id} of schema.sequences.values()) reportChange({kind: 'sequence', id})
-    for (const {id} of schema.functions.values()) reportChange({kind: 'function', id})
-    schema.onChange(reportChange)
-    return 0
-  },
+  follow,
 }

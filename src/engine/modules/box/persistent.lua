@@ -28,6 +28,8 @@ end
 local compiled = setmetatable({}, {__mode = 'k'})
 
 function persistent.named(name)
+    -- A functional index calls its function in the middle of recovery.
+    if not box.func[name] then import('box/catalog.host').follow() end
     local func = box.func[name] or box.error(box.error.NO_SUCH_FUNCTION, name)
     compiled[func] = compiled[func] or persistent.compile(name, func.body, func.is_sandboxed)
     return compiled[func]
