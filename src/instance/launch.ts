@@ -54,7 +54,8 @@ export interface Exit {
 /** Everything that the config gives to `box.cfg`. */
 export function boxDefaults({config, configured}: Instance): Settings {
   const {walDir, memtxDir, vinylDir, logFile} = configured
-  const log = config.logStream ?? logFile
+  // Tarantool takes what stands before a colon for the kind of log.
+  const log = config.logStream ?? (logFile.includes(':') ? `file:${logFile}` : logFile)
   return {...config.defaults, wal_dir: walDir, memtx_dir: memtxDir, vinyl_dir: vinylDir, log}
 }
 

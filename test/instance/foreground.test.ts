@@ -1,8 +1,8 @@
-import {closeSync, existsSync, readSync} from 'node:fs'
+import {closeSync, existsSync, readFileSync, readSync, symlinkSync} from 'node:fs'
 import {expect, onTestFinished, test} from 'vitest'
 import {libcFunction} from '../../src/system/libc.js'
 import {describeOnBothEngines} from '../support/engines.js'
-import {waitFor} from '../support/process.js'
+import {ctlPath, run, waitFor} from '../support/process.js'
 import {isAlive, makeSite} from '../support/site.js'
 
 const [AF_UNIX, SOCK_DGRAM, SOCK_NONBLOCK] = [1, 2, 0o4000]
@@ -61,4 +61,16 @@ describeOnBothEngines('start --foreground', (engine) => {
     process.kill(site.pid('app'), 'SIGKILL')
     expect(await foreground).toMatchObject({exitCode: 1, stderr: expect.stringContaining('killed by SIGKILL')})
   })
+})
+
+test('called as tarantoolctl by a Type=notify unit, start stays until stop', async () => {
+  const site = makeSite('bundled', {app: 'box.cfg{}'})
+  symlinkSync(ctlPath, site.path('tarantoolctl'))
+  const notifications = listenForNotifications(site.path('notify'))
+  const call = (command) =>
+    run(site.path('tarantoolctl'), [command, 'app'], {cwd: site.dir, env: {NOTIFY_SOCKET: site.path('notify')}})
+  const main = call('start')
+  await waitFor(() => notifications().includes('READY=1'))
+  expect(readFileSync(`/proc/${site.pid('app')}/status`, 'utf8')).toContain(`PPid:\t${main.pid}\n`)
+  expect([(await call('stop')).exitCode, (await main).exitCode]).toEqual([0, 0])
 })

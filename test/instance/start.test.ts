@@ -23,6 +23,7 @@ describeOnBothEngines('start', (engine) => {
         twice: `box.cfg{background = true, pid_file = 'other.pid', readahead = 20000}
         box.cfg{background = true, pid_file = 'other.pid', checkpoint_count = 5}
         print(box.cfg.pid_file, box.cfg.readahead, box.cfg.checkpoint_count, box.cfg.net_msg_max)`,
+        'заказы a:b': "require('strict').on() box.cfg{} require('log').info('logged')",
         retries: 'assert(not pcall(box.cfg, {no_such = 1})) box.cfg{} print(box.cfg.wal_dir)',
         windows: '\ufeff#!/usr/bin/env tarantool\r\nbox.cfg{}\r\nprint(debug.getinfo(1).currentline)\r\n',
       },
@@ -34,7 +35,8 @@ describeOnBothEngines('start', (engine) => {
     for (const {name, ...outcome} of JSON.parse(stdout).instances) {
       expect(outcome).toEqual({result: 'started', engine, pid: site.pid(name)})
     }
-    expect(serversIn(site.dir)).toHaveLength(9)
+    expect(serversIn(site.dir)).toHaveLength(10)
+    expect(site.log('заказы a:b')).toContain('I> logged')
     expect(site.log('ends')).toContain(`arg\t${site.path('instances/ends.lua')}\ttrue\tnil\tnil\n`)
     expect(site.log('late')).toContain('configured\n')
     expect(site.log('in_fiber')).toContain('configured\n')

@@ -8,6 +8,7 @@ import {readStatus, STATE_EXIT_CODES} from '../../instance/status.js'
 import {DEFAULT_STOP_TIMEOUT_SECONDS, stopInstance} from '../../instance/stop.js'
 import {reportProblems} from '../check-view.js'
 import {formatOutcome, progressNotes} from '../each-instance.js'
+import {runInForeground} from '../foreground.js'
 import {note} from '../output.js'
 
 // Old scripts look for these phrases, and on stderr.
@@ -23,7 +24,13 @@ function startOptions({name}: Instance, [arg0 = name, ...args]: string[]): Start
 export const LIFECYCLE_COMMANDS: Record<string, (instance: Instance, args: string[]) => Promise<void>> = {
   async start(instance, args) {
     note(`Starting instance ${instance.name}...`)
-    const started = await startInstance(instance, startOptions(instance, args))
+    const options = startOptions(instance, args)
+    // The unit that ships with Tarantool is of Type=notify, and takes this command for the server itself.
+    if (process.env.NOTIFY_SOCKET) {
+      await runInForeground(instance, options, false)
+      return
+    }
+    const started = await startInstance(instance, options)
     if (started.result === 'already running') {
       throw new CtlError(`The daemon is already running: PID ${started.pid ?? 'unknown'}`, [])
     }
