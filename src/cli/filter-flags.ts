@@ -6,33 +6,29 @@ import {MAX_REPLICA_ID} from '../xlog/vclock.js'
 import {parseTime} from './time-argument.js'
 
 const repeatable = {multiple: true, multipleNonGreedy: true, delimiter: ','} as const
-const helpGroup = 'FILTER'
 
 /** The flags that choose rows, the same for every command that reads them. */
 export const filterFlags = {
-  from: Flags.integer({helpGroup, helpValue: 'LSN', min: 0, summary: 'first LSN to take'}),
-  to: Flags.integer({helpGroup, helpValue: 'LSN', min: 0, summary: 'last LSN to take'}),
+  from: Flags.integer({helpValue: 'LSN', min: 0, summary: 'first LSN to take'}),
+  to: Flags.integer({helpValue: 'LSN', min: 0, summary: 'last LSN to take'}),
   since: Flags.string({
-    helpGroup,
     helpValue: 'TIME',
     summary: 'earliest time to take: RFC 3339, "2026-03-01 14:02" in local time, or Unix seconds',
   }),
-  until: Flags.string({helpGroup, helpValue: 'TIME', summary: 'latest time to take'}),
-  space: Flags.string({...repeatable, helpGroup, helpValue: 'ID|NAME', summary: 'take only this space'}),
+  until: Flags.string({helpValue: 'TIME', summary: 'latest time to take'}),
+  space: Flags.string({...repeatable, helpValue: 'ID|NAME', summary: 'take only this space'}),
   replica: Flags.string({
     ...repeatable,
-    helpGroup,
     helpValue: 'ID',
     summary: 'take only rows that began on this replica; 0 is local rows',
   }),
-  type: Flags.string({...repeatable, helpGroup, helpValue: 'TYPE', summary: 'take only this row type, such as delete'}),
+  type: Flags.string({...repeatable, helpValue: 'TYPE', summary: 'take only this row type, such as delete'}),
   key: Flags.string({
-    helpGroup,
     helpValue: 'KEY',
     summary: `take only this primary key of the one --space: 5, alice or '[5, "alice"]'`,
   }),
-  limit: Flags.integer({helpGroup, helpValue: 'N', min: 0, summary: 'stop after this many rows'}),
-  'show-system': Flags.boolean({helpGroup, summary: 'take the rows of system spaces too'}),
+  limit: Flags.integer({helpValue: 'N', min: 0, summary: 'stop after this many rows'}),
+  'show-system': Flags.boolean({summary: 'take the rows of system spaces too'}),
 }
 
 export type FilterFlags = Partial<Interfaces.InferredFlags<typeof filterFlags>>

@@ -2,20 +2,17 @@ import {Flags, type Interfaces} from '@oclif/core'
 import {UsageError} from '../errors/ctl-error.js'
 import {FORMAT_NAMES, type FormatName, type FormatOptions} from '../print/row-format.js'
 
-const helpGroup = 'FORMAT'
-
 /** The flags that say how rows are printed. */
 export const formatFlags = {
-  format: Flags.option({options: FORMAT_NAMES, helpGroup, summary: 'how to print rows [default: tarantool]'})(),
-  json: Flags.boolean({helpGroup, summary: 'the same as --format json', exclusive: ['format']}),
-  names: Flags.boolean({helpGroup, summary: 'add the names of spaces and fields'}),
+  format: Flags.option({options: FORMAT_NAMES, summary: 'how to print rows; by default, a line each'})(),
+  json: Flags.boolean({summary: 'the same as --format json', exclusive: ['format']}),
+  names: Flags.boolean({summary: 'add the names of spaces and fields'}),
   untagged: Flags.boolean({
-    helpGroup,
-    summary: 'json, yaml: print decimals, UUIDs and binary values as plain strings, as tarantoolctl does',
+    summary: 'in json and yaml, print decimals, UUIDs and binary values as plain strings, as tarantoolctl does',
   }),
-  delim: Flags.string({helpGroup, helpValue: 'TEXT', summary: 'lua: end each statement with this text'}),
-  header: Flags.boolean({helpGroup, summary: 'raw: add the file header and the end marker, making a valid log file'}),
-  bin: Flags.boolean({helpGroup, summary: 'in files of Tarantool 1.5, do not take 4 or 8 bytes for a number'}),
+  delim: Flags.string({helpValue: 'TEXT', summary: 'in lua, end each statement with this text'}),
+  header: Flags.boolean({summary: 'in raw, add the file header and the end marker, making a valid log file'}),
+  bin: Flags.boolean({summary: 'in files of Tarantool 1.5, do not take 4 or 8 bytes for a number'}),
 }
 
 export type FormatFlags = Partial<Interfaces.InferredFlags<typeof formatFlags>>

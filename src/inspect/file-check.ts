@@ -127,17 +127,14 @@ function problemOf(error: unknown): Problem {
   return {kind: 'unreadable', message: failure.message}
 }
 
+/** The check of a file of which nothing has been read. */
+export function unreadCheck(file: LogFile, problems: Problem[] = []): FileCheck {
+  return {file, header: undefined, rows: 0, hasEndMarker: false, start: undefined, end: undefined, problems}
+}
+
 /** Reads a whole file, past any damage, and lists what is wrong with it. */
 export function checkLogFile(file: LogFile): FileCheck {
-  const check: FileCheck = {
-    file,
-    header: undefined,
-    rows: 0,
-    hasEndMarker: false,
-    start: undefined,
-    end: undefined,
-    problems: [],
-  }
+  const check = unreadCheck(file)
   let reader: LogReader | undefined
   try {
     reader = openLogFile(file)

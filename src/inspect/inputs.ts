@@ -25,7 +25,7 @@ export function nextLogAfter(file: LogFile, input: Input): LogFile | undefined {
 }
 
 /** A file with another name counts as a log until its header says otherwise. */
-function singleFile(path: string, open = () => fileSource(path)): LogFile {
+export function singleFile(path: string, open = () => fileSource(path)): LogFile {
   return asLogFile(path, open) ?? {path, extension: 'xlog', signature: NaN, open}
 }
 

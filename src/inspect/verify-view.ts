@@ -7,7 +7,7 @@ const STATUS_COLUMNS = 'unreadable'.length
 const LISTED_PROBLEMS = 3
 
 const ADVICE: Partial<Record<FileReport['status'], string>> = {
-  damaged: 'keep the files; `ctl salvage PATH --out DIR` copies all that is intact, or restore a backup',
+  damaged: 'keep the files; `ctl salvage PATH --out DIR` copies all that is intact, or restore a sound backup',
   gap: 'find the log that holds the missing rows, and put it with the others',
   foreign: 'keep the files of each instance in a folder of their own',
   misnamed: 'give the file the name that it was written with',

@@ -1,9 +1,9 @@
-import {ExitCode} from '../errors/ctl-error.js'
+import {CtlError, ExitCode} from '../errors/ctl-error.js'
 import {compareLogFiles} from '../xlog/directory.js'
 import type {Vclock} from '../xlog/vclock.js'
-import {checkLogFile, isSound, type FileCheck, type Problem} from './file-check.js'
+import {checkLogFile, isSound, unreadCheck, type FileCheck, type Problem} from './file-check.js'
 import {checkFolder, instanceOf, type Recovery} from './folder-check.js'
-import {resolveInputs, type Input} from './inputs.js'
+import {resolveInputs, singleFile, type Input} from './inputs.js'
 
 /** A file's status is that of the first of these problems that it has. */
 const STATUSES = [
@@ -42,7 +42,7 @@ export interface VerifyReport {
 }
 
 interface CheckedInput {
-  input: Input
+  input: Pick<Input, 'kind' | 'path'>
   checks: FileCheck[]
 }
 
@@ -78,9 +78,21 @@ function groupFolders(folders: readonly CheckedInput[]): CheckedInput[][] {
   return groups
 }
 
+/** A backup that cannot be unpacked gets its line like any file, so that the other paths are still checked. */
+async function checkPath(path: string, options: {recursive?: boolean}): Promise<CheckedInput[]> {
+  try {
+    return (await resolveInputs([path], options)).map((input) => ({input, checks: input.files.map(checkLogFile)}))
+  } catch (error) {
+    if (!(error instanceof CtlError) || error.exitCode !== ExitCode.damagedLog) throw error
+    const checks = [unreadCheck(singleFile(path), [{kind: 'damage', message: error.message}])]
+    return [{input: {kind: 'file', path}, checks}]
+  }
+}
+
 /** Reads every file behind `paths` to its end, and checks each folder as a whole. */
 export async function verifyLogs(paths: readonly string[], options: {recursive?: boolean}): Promise<VerifyReport> {
-  const checked = (await resolveInputs(paths, options)).map((input) => ({input, checks: input.files.map(checkLogFile)}))
+  const checked: CheckedInput[] = []
+  for (const path of new Set(paths)) checked.push(...(await checkPath(path, options)))
   const wholes = checked.filter(({input}) => input.kind === 'folder' || input.kind === 'backup')
   const folders = groupFolders(wholes).flatMap((group) => {
     const recovery = checkFolder(group.flatMap(({checks}) => checks).sort((a, b) => compareLogFiles(a.file, b.file)))

@@ -1,10 +1,11 @@
 import {mkdirSync, readdirSync, readFileSync, renameSync, rmSync, truncateSync, writeFileSync} from 'node:fs'
 import {basename, join} from 'node:path'
 import {describe, expect, test} from 'vitest'
+import {writeArchive} from '../../src/backup/archive-writer.js'
 import {salvageLogs} from '../../src/inspect/salvage.js'
 import {exitCodeOf, verifyLogs} from '../../src/inspect/verify.js'
 import {runDocsCommands} from '../support/docs-page.js'
-import {cat, flipByte, inserts, packMap, rows, writeLog} from '../support/log-files.js'
+import {cat, flipByte, inserts, INSTANCE, packMap, rows, writeLog} from '../support/log-files.js'
 import {ctl} from '../support/process.js'
 import {tempDir} from '../support/temp.js'
 
@@ -84,6 +85,28 @@ describe('verify', () => {
     const snapshots = tempDir()
     renameSync(snapshot.path, join(snapshots, basename(snapshot.path)))
     expect(await outcome(dir, snapshots)).toEqual([0, 'ok ok ok ok', 'true'])
+  })
+
+  test('a backup is read like a folder, and a broken one does not hide the other paths', async () => {
+    const {dir} = dataFolder()
+    const archive = join(tempDir(), 'backup.tar.gz')
+    const entries = readdirSync(dir).map((name) => {
+      const bytes = readFileSync(join(dir, name))
+      return {path: `data/${name}`, sizeBytes: bytes.length, chunks: [bytes]}
+    })
+    const facts = {
+      formatVersion: 1,
+      instance: 'a',
+      instanceUuid: INSTANCE,
+      createdAt: '2026-01-01T00:00:00Z',
+      vclock: {1: 12},
+    }
+    await writeArchive(archive, entries, facts)
+    expect(await outcome(archive)).toEqual([0, 'ok ok ok ok', 'true'])
+    expect((await cat(archive)).lines).toHaveLength(4 + 12)
+    expect((await cat(archive, {to: 2})).lsns).toEqual([1, 2])
+    truncateSync(archive, 300)
+    expect(await outcome(archive, dir)).toEqual([4, 'damaged ok ok ok ok', 'true'])
   })
 
   test('the command prints one line a file, or JSON, and says where the damage is', async () => {

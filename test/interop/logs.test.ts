@@ -191,9 +191,9 @@ describeOnBothEngines('--format lua', (engine) => {
         ]),
       },
     ]
-    const many = Array.from({length: engine === 'tarantool' ? 24_000 : 10}, (_, at) =>
-      rows.replace(512, [101, [[[at]]]]),
-    )
+    // 70,000 tables, which is more than LuaJIT takes in one function.
+    const wide = rows.replace(512, [101, new Array(100).fill([1])])
+    const many = new Array(engine === 'tarantool' ? 700 : 2).fill(wide)
     const {path} = writeLog(tempDir(), [
       rows.space(512, 'a'),
       rows.primaryKey(512, [[0, 'unsigned']]),
