@@ -7,6 +7,7 @@ import {joinLauncher} from './build/launcher.js'
 import {lazyModules} from './build/lazy-modules.js'
 import {lazyPackages} from './build/lazy-packages.js'
 import {collectLicences} from './build/licences.js'
+import {luaBytecode} from './build/lua-bytecode.js'
 import {buildLuaVm} from './build/lua-vm/assemble.js'
 
 const root = fileURLToPath(new URL('..', import.meta.url))
@@ -24,6 +25,8 @@ const programs = {cli: 'bin/main.ts', engine: 'src/engine/main.ts'}
 // What oclif needs only for help, plugins and spinners.
 const OCLIF_EXTRAS =
   'clean-stack cli-spinners ejs lilconfig minimatch node:child_process node:perf_hooks node:readline string-width tinyglobby widest-line wrap-ansi'
+
+const luaVm = await buildLuaVm()
 
 rmSync(dist, {recursive: true, force: true})
 mkdirSync(dist)
@@ -43,12 +46,13 @@ const {metafile} = await build({
   format: 'cjs',
   supported: {'dynamic-import': false},
   external: ['koffi', 'typescript', 'ts-node', 'tsx', 'msgpackr-extract'],
-  alias: {'ctl-lua-vm': await buildLuaVm()},
+  alias: {'ctl-lua-vm': luaVm},
   loader: {'.lua': 'text', '.bash': 'text', '.zsh': 'text', '.wasm': 'binary'},
   // msgpackr would otherwise look for a native addon, which takes longer than it could save.
   define: {'import.meta.url': 'bundleUrl', 'process.env.MSGPACKR_NATIVE_ACCELERATION_DISABLED': '"true"'},
   banner: {js: `'use strict';const bundleUrl = require('node:url').pathToFileURL(__filename).href;`},
   plugins: [
+    await luaBytecode(root, luaVm),
     lazyPackages(/@oclif\/core\/lib/, OCLIF_EXTRAS.split(' ')),
     lazyModules({specifier: 'ctl:commands', directory: join(root, 'commands'), pattern: /^([\w-]+)\.ts$/}),
     lazyModules({specifier: 'ctl:lua-files', directory: engineModules, pattern: /^(.+)\.lua$/}),

@@ -1,6 +1,6 @@
-/** Every .lua file of src/engine/modules, by its path there without the extension. */
+/** The bytecode of every .lua file of src/engine/modules, by its path there without the extension. */
 declare module 'ctl:lua-files' {
-  const files: Record<string, () => string | {default: string}>
+  const files: Record<string, () => Uint8Array>
   export default files
 }
 

@@ -2,7 +2,7 @@ import {LuaType, REGISTRY_INDEX} from './c-api.js'
 import {LuaError} from './lua-error.js'
 import type {Lua, Pushable} from './lua.js'
 
-/** Finds the source of a built-in Lua file or, for a name that ends in `.host`, the table of host functions. */
+/** Finds the source or bytecode of a built-in Lua file or, for a name that ends in `.host`, the table of host functions. */
 export type BuiltinSource = (name: string) => Pushable
 
 const sources: BuiltinSource[] = []
@@ -19,14 +19,16 @@ export function importBuiltin(lua: Lua, name: string): void {
   lua.pop()
   const found = sources.reduce<Pushable>((earlier, source) => earlier ?? source(name), undefined)
   if (found === undefined) throw new LuaError(`there is no built-in file '${name}'`)
-  if (typeof found === 'string') runBuiltin(lua, name, found)
+  if (typeof found === 'string' || found instanceof Uint8Array) runBuiltin(lua, name, found)
   else lua.push(found)
   lua.pushCopy(-1)
   lua.setField(REGISTRY_INDEX, cacheKey)
 }
 
-function runBuiltin(lua: Lua, name: string, source: string): void {
-  if (!lua.loadPlain(source, `@builtin/${name}.lua`)) throw new LuaError(lua.toText(-1), 0)
+export const builtinChunkName = (name: string) => `@builtin/${name}.lua`
+
+function runBuiltin(lua: Lua, name: string, source: string | Uint8Array): void {
+  if (!lua.loadPlain(source, builtinChunkName(name))) throw new LuaError(lua.toText(-1), 0)
   lua.pushFunction(importFromLua)
   lua.call(1, 1)
   if (lua.type(-1) !== LuaType.nil) return

@@ -1,5 +1,6 @@
 import type {Lua} from './lua.js'
 import {rewordSyntaxError} from './messages.js'
+import {COMMENT_OR_STRING} from './tokens.js'
 
 const PRECOMPILED_MARK = 0x1b
 const LUAJIT_BYTECODE = '\x1bLJ'
@@ -8,14 +9,12 @@ const LUAJIT_BYTECODE = '\x1bLJ'
 const HIDDEN_SYMBOLS = '&|~<'
 const FIRST_HIDING_BYTE = 0x1c
 
-/** Finds what differs between the dialects. Strings, comments and names match only so as to be stepped over. */
+/** Finds what differs between the dialects. Strings and comments match only so as to be stepped over. */
 const TOKENS = new RegExp(
   [
-    String.raw`(?:--)?\[(=*)\[[^]*?\]\1\]|--[^\r\n]*`,
-    String.raw`"[^"\\\r\n]*(?:\\(?:z\s*|\r\n|[^])[^"\\\r\n]*)*"|'[^'\\\r\n]*(?:\\(?:z\s*|\r\n|[^])[^'\\\r\n]*)*'`,
-    String.raw`(?:^|(?<=[^.\w]|\.\.))((?:0x[\da-f]+|0b[01]+|\d+)(?:ull|ll|llu))(?![\w.])`,
+    COMMENT_OR_STRING,
+    String.raw`(?<!\w)((?:0x[\da-f]+|0b[01]+|\d+)(?:ull|ll|llu))(?![\w.])`,
     String.raw`(//|<<|>>)|([&|]|~(?!=)|<(?=\s*(?:const|close)\s*>\s*=))`,
-    String.raw`\w+`,
   ].join('|'),
   'gi',
 )

@@ -1,18 +1,17 @@
+import {COMMENT_OR_STRING} from './tokens.js'
+
+const NEEDS_FFI = 'it is built on ffi'
+const NOT_IMPLEMENTED = 'it is not implemented'
+const JIT_TOOLS = ['bc', 'bcsave', 'dis_x64', 'dis_x86', 'dump', 'p', 'profile', 'util', 'v', 'vmdef', 'zone']
+
 /** Modules of real Tarantool that the bundled engine does not have, each with the reason. */
-const MISSING_MODULES = new Map([
-  ['ffi', 'it has no foreign function interface'],
-  ['buffer', 'it is built on ffi'],
-  ['msgpackffi', 'it is built on ffi'],
-  ['merger', 'it is built on ffi'],
-  ['key_def', 'it is not implemented'],
-  ['http.client', 'it has no HTTP client'],
-  ['iconv', 'it is not implemented'],
-  ['popen', 'it is not implemented, though io.popen is'],
-  ['pwd', 'it is not implemented'],
-  ['swim', 'it is not implemented'],
-  ...['bc', 'bcsave', 'dis_x64', 'dis_x86', 'dump', 'p', 'profile', 'util', 'v', 'vmdef', 'zone'].map(
-    (tool) => [`jit.${tool}`, 'it has no JIT compiler'] as const,
+const MISSING_MODULES = new Map<string, string>([
+  ['ffi', 'there is no foreign function interface'],
+  ...['buffer', 'merger', 'msgpackffi'].map((name) => [name, NEEDS_FFI] as const),
+  ...['help', 'http.client', 'iconv', 'popen', 'pwd', 'serpent', 'swim'].map(
+    (name) => [name, NOT_IMPLEMENTED] as const,
   ),
+  ...JIT_TOOLS.map((tool) => [`jit.${tool}`, 'there is no JIT compiler'] as const),
 ])
 
 /** Why the bundled engine refuses `require(name)`, if it does. */
@@ -27,15 +26,18 @@ export interface MissingModuleUse {
   message: string
 }
 
-/** The places where a script requires, by a literal name, a module that the bundled engine lacks. */
+const REQUIRE = String.raw`(?<![\w.:])require\s*\(?\s*(?:['"]|\[\[)(?<name>[\w.]+)(?:['"]|\]\])`
+const REQUIRES_AND_TEXT = new RegExp(`${COMMENT_OR_STRING}|${REQUIRE}`, 'g')
+
+/**
+ * The places where a script requires, by a literal name, a module that the bundled engine lacks.
+ * `pcall(require, name)` is not among them, as such a script expects to do without.
+ */
 export function findMissingModules(source: Buffer): MissingModuleUse[] {
-  return source
-    .toString('latin1')
-    .split('\n')
-    .flatMap((text, offset) =>
-      [...text.replace(/--.*/, '').matchAll(/\brequire\s*\(?\s*['"]([\w.]+)['"]/g)].flatMap(([, name = '']) => {
-        const message = explainMissingModule(name)
-        return message === undefined ? [] : [{name, line: offset + 1, message}]
-      }),
-    )
+  const text = source.toString('latin1')
+  return [...text.matchAll(REQUIRES_AND_TEXT)].flatMap(({groups, index}) => {
+    const name = groups?.name ?? ''
+    const message = explainMissingModule(name)
+    return message === undefined ? [] : [{name, line: text.slice(0, index).split('\n').length, message}]
+  })
 }

@@ -15,8 +15,6 @@ import {LuaError} from './lua-error.js'
 import {copyAsciiToHeap, copyToHeap, numberAt, setNumber, stringLength, wordAt} from './slots.js'
 import {c, heap, heapWords, internedCString} from './vm.js'
 
-export {copyToHeap}
-
 const SCRATCH_BYTES = 64 * 1024
 const scratch = c.malloc(SCRATCH_BYTES)
 const lengthCell = c.malloc(4)

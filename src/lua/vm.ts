@@ -3,8 +3,9 @@ import type {CApi, Pointer} from './c-api.js'
 import {formatNumber, parseUnusualNumber} from './number-text.js'
 
 const PAGE_BYTES = 65_536
-const HEAP_STEP_BYTES = 256 * 2 ** 20
-const MAX_HEAP_BYTES = 2 ** 31 - PAGE_BYTES
+/** Addresses must stay positive as 32-bit integers. */
+const MAX_HEAP_PAGES = 2 ** 31 / PAGE_BYTES - 1
+const MIN_HEAP_PAGES = 256
 
 /** What C's longjmp throws when Lua raises an error or yields. */
 const UNWIND = new Error('Lua is unwinding its stack')
@@ -52,32 +53,36 @@ function instantiate(): CApi {
       throw new Error(`the Lua VM called ${name}, which it does not have`)
     }
   }
-  const {exports} = new WebAssembly.Instance(module, {host, env: system, wasi_snapshot_preview1: system})
+  const {exports} = new WebAssembly.Instance(module, {
+    host: {...host, memory},
+    env: system,
+    wasi_snapshot_preview1: system,
+  })
   return exports as unknown as CApi
 }
 
 /** Takes all the address space at once, so that views of it stay valid. Pages cost nothing until they are used. */
-function reserveHeap(memory: WebAssembly.Memory): ArrayBuffer {
+function reserveHeap(pages: number): WebAssembly.Memory {
   try {
-    for (let size = memory.buffer.byteLength; size < MAX_HEAP_BYTES; size += HEAP_STEP_BYTES) {
-      memory.grow(Math.min(HEAP_STEP_BYTES, MAX_HEAP_BYTES - size) / PAGE_BYTES)
-    }
-  } catch {
-    // The system grants no more: Lua will report "not enough memory" sooner.
+    return new WebAssembly.Memory({initial: pages, maximum: pages})
+  } catch (error) {
+    // The system grants less, so Lua will report "not enough memory" sooner.
+    if (pages < MIN_HEAP_PAGES * 2) throw error
+    return reserveHeap(pages >> 1)
   }
-  return memory.buffer
 }
+
+const memory = reserveHeap(MAX_HEAP_PAGES)
 
 /** Lua's C API. */
 export const c = instantiate()
-const memory = reserveHeap(c.memory)
 c.emscripten_stack_init()
 c.__wasm_call_ctors()
 
 /** The VM's memory, which never moves. */
-export const heap = Buffer.from(memory)
-export const heapWords = new Int32Array(memory)
-export const heapDoubles = new Float64Array(memory)
+export const heap = Buffer.from(memory.buffer)
+export const heapWords = new Int32Array(memory.buffer)
+export const heapDoubles = new Float64Array(memory.buffer)
 
 const cStrings = new Map<string, Pointer>()
 

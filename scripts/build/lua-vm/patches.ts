@@ -37,7 +37,7 @@ const RELOAD_TRAP = '(local.set $l4 (i32.load offset=20 @l7))'
 
 /** Integer results turn into doubles wherever a double would differ. */
 function patchArithmetic(vm: WatModule): void {
-  vm.edit(EXECUTE, 1, '(param $p1 i32) (local $l2', '(param $p1 i32) (local $wide i64) (local $l2')
+  vm.edit(EXECUTE, 1, '(param $p1 i32) (local $l2', '(param $p1 i32) (local $wide i64) (local $steps i32) (local $l2')
   for (const operation of ['add', 'sub']) {
     vm.edit(
       EXECUTE,
@@ -153,6 +153,18 @@ function patchYields(vm: WatModule): void {
   vm.edit('unroll', 1, '(call $luaV_execute @p0 @p1)', `(call $luaV_execute @p0 @p1) ${leave}`)
 }
 
+/** Counts calls, loop turns and jumps, for src/lua/wasm/interpreter.wat. */
+function patchReentry(vm: WatModule): void {
+  const step = (savePosition: string) =>
+    `(if (i32.gt_u (local.tee $steps (i32.add @steps #1)) #100000)
+       (then ${savePosition} (global.set $wants_reentry #1) (return)))`
+  const stepBeforeFetch = step('(i32.store offset=16 @l7 @p1)')
+  vm.edit(EXECUTE, 1, '(local.set $l7 @p1) (loop $L3', `(local.set $l7 @p1) ${step('')} (loop $L3`)
+  const endOfLoopTurn = '(i32.and (i32.shr_u @p1 #13) #524284)))) (local.set $l4 #0) (if $I558'
+  vm.edit(EXECUTE, 1, endOfLoopTurn, endOfLoopTurn.replace('(if', `${stepBeforeFetch} (if`))
+  vm.edit(EXECUTE, 1, '(local.set $l4 #0) (if $I463', `${stepBeforeFetch} (local.set $l4 #0) (if $I463`)
+}
+
 function patchMessages(vm: WatModule): void {
   for (const format of [7121, 4834]) {
     vm.edit(
@@ -175,6 +187,7 @@ function patchMessages(vm: WatModule): void {
 /** Edits Lua 5.4 in the places where it must call the functions of src/lua/wasm to behave as LuaJIT. */
 export function patchVm(vm: WatModule): void {
   vm.rename(NAMES)
+  vm.changeLine('(memory ', () => '')
   vm.changeLine('(table ', (line) => line.replace('198', '205'))
   patchArithmetic(vm)
   patchModulo(vm)
@@ -183,5 +196,6 @@ export function patchVm(vm: WatModule): void {
   patchTables(vm)
   patchPatterns(vm)
   patchYields(vm)
+  patchReentry(vm)
   patchMessages(vm)
 }

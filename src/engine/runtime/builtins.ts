@@ -6,10 +6,7 @@ export {importBuiltin} from '../../lua/builtins.js'
 
 /** Lets Lua import every file under modules/, by its path there. */
 export function addEngineBuiltins(): void {
-  addBuiltinSource((name) => {
-    const file = (luaFiles[name] ?? hostFiles[name])?.()
-    return typeof file === 'object' ? file.default : file
-  })
+  addBuiltinSource((name) => luaFiles[name]?.() ?? hostFiles[name]?.().default)
 }
 
 /** Whether `require(name)` is one of the engine's modules. */

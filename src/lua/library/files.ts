@@ -20,6 +20,7 @@ import loadSource from './load.lua'
 import lua54Source from './lua54.lua'
 import mathSource from './math.lua'
 import packageSource from './package.lua'
+import randomSource from './random.lua'
 import searchPathsSource from './search-paths.lua'
 import sortSource from './sort.lua'
 import stringExtrasSource from './string-extras.lua'
@@ -49,6 +50,7 @@ export const libraryFiles: Record<string, Pushable> = {
   lua54: lua54Source,
   math: mathSource,
   package: packageSource,
+  random: randomSource,
   'search-paths': searchPathsSource,
   sort: sortSource,
   'string-extras': stringExtrasSource,

@@ -14,7 +14,8 @@ os = import('os.host').os
 bit = import('bit.host')
 
 for _, part in ipairs({
-    'cdata', 'base', 'string', 'string-extras', 'table', 'math', 'coroutine', 'debug', 'io', 'load', 'package',
+    'cdata', 'base', 'string', 'string-extras', 'table', 'math', 'random', 'coroutine', 'debug',
+    'io', 'load', 'package',
 }) do
     import(part)
 end

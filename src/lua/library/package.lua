@@ -138,7 +138,12 @@ function package.seeall(scope)
     setmetatable(scope, metatable)
 end
 
--- Makes a folder the last place where Lua modules are sought.
+-- Makes a folder the last place where Lua modules are sought, until a search root is set.
 return function(directory)
-    table.insert(package.loaders, loader(function() return paths.lua_beside(directory) .. ';' .. paths.lua_in_rocks(directory) end, loadfile))
+    local find = loader(function() return paths.lua_beside(directory) .. ';' .. paths.lua_in_rocks(directory) end, loadfile)
+    table.insert(package.loaders, function(name)
+        if paths.is_root_set() then return nil end
+        local found = find(name)
+        return type(found) == 'function' and found or nil
+    end)
 end

@@ -9,6 +9,10 @@ function paths.root()
     return search_root or absolute_path('.')
 end
 
+function paths.is_root_set()
+    return search_root ~= nil
+end
+
 function paths.set_root(directory)
     search_root = directory and absolute_path(directory)
 end

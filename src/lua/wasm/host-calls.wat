@@ -1,5 +1,6 @@
 ;; The bridge between Lua and the host. src/lua/layout.ts describes the structures that the offsets point into.
 
+(import "host" "memory" (memory $memory 256))
 (import "host" "call" (func $host.call (param $L i32) (param $id i32) (result i32)))
 (import "host" "unwind" (func $host.unwind))
 

@@ -35,6 +35,8 @@ math.pow(2, 10), math.log(8, 2), math.log(1), math.log10(1000), math.exp(1), mat
 math.frexp(0), math.frexp(-0.25)
 math.sin(1), math.cos(1), math.tan(1), math.asin(1), math.acos(0), math.atan(1), math.atan2(1, -1), math.deg(1), math.rad(90)
 math.sinh(1), math.cosh(1), math.tanh(1)
+math.random(), math.random(100), math.random(-5, 5)
+math.randomseed(1234.5) return math.random(), math.random(1e9)
 math.random(1, 1), math.random(0), math.random() < 1, math.random(5) % 1
 math.randomseed(7) local first = math.random() math.randomseed(7) return first == math.random()
 math.random('x')
