@@ -40,6 +40,7 @@ export interface CompactReport extends RecoveryReport {
 
 function checkOut(out: string): void {
   if (!existsSync(out)) return
+  if (!statSync(out).isDirectory()) throw new CtlError(`${out} is a file`, ['give --out a new or empty folder'])
   const [file] = listLogFiles(out)
   if (file) throw new CtlError(`${out} holds data already: ${file.path}`, ['give --out a new or empty folder'])
 }

@@ -11,7 +11,7 @@ import {reportOf, type PlayReport, type PlayRun} from './play-report.js'
 import {preparePlay, type PreparedPlay, type PrepareOptions} from './prepare.js'
 import {Pump} from './pump.js'
 import {openSource, type SourceFiles} from './source/files.js'
-import {formatPosition} from './source/position.js'
+import {formatPosition, parsePosition} from './source/position.js'
 import {Selection} from './source/selection.js'
 import {LuaSink} from './target/lua-sink.js'
 import {PlainSink} from './target/plain-sink.js'
@@ -99,6 +99,8 @@ async function playOver(
 
 /** Verifies the files, checks them against the target, and applies them. It throws only while nothing is applied. */
 export async function play(target: Target, options: PlayOptions): Promise<PlayResult> {
+  // The target takes note of the position, so a mistyped one must fail first.
+  if (options.resume !== undefined && options.resume !== 'auto') parsePosition(options.resume)
   const channel = await openChannel(target)
   const sources: SourceFiles[] = []
   try {

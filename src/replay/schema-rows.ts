@@ -45,7 +45,7 @@ export function checkIdsAreFree(created: readonly NamedObject[], existing: Syste
     if (holder === undefined || isOurs) continue
     throw new CtlError(
       `${OBJECT_KINDS[spaceId]!} ${id} of the source is "${name}", and in the target "${holder}". Nothing was applied`,
-      ['play into an empty instance, or leave out --show-system'],
+      ["play into an empty instance of the source's version, or leave out --show-system"],
     )
   }
 }

@@ -83,6 +83,25 @@ describeWithTarantool('getting back what only real Tarantool writes', () => {
     }
   })
 
+  test('when a commit fails in the target, none of the batches behind it stays applied', async () => {
+    const schema = (options) => `
+      box.schema.space.create('first', {${options}}):create_index('primary')
+      box.schema.space.create('rest'):create_index('primary')`
+    const source = tempDir()
+    await runLua(
+      'tarantool',
+      `box.cfg{} ${schema('')}
+      box.space.first:insert{1}
+      for id = 1, 100 do box.space.rest:insert{id, ('x'):rep(10000)} end`,
+      source,
+    )
+    const noQuorum = openServer('replication_synchro_quorum = 2, replication_synchro_timeout = 0.05')
+    const {uri} = await startServer('tarantool', `${noQuorum} ${schema('is_sync = true')}`)
+    const {stdout, stderr} = await ctl(['play', uri, source, '--json'])
+    expect(stderr).toContain('the target refused a commit: Quorum collection')
+    expect([JSON.parse(stdout).rows, await evalOn(uri, 'return box.space.rest:len()')]).toEqual([0, 0])
+  })
+
   test('where two masters wrote, --to needs --replica', async () => {
     const first = await startServer(
       'tarantool',
