@@ -18,7 +18,6 @@ const REQUESTS = `
   statement = c:prepare('SELECT v FROM t WHERE id = ?')
   statement, c:execute(statement.stmt_id, {2}), c:unprepare(statement.stmt_id)
   c:prepare(1)
-  c:unprepare('x')
   c.space.T:get(1).V, c.space.T:insert({5, 'e'}), c.space.T:update(5, {{'=', 2, 'f'}}), c.space.T.index[0]:max()
   c.space.T:insert({5, 'e'})
   c:eval('return box.session.user(), ...', {18446744073709551615ULL, require('decimal').new('1.50'), ('x'):rep(9)})

@@ -49,6 +49,11 @@ dead = socket('AF_UNIX', 'SOCK_STREAM', 0) dead:bind('unix/', './s.sock') dead:c
 socket.tcp_server('unix/', './s.sock', print):close(), socket.tcp_server('unix/', './no/s.sock', print), errno()
 server = socket.tcp_server('127.0.0.1', 0, {prepare = function(s) prepared = s:name() return 5 end, handler = function() error('in handler') end})
 prepared, socket.tcp_connect('127.0.0.1', server:name().port):read(1), socket.tcp_server('127.0.0.1', server:name().port, print), errno()
+rude = socket.tcp_server('127.0.0.1', 0, function(s) s:read(1) s:linger(true, 0) s:close() end) c = socket.tcp_connect('127.0.0.1', rude:name().port)
+c:write('x'), c:read(1), c:error(), c:read(1), c:readable()
+echo = socket.tcp_server('127.0.0.1', 0, function(s) s:write(s:read('\n')) end) answers = fiber.channel(100)
+for n = 1, 100 do fiber.create(function() local s = socket.tcp_connect('127.0.0.1', echo:name().port) s:write(n .. '\n') answers:put(tonumber(s:read('\n'))) end) end
+require('fun').range(100):map(function() return answers:get() end):sum()
 listener = socket.bind('127.0.0.1', 0) c = socket.connect('127.0.0.1', (select(2, listener:getsockname()))) a = listener:accept()
 tostring(socket.tcp()):match('%b{}'), tostring(listener):match('%b{}'), tostring(c):match('%b{}'), (c:getpeername())
 c:send('ab\ncd\nefg'), a:receive(), a:receive('*l', 'p'), a:receive(2), a:settimeout(0.001), a:receive(100)

@@ -8,12 +8,11 @@ import {tempDir} from '../../support/temp.js'
 import {hasTmux, openTerminal} from '../../support/terminal.js'
 
 describeOnBothEngines('the console module', (engine) => {
-  test('start() answers piped input until it ends, and the socket file goes at exit', async () => {
+  test('start() answers piped input until it ends', async () => {
     const cwd = tempDir()
     writeFileSync(
       join(cwd, 'script.lua'),
       `local console = require('console')
-      console.listen('unix/:./c.sock')
       console.on_start(function(self) self.prompt = 'app' end)
       console.start() print('after') os.exit(0)`,
     )
@@ -24,8 +23,14 @@ describeOnBothEngines('the console module', (engine) => {
         'app> \\set delimiter ;\n---\n...\n\n' +
         'app> error(\n   > "a", 0);\n---\n- error: a\n...\n\napp> after',
     )
-    expect(existsSync(join(cwd, 'c.sock'))).toBe(false)
   })
+})
+
+test("a console's socket file goes when the process ends", async () => {
+  const dir = tempDir()
+  const lua = `require('console').listen('unix/:./c.sock') print(require('fio').stat('c.sock'):is_sock())`
+  expect(await runLua('bundled', lua, dir)).toBe('true')
+  expect(existsSync(join(dir, 'c.sock'))).toBe(false)
 })
 
 test('Lua output loads back as the same values', async () => {

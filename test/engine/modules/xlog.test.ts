@@ -15,5 +15,5 @@ test('xlog.pairs raises at a damaged block instead of skipping it', async () => 
     end)
     print(last, problem.type, problem.message)`,
   )
-  expect(output).toMatch(/^first\tXlogError\t.*checksum.*copy/)
+  expect(output).toMatch(/^first\tXlogError\tcopy is damaged at byte \d+: checksum mismatch/)
 })

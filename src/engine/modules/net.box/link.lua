@@ -108,10 +108,10 @@ function methods:close(reason)
     self.failure = reason
     self.socket:close()
     self.has_output:signal()
-    self.on_change()
     for _, request in pairs(self.pending) do
         future.finish(request, nil, future.error(box.error.NO_CONNECTION, reason))
     end
+    self.on_change()
 end
 
 return link

@@ -18,8 +18,8 @@ local metatable = {__index = methods}
 local function set_state(self, state, problem)
     if FINAL_STATES[self.state] then return end
     self.state, self.error = state, problem
-    self.notify('state')
     self.changed:broadcast()
+    self.notify('state')
 end
 
 local function request(self, ...)

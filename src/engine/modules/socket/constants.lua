@@ -35,7 +35,6 @@ constants.LOOKUP_FLAG = {
 }
 
 constants.READABLE, constants.WRITABLE = 1, 2
-constants.FOREVER = 100 * 365 * 86400
 
 --- The number for a name in `numbers`; a number stands for itself.
 function constants.number_of(numbers, name)

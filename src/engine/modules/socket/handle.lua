@@ -122,7 +122,7 @@ function methods:peer() return describe(self, system.peer) end
 
 --- The events that became ready; 0 after the timeout, or if another fiber closed the socket meanwhile.
 local function wait(socket, events, timeout)
-    local ready = system.wait(fd_of(socket), events, timeout or constants.FOREVER)
+    local ready = system.wait(fd_of(socket), events, timeout or math.huge)
     if not handle.is_open(socket) then return fail(socket, errno.ECANCELED) or 0 end
     return settle(socket, ready ~= 0 and ready or nil, errno.ETIMEDOUT) or 0
 end

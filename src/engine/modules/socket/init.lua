@@ -1,5 +1,4 @@
 local import = ...
-local constants = import('socket/constants')
 local handle = import('socket/handle')
 local system = import('socket/syscalls.host')
 local tcp = import('socket/tcp')
@@ -18,7 +17,7 @@ local function iowait(fd, wanted, timeout)
     -- The event loop refuses descriptors that are always ready, such as files.
     local ready = system.ready(fd, events)
     if ready == 0 then
-        local ok, result = pcall(system.wait, fd, events, timeout or constants.FOREVER)
+        local ok, result = pcall(system.wait, fd, events, timeout or math.huge)
         system.release(fd)
         ready = ok and result or error(result, 0)
     end

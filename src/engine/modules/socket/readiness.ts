@@ -25,26 +25,23 @@ export function readyEvents(fd: number, events: number): number {
   return (happened & POLLIN ? READABLE : 0) | (happened & POLLOUT ? WRITABLE : 0)
 }
 
-/** The event loop allows one handle for a descriptor, so all its waiters share it. */
+/**
+ * The event loop allows one handle for a descriptor, so all its waiters share it. Changing what the handle watches
+ * costs system calls, so it goes on watching after a wait, until it reports something that no one waits for.
+ */
 class Watch {
   readonly waiters = new Set<Waiter>()
   private readonly handle: Koffi.node.PollHandle
+  private watchedEvents = READABLE
+  private isCheckPlanned = false
 
   constructor(private readonly fd: number) {
     this.handle = loadLibc().koffi.node.poll(fd, {readable: true}, this.onEvent)
   }
 
-  private get events(): number {
-    let events = 0
-    for (const waiter of this.waiters) events |= waiter.events
-    return events
-  }
-
-  rearm(): void {
-    if (watches.get(this.fd) !== this) return
-    const {events} = this
-    if (events === 0) this.handle.stop()
-    else this.handle.start({readable: (events & READABLE) !== 0, writable: (events & WRITABLE) !== 0}, this.onEvent)
+  add(waiter: Waiter): void {
+    this.waiters.add(waiter)
+    if (waiter.events & ~this.watchedEvents) this.watch(this.wantedEvents)
   }
 
   close(): void {
@@ -53,19 +50,41 @@ class Watch {
     this.wake(READABLE | WRITABLE)
   }
 
+  private get wantedEvents(): number {
+    let events = 0
+    for (const waiter of this.waiters) events |= waiter.events
+    return events
+  }
+
+  private watch(events: number): void {
+    this.watchedEvents = events
+    if (events === 0) this.handle.stop()
+    else this.handle.start({readable: (events & READABLE) !== 0, writable: (events & WRITABLE) !== 0}, this.onEvent)
+  }
+
   private wake(ready: number): void {
-    const woken = [...this.waiters].filter((waiter) => waiter.events & ready)
-    for (const waiter of woken) this.waiters.delete(waiter)
-    this.rearm()
-    for (const waiter of woken) waiter.wake(waiter.events & ready)
+    for (const waiter of this.waiters) {
+      if ((waiter.events & ready) === 0) continue
+      this.waiters.delete(waiter)
+      waiter.wake(waiter.events & ready)
+    }
   }
 
   // Lua must not run inside the binding's callback: it may close this very handle.
-  private readonly onEvent = (): void => {
-    this.handle.stop()
-    setImmediate(() => {
-      if (watches.get(this.fd) === this) this.wake(readyEvents(this.fd, this.events))
-    })
+  private readonly onEvent = (status: unknown): void => {
+    // After a fault, the event loop stops the handle by itself.
+    if (status !== 0) this.watchedEvents = 0
+    if (!this.isCheckPlanned) setImmediate(this.check)
+    this.isCheckPlanned = true
+  }
+
+  private readonly check = (): void => {
+    this.isCheckPlanned = false
+    if (watches.get(this.fd) !== this) return
+    const wanted = this.wantedEvents
+    const ready = wanted && readyEvents(this.fd, wanted)
+    this.wake(ready)
+    if (ready === 0 || this.watchedEvents === 0) this.watch(this.wantedEvents)
   }
 }
 
@@ -76,12 +95,8 @@ export function whenReady(fd: number, events: number, wake: Waiter['wake']): () 
   const watch = watches.get(fd) ?? new Watch(fd)
   watches.set(fd, watch)
   const waiter = {events, wake}
-  watch.waiters.add(waiter)
-  watch.rearm()
-  return () => {
-    watch.waiters.delete(waiter)
-    watch.rearm()
-  }
+  watch.add(waiter)
+  return () => void watch.waiters.delete(waiter)
 }
 
 /** Wakes every waiter and lets go of the descriptor. It must come before closing, as the number will be reused. */

@@ -2,7 +2,6 @@
 local import = ...
 local errno = require('errno')
 local fiber = require('fiber')
-local constants = import('socket/constants')
 local handle = import('socket/handle')
 local system = import('socket/syscalls.host')
 
@@ -60,7 +59,7 @@ local function read(socket, limit, delimiters, timeout)
     local data = take(inbox, limit, delimiters)
     if data then return data end
 
-    local deadline = clock() + (timeout or constants.FOREVER)
+    local deadline = clock() + (timeout or math.huge)
     local overlap_bytes = #concat(delimiters)
     local size, window = #inbox.text - inbox.start + 1, inbox.text
     repeat
@@ -95,7 +94,7 @@ end
 function methods:write(data, timeout)
     fd_of(self)
     if type(data) ~= 'string' then error('Usage: socket:write(data[, timeout])') end
-    local deadline, written = clock() + (timeout or constants.FOREVER), 0
+    local deadline, written = clock() + (timeout or math.huge), 0
     while written < #data do
         local count, code = system.send(fd_of(self), data, 0, written)
         if count then

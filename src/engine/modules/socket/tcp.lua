@@ -25,7 +25,7 @@ function tcp.getaddrinfo(host, port, timeout, options)
     if not (flags and family and socket_type and protocol) then return fail(errno.EINVAL) end
     if host == nil and port == nil then port = 0 end
     local addresses, timed_out = import('socket/resolver.host')
-        .lookup(host, port, flags, family, socket_type, protocol, timeout or constants.FOREVER)
+        .lookup(host, port, flags, family, socket_type, protocol, timeout or math.huge)
     if not addresses then return fail(timed_out and errno.ETIMEDOUT or errno.EIO) end
     for _, address in ipairs(addresses) do constants.named(address) end
     return addresses
@@ -71,7 +71,7 @@ function tcp.establish(socket, host, port, timeout)
 end
 
 function tcp.connect(host, port, timeout)
-    local deadline = fiber.clock() + (timeout or constants.FOREVER)
+    local deadline = fiber.clock() + (timeout or math.huge)
     local addresses = stream_addresses(host, port, timeout)
     if not addresses then return fail(errno.EINVAL) end
     local socket = first_success(addresses, function(socket, address)

@@ -1,5 +1,4 @@
-import {isUtf8} from 'node:buffer'
-import {isAlias, isMap, isSeq, LineCounter, parseAllDocuments, Scalar, type ParsedNode} from 'yaml'
+import {isAlias, isMap, isSeq, Scalar, type ParsedNode} from 'yaml'
 import {LuaType} from '../../../lua/c-api.js'
 import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
@@ -7,6 +6,7 @@ import {markTable} from '../../codec/decode.js'
 import type {SerializerOptions} from '../../codec/serializer.js'
 import {pushIntegerText} from '../../codec/text-values.js'
 import {Options} from '../serializer.host.js'
+import {parseDocuments} from './parse.js'
 import {KEYWORDS, parseNumber} from './plain-words.js'
 
 const CORE_TAG = 'tag:yaml.org,2002:'
@@ -56,19 +56,6 @@ function pushNode(lua: Lua, node: ParsedNode | null, anchors: number, options: S
       lua.rawSet(-3)
     }
   }
-}
-
-function parseDocuments(bytes: Buffer) {
-  if (!isUtf8(bytes)) throw new LuaError('invalid leading UTF-8 octet at document: 0\n', 0)
-  const lineCounter = new LineCounter()
-  const settings = {schema: 'failsafe', uniqueKeys: false, prettyErrors: false, resolveKnownTags: false, lineCounter}
-  const documents = parseAllDocuments(bytes.toString(), settings)
-  for (const [at, {errors}] of documents.entries()) {
-    if (!errors[0]) continue
-    const {line, col} = lineCounter.linePos(errors[0].pos[0])
-    throw new LuaError(`${errors[0].message} at document: ${at + 1}, line: ${line}, column: ${col}\n`, 0)
-  }
-  return documents
 }
 
 export default {
