@@ -1,6 +1,6 @@
 import {Columns} from '../print/columns.js'
 import {formatLocalTime} from '../print/local-time.js'
-import {quoteName} from '../print/quoting.js'
+import {printableJson, quoteName} from '../print/quoting.js'
 import {typeWord} from '../print/row-data.js'
 import type {Row} from '../xlog/row.js'
 import type {Schema} from '../xlog/schema.js'
@@ -95,7 +95,7 @@ export class Summary {
 }
 
 export function renderSummary(report: SummaryReport, asJson: boolean): string {
-  if (asJson) return `${JSON.stringify(report, undefined, 2)}\n`
+  if (asJson) return `${printableJson(report)}\n`
   const total = `${counted(report.rows, 'row')}, ${counted(report.bytes, 'byte')}\n`
   if (report.rows === 0) return total
   const lines = report.groups.map((group) => [

@@ -25,6 +25,8 @@ const METHODS: Record<number, string | undefined> = {
 /** LuaJIT allows a function 65,536 constants. A group and the row that fills it stay below that together. */
 const MAX_GROUP_CONSTANTS = 30_000
 
+const MAX_SPACE_ID = 2 ** 31 - 1
+
 const quoteText = (text: string) => quoteLua(Buffer.from(text))
 const withoutComments = (source: string) => source.replace(/^ *(--.*\n|\n)?/gm, '')
 
@@ -49,7 +51,7 @@ export class LuaFormat implements RowFormat {
     const {out, values} = this
     const method = METHODS[row.type]
     const first = row.key ?? row.tuple
-    if (method === undefined || row.spaceId < 0 || !first) return this.writeComment(row)
+    if (method === undefined || row.spaceId < 0 || row.spaceId > MAX_SPACE_ID || !first) return this.writeComment(row)
 
     const start = out.pos
     values.startStatement()

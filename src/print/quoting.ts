@@ -64,10 +64,16 @@ export function copyIfPlain(out: TextBuffer, quote: number, bytes: Buffer, start
   return to >= 0
 }
 
+const jsonEscape = (char: string) => SHORT_ESCAPES[char] ?? `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`
+
+/** Indented JSON. JSON.stringify alone lets the control characters from 0x7f up through. */
+export function printableJson(report: unknown): string {
+  return JSON.stringify(report, undefined, 2).replace(/[\x7f-\x9f]/g, jsonEscape)
+}
+
 /** A double-quoted string, valid in JSON and in YAML. */
 export function quoteJson(text: string): string {
-  const escape = (char: string) => SHORT_ESCAPES[char] ?? `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`
-  return `"${text.replace(JSON_ESCAPED, escape)}"`
+  return `"${text.replace(JSON_ESCAPED, jsonEscape)}"`
 }
 
 export function quoteYaml(text: string): string {

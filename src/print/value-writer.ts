@@ -5,7 +5,7 @@ import {Literal} from './put-text.js'
 import {NUMBER_ROOM_BYTES, type TextBuffer} from './text-buffer.js'
 
 /** Tarantool's own encoders stop at 128 levels. */
-export const MAX_NESTING = 1000
+const MAX_NESTING = 1000
 
 export class NestingError extends Error {
   override name = 'NestingError'

@@ -22,7 +22,7 @@ export interface RecoveryChain {
 }
 
 /** Reads a file to its end. Throws DamagedLogError. */
-export function checkFile(file: LogFile): void {
+function checkFile(file: LogFile): void {
   const reader = openLogFile(file)
   try {
     while (reader.next());

@@ -6,7 +6,7 @@ import {BrokenSourceError, peek, type ByteSource} from './byte-source.js'
 const PACKED_CHUNK_BYTES = 16 * 1024
 
 /** Unpacks gzip as it is read. Once the good bytes are used up, a damaged or cut stream throws BrokenSourceError. */
-export function gunzipSource(packed: ByteSource): ByteSource {
+function gunzipSource(packed: ByteSource): ByteSource {
   const chunks: Buffer[] = []
   let packedPosition = 0
   let ended = false

@@ -6,7 +6,7 @@ import {RowType} from './row-types.js'
 import {writeRowHeader, type Row} from './row.js'
 
 export const LegacyRequest = {snapshot: 0, insert: 13, update: 19, deleteWithoutFlags: 20, delete: 21} as const
-export const LegacyFlag = {mustBeNew: 2, mustExist: 4} as const
+const LegacyFlag = {mustBeNew: 2, mustExist: 4} as const
 
 const SNAPSHOT_TAG = 65535
 const LAST_FIELD = 0xffffffff
@@ -82,7 +82,7 @@ function rowTypeOf(requestType: number, flags: number): number {
 }
 
 /** Requests of a type that is not known get this added to it, which keeps them clear of the current row types. */
-export const UNKNOWN_LEGACY_TYPE_BASE = 0x10000
+const UNKNOWN_LEGACY_TYPE_BASE = 0x10000
 
 /** Fills `row` with the current form of the 0.11 row in `stored`. Throws MsgpackError if that is malformed. */
 export function decodeLegacyRow(stored: Buffer, row: Row): void {
