@@ -1,6 +1,6 @@
 import {expect, test} from 'vitest'
 import {ErrorCode, SystemSpace, UnsupportedFeatureError} from '../../../src/engine/storage/index.js'
-import {TestDatabase} from './harness.js'
+import {message, Raw, TestDatabase} from './harness.js'
 
 const PRIMARY = ['tree', {}, [[0, 'unsigned']]]
 
@@ -26,6 +26,28 @@ test('memtx_max_tuple_size counts as Tarantool does', () => {
     'Failed to allocate 1048598 bytes for tuple',
   )
   expect(t.attempt('insert', {spaceId, tuple: [1, 1, 'x'.repeat((1 << 20) - 22)]})).toBeUndefined()
+})
+
+test('a malformed decimal or uuid never reaches an index or an arithmetic operation', () => {
+  const t = new TestDatabase()
+  const spaceId = t.createSpace([
+    [
+      'tree',
+      {},
+      [
+        [0, 'unsigned'],
+        [1, 'number'],
+        [2, 'uuid'],
+      ],
+    ],
+  ])
+  const extension = (type, hex) => new Raw((out) => out.extension(type, Buffer.from(hex, 'hex')))
+  const [uuid, badDecimal] = [extension(2, '11'.repeat(16)), extension(1, '00ff')]
+  const insert = (tuple) => t.execute(...message('insert', {spaceId, tuple}))
+  expect(() => insert([1, badDecimal, uuid])).toThrow('expected number')
+  expect(() => insert([1, 1, extension(2, '11')])).toThrow('expected uuid')
+  insert([1, 1, uuid, badDecimal])
+  expect(t.attempt('update', {spaceId, key: [1, 1, uuid], tuple: [['+', 3, 1]]})).toBe(ErrorCode.UPDATE_ARG_TYPE)
 })
 
 test.each([

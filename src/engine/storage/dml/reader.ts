@@ -77,7 +77,11 @@ export abstract class Reader {
     const tuples = this.open(caller, space, index, iterator, bytes, keyStart, true)
     this.requestCounts.select++
     let isOpen = true
-    return {next: () => ((isOpen &&= space.indexes.includes(index)) ? tuples.next() : NO_TUPLE)}
+    const next = (): TupleRef => {
+      isOpen &&= space.indexes.includes(index)
+      return isOpen ? tuples.next() : NO_TUPLE
+    }
+    return {next}
   }
 
   count(caller: Caller, spaceId: number, indexId: number, iterator: number, bytes: Buffer, keyStart: number): number {

@@ -8,7 +8,6 @@ import {
   isInteger,
   MISSING,
   numberAt,
-  skip,
   stringAt,
   typeAt,
 } from '../tuple/fields.js'
@@ -23,16 +22,14 @@ RANK_BY_TYPE[MpType.string] = Rank.string
 RANK_BY_TYPE[MpType.binary] = Rank.binary
 
 const UUID_BYTES = 16
+/** Where the bytes of a uuid start, after the extension's tag and type. */
+export const UUID_OFFSET = 2
 
 /** A missing value ranks as nil. */
 export function rankAt(bytes: Buffer, pos: number): number {
   if (pos === MISSING) return Rank.nil
   const type = typeAt(bytes, pos)
   return type === MpType.extension && extensionType(bytes, pos) === ExtType.uuid ? Rank.uuid : RANK_BY_TYPE[type]!
-}
-
-export function uuidStart(bytes: Buffer, pos: number): number {
-  return Math.max(pos, skip(bytes, pos) - UUID_BYTES)
 }
 
 /** Orders two values that an index part has accepted. */
@@ -57,7 +54,7 @@ export function compareValues(a: Buffer, aPos: number, b: Buffer, bPos: number, 
     case Rank.boolean:
       return a[aPos]! - b[bPos]!
     case Rank.uuid:
-      return compareBytes(a, uuidStart(a, aPos), UUID_BYTES, b, uuidStart(b, bPos), UUID_BYTES)
+      return compareBytes(a, aPos + UUID_OFFSET, UUID_BYTES, b, bPos + UUID_OFFSET, UUID_BYTES)
     default:
       return 0
   }

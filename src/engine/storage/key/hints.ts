@@ -5,7 +5,7 @@
 import {MpType} from '../../../msgpack/types.js'
 import {approximateDecimalAt} from '../tuple/exact-numbers.js'
 import {contentLength, contentStart, numberAt, typeAt} from '../tuple/fields.js'
-import {Rank, rankAt, uuidStart} from './compare-values.js'
+import {Rank, rankAt, UUID_OFFSET} from './compare-values.js'
 
 /** Numbers are their own hints, up to this size. The other ranks take the powers of two beyond it. */
 const NUMBER_LIMIT = 2 ** 65
@@ -35,7 +35,7 @@ export function orderHint(bytes: Buffer, pos: number, isCollated: boolean): numb
     case Rank.binary:
       return 4 * NUMBER_LIMIT * prefixFraction(bytes, contentStart(bytes, pos), contentLength(bytes, pos))
     case Rank.uuid:
-      return 8 * NUMBER_LIMIT * prefixFraction(bytes, uuidStart(bytes, pos), PREFIX_BYTES)
+      return 8 * NUMBER_LIMIT * prefixFraction(bytes, pos + UUID_OFFSET, PREFIX_BYTES)
     case Rank.boolean:
       return (bytes[pos] === 0xc3 ? -2 : -4) * NUMBER_LIMIT
     default:

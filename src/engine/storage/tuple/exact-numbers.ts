@@ -2,7 +2,6 @@ import {Cursor} from '../../../msgpack/cursor.js'
 import {decodeDecimal, encodeDecimal} from '../../../msgpack/decimal.js'
 import {ExtType, MpType, MsgpackError} from '../../../msgpack/types.js'
 import type {Writer} from '../../../msgpack/writer.js'
-import {boxError} from '../box-error.js'
 import {isInteger, numberAt, typeAt} from './fields.js'
 
 /** `units` × 10^-scale. */
@@ -14,21 +13,27 @@ export interface Decimal {
 const MAX_DIGITS = 38
 /** Tarantool turns a double into a decimal by printing this many digits. */
 const DOUBLE_DIGITS = 15
-/** Far beyond any decimal that Tarantool makes; it keeps a forged scale from costing unbounded time. */
-const MAX_SCALE = 1000
+/** Far beyond any decimal that Tarantool makes; it keeps a forged one from costing unbounded time. */
+const MAX_STORED_DIGITS = 1000
 
 export function bigIntAt(bytes: Buffer, pos: number): bigint {
   return BigInt(new Cursor(bytes, pos).readInteger())
 }
 
 function storedDecimalAt(bytes: Buffer, pos: number): Decimal {
+  const {negative, digits, scale} = decodeDecimal(new Cursor(bytes, pos).readExtension().payload)
+  return {units: BigInt(negative ? `-${digits}` : digits), scale}
+}
+
+/** Whether the decimal extension at `pos` is well formed. Only such ones may reach the other functions here. */
+export function isValidDecimalAt(bytes: Buffer, pos: number): boolean {
   try {
-    const {negative, digits, scale} = decodeDecimal(new Cursor(bytes, pos).readExtension().payload)
-    if (Math.abs(scale) <= MAX_SCALE) return {units: BigInt(negative ? `-${digits}` : digits), scale}
+    const {digits, scale} = decodeDecimal(new Cursor(bytes, pos).readExtension().payload)
+    return digits.length <= MAX_STORED_DIGITS && Math.abs(scale) <= MAX_STORED_DIGITS
   } catch (error) {
-    if (!(error instanceof MsgpackError)) throw error
+    if (error instanceof MsgpackError) return false
+    throw error
   }
-  throw boxError('INVALID_MSGPACK', 'invalid decimal')
 }
 
 function decimalOfDouble(value: number): Decimal | undefined {

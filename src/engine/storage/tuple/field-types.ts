@@ -1,10 +1,12 @@
 import {ExtType, MpType} from '../../../msgpack/types.js'
 import type {FieldType} from '../schema/definitions.js'
+import {isValidDecimalAt} from './exact-numbers.js'
 import {extensionType, typeAt} from './fields.js'
 
 /** A set of MessagePack types, with a bit of its own for each extension that a field type names. */
 export type TypeMask = number
 
+const FIXEXT_16 = 0xd8
 const DECIMAL = 1 << 16
 const UUID = 1 << 17
 const INTEGER = (1 << MpType.uint) | (1 << MpType.int)
@@ -51,6 +53,6 @@ export function valueFits(mask: TypeMask, bytes: Buffer, pos: number): boolean {
   if (mask & (1 << type)) return true
   if (type !== MpType.extension) return false
   const extension = extensionType(bytes, pos)
-  if (extension === ExtType.decimal) return (mask & DECIMAL) !== 0
-  return extension === ExtType.uuid && (mask & UUID) !== 0
+  if (extension === ExtType.decimal) return (mask & DECIMAL) !== 0 && isValidDecimalAt(bytes, pos)
+  return extension === ExtType.uuid && (mask & UUID) !== 0 && bytes[pos] === FIXEXT_16
 }

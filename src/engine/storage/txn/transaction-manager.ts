@@ -67,8 +67,8 @@ export class TransactionManager implements CommitQueue {
   complete(txn: Transaction): void {
     if (txn.isFinished) return
     if (txn !== this.oldestWaiting) throw new Error('the journal completed a transaction out of order')
-    do this.finishOldest()
-    while (this.oldestWaiting?.rows.length === 0)
+    this.finishOldest()
+    this.finishUnlogged()
   }
 
   fail(txn: Transaction, error: BoxError): void {
@@ -108,6 +108,11 @@ export class TransactionManager implements CommitQueue {
     if (this.newestWaiting) this.newestWaiting.next = txn
     else this.oldestWaiting = txn
     this.newestWaiting = txn
+  }
+
+  /** Transactions without rows wait only for those before them. */
+  private finishUnlogged(): void {
+    while (this.oldestWaiting?.rows.length === 0) this.finishOldest()
   }
 
   private finishOldest(): void {

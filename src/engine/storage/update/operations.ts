@@ -1,9 +1,8 @@
-import {ExtType, MpType} from '../../../msgpack/types.js'
+import {MpType} from '../../../msgpack/types.js'
 import {boxError, type BoxError} from '../box-error.js'
 import {
   contentLength,
   contentStart,
-  extensionType,
   firstItem,
   isInteger,
   itemCount,
@@ -12,17 +11,17 @@ import {
   stringAt,
   typeAt,
 } from '../tuple/fields.js'
+import {typeMask, valueFits} from '../tuple/field-types.js'
 import {ANY_INDEX, parseJsonPath, type JsonPath} from '../tuple/json-path.js'
 import type {TupleFormat} from '../tuple/tuple-format.js'
 
 const MAX_OPERATIONS = 4000
+const NUMBER_MASK = typeMask('number', false)
 const CODES = '=!#+-&|^:'
 const TOP_LEVEL: JsonPath = {steps: [0], stepEnds: [0], errorAt: 0}
 
 export function isNumberAt(bytes: Buffer, pos: number): boolean {
-  const type = typeAt(bytes, pos)
-  if (type === MpType.extension) return extensionType(bytes, pos) === ExtType.decimal
-  return isInteger(type) || type === MpType.float || type === MpType.double
+  return valueFits(NUMBER_MASK, bytes, pos)
 }
 
 /** One checked update operation. Its arguments stay in `bytes`. */
