@@ -32,6 +32,7 @@ function pushMetatable(lua: Lua, id: number): void {
 export abstract class UserdataType {
   private readonly id: number
   private readonly tag: number
+  private isPrepared = false
 
   constructor(
     readonly name: string,
@@ -56,11 +57,19 @@ export abstract class UserdataType {
     return header !== 0 && heapWords[header >> 2] === this.tag ? header : 0
   }
 
+  /** The VM's error messages call a userdata by its `__name`. */
+  private prepareMetatable(lua: Lua): void {
+    this.isPrepared = true
+    lua.pushText(this.isCdata ? 'cdata' : 'userdata')
+    lua.setField(-2, '__name')
+  }
+
   protected create(lua: Lua, sizeBytes: number, secondWord: number): Pointer {
     const header = c.lua_newuserdatauv(lua.L, HEADER_BYTES + sizeBytes, 1)
     heapWords[header >> 2] = this.tag
     heapWords[(header >> 2) + 1] = secondWord
     this.pushMetatable(lua)
+    if (!this.isPrepared) this.prepareMetatable(lua)
     lua.setMetatable(-2)
     return header + HEADER_BYTES
   }

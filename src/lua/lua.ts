@@ -204,14 +204,21 @@ export function setYieldContinuation(continuation: HostFunction): void {
   hostFunctions[0] = continuation
 }
 
+/** Well short of the end of the native stack, where the VM could be stopped halfway through a change. */
+const MAX_NESTED_HOST_CALLS = 200
+let nestedHostCalls = 0
+
 callbacks.call = (L, functionId) => {
   const lua = new Lua(L)
   try {
+    if (++nestedHostCalls > MAX_NESTED_HOST_CALLS) throw new LuaError('stack overflow')
     return hostFunctions[functionId]!(lua)
   } catch (thrown) {
     if (isUnwinding(thrown)) throw thrown
     lua.pushThrown(thrown)
     return RAISE
+  } finally {
+    nestedHostCalls--
   }
 }
 

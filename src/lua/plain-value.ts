@@ -33,9 +33,11 @@ function readTable(lua: Lua, table: number, depth: number): PlainValue {
   if (depth > MAX_DEPTH) throw new LuaError(`a table is nested more than ${MAX_DEPTH} deep, or holds itself`)
   lua.reserve(6)
   const entries = new Map<string | number, PlainValue>()
-  for (lua.pushNil(); lua.next(table); lua.pop()) {
+  lua.pushNil()
+  while (lua.next(table)) {
     const key = lua.type(-2) === LuaType.number ? lua.toNumber(-2) : lua.describe(-2)
     entries.set(key, toPlainValue(lua, -1, depth + 1))
+    lua.pop()
   }
   const positions = Array.from({length: entries.size}, (_, offset) => offset + 1)
   const isSequence = entries.size > 0 && positions.every((position) => entries.has(position))

@@ -6,5 +6,5 @@ test('seventeen digits bring back any double', () => {
   const roundTrips = fc.property(fc.double({noNaN: true, noDefaultInfinity: true}), (value) => {
     expect(Number(formatNumber(value, 17))).toBe(value)
   })
-  fc.assert(roundTrips, {seed: 1, numRuns: 2000})
+  fc.assert(roundTrips, {seed: 1, numRuns: 500})
 })

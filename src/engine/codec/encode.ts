@@ -15,7 +15,8 @@ export function encodeValue(lua: Lua, index: number, writer: Writer, options = m
   if (tryPlain(lua.slot(index), writer, options.encode_max_depth - depth)) return
   lua.reserve(8)
   lua.pushCopy(index)
-  encodeByRules(lua, lua.top, writer, options, depth)
+  new RuleEncoder(lua, writer, options, depth).encodeTop()
+  lua.pop()
 }
 
 function tryPlain(slot: Pointer, writer: Writer, depthLeft: number): boolean {
@@ -25,75 +26,57 @@ function tryPlain(slot: Pointer, writer: Writer, depthLeft: number): boolean {
   return false
 }
 
-/** Encodes and pops the top value, whose index is `top`. */
-function encodeTop(lua: Lua, top: number, writer: Writer, options: SerializerOptions, depth: number): void {
-  if (tryPlain(lua.slot(-1), writer, options.encode_max_depth - depth)) lua.pop()
-  else encodeByRules(lua, top, writer, options, depth)
-}
+/** Encodes one value by the serializer's full rules, which may replace it on the stack. */
+class RuleEncoder {
+  constructor(
+    private readonly lua: Lua,
+    private readonly writer: Writer,
+    private readonly options: SerializerOptions,
+    private readonly depth: number,
+  ) {}
 
-function encodeByRules(lua: Lua, top: number, writer: Writer, options: SerializerOptions, depth: number): void {
-  const {kind, size} = inspectValue(lua, top, options)
-  switch (kind) {
-    case 'integer':
-      writer.integer(toInteger(lua, top)!)
-      break
-    case 'string': {
-      const start = lua.stringAddress(top)
-      writer.stringLength(lua.lastLength).raw(heap, start, start + lua.lastLength)
-      break
+  encodeTop(): void {
+    const {lua, writer} = this
+    const {kind, size} = inspectValue(lua, -1, this.options)
+    if (kind === 'array' || kind === 'map') this.encodeTable(kind, size)
+    else if (kind === 'extension') encoderOf(userdataTypeOf(lua, -1)!)!(lua, lua.top, writer)
+    else if (kind === 'integer') writer.integer(toInteger(lua, -1)!)
+    else if (kind === 'double') writer.double(lua.toNumber(-1))
+    else if (kind === 'string') writer.string(lua.viewBytes(-1))
+    else if (kind === 'boolean') writer.boolean(lua.toBoolean(-1))
+    else writer.nil()
+  }
+
+  private encodeTable(kind: 'array' | 'map', size: number): void {
+    if (this.depth >= this.options.encode_max_depth) {
+      if (!this.options.encode_deep_as_nil) throw new LuaError(`Too high nest level - ${this.depth + 1}`)
+      this.writer.nil()
+    } else if (kind === 'array') this.encodeArray(size)
+    else this.encodeMap(size)
+  }
+
+  private encodeArray(size: number): void {
+    this.writer.arrayLength(size)
+    for (let key = 1; key <= size; key++) {
+      this.lua.rawGetIndex(-1, key)
+      this.encodeMember(-1)
+      this.lua.pop()
     }
-    case 'double':
-      writer.double(lua.toNumber(top))
-      break
-    case 'boolean':
-      writer.boolean(lua.toBoolean(top))
-      break
-    case 'nil':
-      writer.nil()
-      break
-    case 'extension':
-      encoderOf(userdataTypeOf(lua, top)!)!(lua, top, writer)
-      break
-    default:
-      if (depth < options.encode_max_depth)
-        (kind === 'array' ? encodeArray : encodeMap)(lua, top, size, writer, options, depth + 1)
-      else if (options.encode_deep_as_nil) writer.nil()
-      else throw new LuaError(`Too high nest level - ${depth + 1}`)
   }
-  lua.pop()
-}
 
-function encodeArray(
-  lua: Lua,
-  table: number,
-  size: number,
-  writer: Writer,
-  options: SerializerOptions,
-  depth: number,
-): void {
-  lua.reserve(8)
-  writer.arrayLength(size)
-  for (let key = 1; key <= size; key++) {
-    lua.rawGetIndex(table, key)
-    encodeTop(lua, table + 1, writer, options, depth)
+  private encodeMap(size: number): void {
+    this.writer.mapLength(size)
+    let written = 0
+    this.lua.pushNil()
+    for (; this.lua.next(-2); written++) {
+      this.encodeMember(-2)
+      this.encodeMember(-1)
+      this.lua.pop()
+    }
+    if (written !== size) throw new LuaError('a table was changed while it was being encoded')
   }
-}
 
-function encodeMap(
-  lua: Lua,
-  table: number,
-  size: number,
-  writer: Writer,
-  options: SerializerOptions,
-  depth: number,
-): void {
-  lua.reserve(8)
-  writer.mapLength(size)
-  let written = 0
-  for (lua.pushNil(); lua.next(table); written++) {
-    lua.pushCopy(-2)
-    encodeTop(lua, table + 3, writer, options, depth)
-    encodeTop(lua, table + 2, writer, options, depth)
+  private encodeMember(index: number): void {
+    encodeValue(this.lua, index, this.writer, this.options, this.depth + 1)
   }
-  if (written !== size) throw new LuaError('a table was changed while it was being encoded')
 }

@@ -143,9 +143,11 @@ function countKeys(lua: Lua, table: number): {count: number; maxIndex: number; h
   let count = 0
   let maxIndex = 0
   let hasOtherKeys = false
-  for (lua.pushNil(); lua.next(table); lua.pop()) {
+  lua.pushNil()
+  while (lua.next(table)) {
+    lua.pop()
     count++
-    const key = lua.type(-2) === LuaType.number ? lua.toNumber(-2) : 0
+    const key = lua.type(-1) === LuaType.number ? lua.toNumber(-1) : 0
     if (key >= 1 && key === key >>> 0) maxIndex = Math.max(maxIndex, key)
     else hasOtherKeys = true
   }

@@ -3,6 +3,7 @@ import {basename} from 'node:path'
 import {messageOf} from '../../errors/ctl-error.js'
 import {explainSystemError} from '../../errors/system-error.js'
 import {importProtected} from '../../lua/builtins.js'
+import type {Lua} from '../../lua/lua.js'
 import {log} from '../log/logger.js'
 import {scriptEnded} from './lifetime.js'
 import {runInFiber} from './scheduler.js'
@@ -21,6 +22,12 @@ function readScript(path: string): Buffer {
   }
 }
 
+function exitWithError(lua: Lua): never {
+  logUncaught(lua)
+  log.fatal('fatal error, exiting the event loop')
+  process.exit(1)
+}
+
 /** Runs a script in the first fiber. "-" is standard input, and no path at all asks for a prompt. */
 export function runScript(path: string | undefined, args: string[]): void {
   const source = path === undefined ? undefined : readScript(path)
@@ -32,10 +39,8 @@ export function runScript(path: string | undefined, args: string[]): void {
     },
     done(lua, ok) {
       // Fibers that the script made ready get their turn before it is decided whether any is left.
-      if (ok) return queueMicrotask(scriptEnded)
-      logUncaught(lua)
-      log.fatal('fatal error, exiting the event loop')
-      process.exit(1)
+      if (ok) queueMicrotask(scriptEnded)
+      else exitWithError(lua)
     },
   })
 }

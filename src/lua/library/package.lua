@@ -140,7 +140,8 @@ end
 
 -- Makes a folder the last place where Lua modules are sought, until a search root is set.
 return function(directory)
-    local find = loader(function() return paths.lua_beside(directory) .. ';' .. paths.lua_in_rocks(directory) end, loadfile)
+    local path = paths.lua_beside(directory) .. ';' .. paths.lua_in_rocks(directory)
+    local find = loader(function() return path end, loadfile)
     table.insert(package.loaders, function(name)
         if paths.is_root_set() then return nil end
         local found = find(name)

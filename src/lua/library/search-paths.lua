@@ -42,12 +42,12 @@ function paths.c_beside(root) return templates({root}, C_ENDINGS) end
 function paths.lua_in_rocks(root) return templates(rocks_folders(root, 'share/tarantool'), LUA_ENDINGS) end
 function paths.c_in_rocks(root) return templates(rocks_folders(root, 'lib/tarantool'), C_ENDINGS) end
 
+local SYSTEM_FOLDERS = {'/usr/local/%s/tarantool', '/usr/%s/tarantool', '/usr/local/%s/lua/5.1', '/usr/%s/lua/5.1'}
+
 local function initial_path(variable, kind, endings)
     local folders, home = {}, os.getenv('HOME')
-    if home then folders = {('%s/.luarocks/%s/lua/5.1'):format(home, kind), ('%s/.luarocks/%s/lua'):format(home, kind)} end
-    for _, folder in ipairs({'/usr/local/%s/tarantool', '/usr/%s/tarantool', '/usr/local/%s/lua/5.1', '/usr/%s/lua/5.1'}) do
-        folders[#folders + 1] = folder:format(kind)
-    end
+    if home then folders = {home .. '/.luarocks/' .. kind .. '/lua/5.1', home .. '/.luarocks/' .. kind .. '/lua'} end
+    for _, folder in ipairs(SYSTEM_FOLDERS) do folders[#folders + 1] = folder:format(kind) end
     local default = templates(folders, endings) .. ';'
     return ((os.getenv(variable) or default):gsub(';;', {[';;'] = ';' .. default .. ';'}))
 end

@@ -22,7 +22,9 @@ local function replace_by_function(text, pattern, replace, limit)
         if first == nil then break end
         if value then
             local kind = type(value)
-            if kind ~= 'string' and kind ~= 'number' then error(('invalid replacement value (a %s)'):format(kind), 2) end
+            if kind ~= 'string' and kind ~= 'number' then
+                error(('invalid replacement value (a %s)'):format(kind), 2)
+            end
             parts[#parts + 1] = sub(text, copied + 1, first - 1)
             parts[#parts + 1] = value
             copied = last
@@ -33,7 +35,7 @@ local function replace_by_function(text, pattern, replace, limit)
     return concat(parts), count
 end
 
-local function keep_escape(char)
+local function drop_escape(char)
     return find(char, '[%d%%]') == nil and char or nil
 end
 
@@ -43,7 +45,9 @@ function string.gsub(text, pattern, replacement, limit)
         return replace_by_function(text, pattern, replacement, tonumber(limit) or #text + 1)
     end
     -- In a replacement, LuaJIT takes "%" before any other character to mean that character.
-    if kind == 'string' and find(replacement, '%%[^%d%%]') then replacement = raw_gsub(replacement, '%%(.)', keep_escape) end
+    if kind == 'string' and find(replacement, '%%[^%d%%]') then
+        replacement = raw_gsub(replacement, '%%(.)', drop_escape)
+    end
     return raw_gsub(text, pattern, replacement, limit)
 end
 

@@ -12,7 +12,10 @@
   (if (i32.ge_u (local.get $slot) (i32.load offset=12 (local.get $L)))
     (then (call $luaL_checkany (local.get $L) (i32.const 1))))
   (local.set $name
-    (select (i32.const 2) (i32.and (i32.load8_u offset=8 (local.get $slot)) (i32.const 15)) (call $is_cdata (local.get $slot))))
+    (select
+      (i32.const 2)
+      (i32.and (i32.load8_u offset=8 (local.get $slot)) (i32.const 15))
+      (call $is_cdata (local.get $slot))))
   (i32.store (local.get $slot)
     (i32.load offset=16 (i32.add (call $running_closure (local.get $L)) (i32.shl (local.get $name) (i32.const 4)))))
   (i32.store8 offset=8 (local.get $slot) (i32.const 68))

@@ -116,7 +116,9 @@
   (local.set $index (call $lua_gettop (local.get $L)))
   (loop $arguments
     (local.set $best
-      (f64.max (local.get $best) (f64.mul (local.get $sign) (call $luaL_checknumber (local.get $L) (local.get $index)))))
+      (f64.max
+        (local.get $best)
+        (f64.mul (local.get $sign) (call $luaL_checknumber (local.get $L) (local.get $index)))))
     (br_if $arguments (i32.gt_s (local.tee $index (i32.sub (local.get $index) (i32.const 1))) (i32.const 1))))
   (call $return_number (local.get $L) (f64.mul (local.get $sign) (local.get $best))))
 

@@ -52,6 +52,7 @@ select(-1, 'a', 'b'), select('#')
 xpcall(function(a, b) return a + b end, print, 1, 2)
 xpcall(error, function(problem) return 'handled ' .. problem end, 'x')
 local function deep() return 1 + deep() end return (select(2, pcall(deep)):match('stack overflow'))
+setmetatable({[0] = 0}, {__index = function(t, n) return t[n - 1] + 1 end})[900]
 
 -- Errors when compiling
 x = = 1

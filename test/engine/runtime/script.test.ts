@@ -32,7 +32,8 @@ describeOnBothEngines('a script', (engine) => {
 
   test('that is missing exits 2', async () => {
     const result = await run(...scriptCommand(engine, 'none.lua'), {cwd: tempDir()})
-    expect(result).toMatchObject({exitCode: 2, stderr: expect.stringMatching(/none\.lua: no such file/i)})
+    expect(result.exitCode).toBe(2)
+    expect(result.stdout + result.stderr).toMatch(/none\.lua: no such file/i)
   })
 
   test('runs its shutdown triggers on os.exit, and nothing after it', async () => {

@@ -11,12 +11,25 @@ export const FiberObject = new HandleType<Fiber>('fiber')
 const objectRef = new FiberLocal<Ref>()
 const storageRef = new FiberLocal<Ref>()
 
-fiberHooks.onEnd.push((fiber) => {
+/** Joinable fibers that have ended. As in Tarantool, they pass for suspended until they are joined. */
+export const unjoinedFibers = new Map<number, Fiber>()
+
+export function findFiber(id: number): Fiber | undefined {
+  return liveFibers.get(id) ?? unjoinedFibers.get(id)
+}
+
+/** Lets Lua collect the fiber's object and storage. */
+export function releaseFiber(lua: Lua, fiber: Fiber): void {
+  unjoinedFibers.delete(fiber.id)
   for (const local of [objectRef, storageRef]) {
     const ref = local.get(fiber)
-    if (ref !== undefined) fiber.thread.lua.unref(ref)
+    if (ref !== undefined) lua.unref(ref)
     local.set(undefined, fiber)
   }
+}
+
+fiberHooks.onEnd.push((fiber) => {
+  if (!unjoinedFibers.has(fiber.id)) releaseFiber(fiber.thread.lua, fiber)
 })
 
 function pushKept(lua: Lua, fiber: Fiber, local: FiberLocal<Ref>, pushNew: () => void): void {
@@ -41,7 +54,7 @@ export function fiberIdAt(lua: Lua, index: number): number {
 }
 
 export function checkFiber(lua: Lua, index: number): Fiber {
-  const fiber = liveFibers.get(fiberIdAt(lua, index))
+  const fiber = findFiber(fiberIdAt(lua, index))
   if (!fiber) throw new LuaError('the fiber is dead')
   return fiber
 }

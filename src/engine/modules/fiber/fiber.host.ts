@@ -14,7 +14,7 @@ import {
   testCancel,
   type Fiber,
 } from '../../runtime/scheduler.js'
-import {checkFiber, fiberIdAt, pushFiber, pushStorage} from './fiber-object.js'
+import {checkFiber, fiberIdAt, findFiber, pushFiber, pushStorage} from './fiber-object.js'
 import {finishFiber, join, setJoinable} from './join.js'
 
 const MAX_NAME_BYTES = 255
@@ -71,7 +71,7 @@ export default {
 
   find(lua: Lua) {
     if (lua.top !== 1) throw new LuaError('fiber.find(id): bad arguments')
-    const fiber = liveFibers.get(lua.toNumber(1))
+    const fiber = findFiber(lua.toNumber(1))
     if (fiber) pushFiber(lua, fiber)
     else lua.pushNil()
     return 1
@@ -87,7 +87,7 @@ export default {
   },
 
   status(lua: Lua) {
-    const fiber = lua.top === 0 ? currentFiber() : liveFibers.get(fiberIdAt(lua, 1))
+    const fiber = lua.top === 0 ? currentFiber() : findFiber(fiberIdAt(lua, 1))
     return lua.results(fiber === undefined ? 'dead' : fiber === runningFiber() ? 'running' : 'suspended')
   },
 

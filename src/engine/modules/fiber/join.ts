@@ -4,7 +4,7 @@ import type {Lua} from '../../../lua/lua.js'
 import {luajitError} from '../../runtime/luajit-error.js'
 import {currentFiber, FiberLocal, park, type Wait} from '../../runtime/scheduler.js'
 import {logUncaught} from '../../runtime/uncaught.js'
-import {checkFiber, FiberObject, pushFiber} from './fiber-object.js'
+import {checkFiber, pushFiber, releaseFiber, unjoinedFibers} from './fiber-object.js'
 
 interface Joining {
   /** Set once the fiber has ended: how many values its object holds for `join` to return. */
@@ -18,6 +18,7 @@ const joining = new FiberLocal<Joining>()
 export function setJoinable(lua: Lua): number {
   if (lua.top !== 2) throw new LuaError('fiber.set_joinable(id, yesno): bad arguments')
   const fiber = checkFiber(lua, 1)
+  if (fiber.isDead && !lua.toBoolean(2)) releaseFiber(lua, fiber)
   joining.set(lua.toBoolean(2) ? (joining.get(fiber) ?? {}) : undefined, fiber)
   return 0
 }
@@ -39,26 +40,26 @@ export function finishFiber(lua: Lua, ok: boolean): void {
   pushFiber(lua, currentFiber())
   lua.pushCopy(1)
   setUserValue(lua, -2)
+  unjoinedFibers.set(currentFiber().id, currentFiber())
   state.joiner?.wake(join)
 }
 
 export function join(lua: Lua): number {
-  const fiber = FiberObject.get(lua, 1) ?? checkFiber(lua, 1)
+  const fiber = checkFiber(lua, 1)
+  lua.setTop(0)
+  pushFiber(lua, fiber)
   const state = joining.get(fiber)
-  if (!state) throw new LuaError(fiber.isDead ? 'the fiber is dead' : 'the fiber is not joinable')
+  if (!state) throw new LuaError('the fiber is not joinable')
   if (state.outcomeCount !== undefined) {
-    joining.set(undefined, fiber)
+    releaseFiber(lua, fiber)
     return pushOutcome(lua, state.outcomeCount)
   }
   if (fiber === currentFiber()) throw new LuaError('a fiber cannot join itself')
   if (state.joiner) throw new LuaError('another fiber is already joining this one')
-  lua.setTop(0)
-  pushFiber(lua, fiber)
   return park(lua, (wait) => (state.joiner = wait), {cancellable: false})
 }
 
 function pushOutcome(lua: Lua, count: number): number {
-  lua.setTop(1)
   lua.reserve(count + 8)
   pushUserValue(lua, 1)
   for (let position = 1; position <= count; position++) lua.rawGetIndex(2, position)
