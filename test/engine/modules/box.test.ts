@@ -1,6 +1,7 @@
-import {existsSync, readFileSync} from 'node:fs'
+import {cpSync, existsSync, readFileSync} from 'node:fs'
+import {join} from 'node:path'
 import {describe, expect, test} from 'vitest'
-import {describeIf} from '../../support/engines.js'
+import {corpusDir, describeIf} from '../../support/engines.js'
 import {runLua} from '../../support/server.js'
 import {tempDir} from '../../support/temp.js'
 
@@ -122,5 +123,29 @@ describeIf(existsSync(DEBIAN_EXAMPLE), "Debian's tarantool-common", "Debian's ex
     const example = readFileSync(DEBIAN_EXAMPLE, 'utf8').replace("'localhost:3301'", "'unix/:./example.sock'")
     const check = "print(require('net.box').connect('unix/:./example.sock').space.example:insert{1, 'one'})"
     expect(await runLua('bundled', `${example}\n${check}`)).toBe("[1, 'one']")
+  })
+})
+
+describeIf(existsSync(corpusDir), 'the sample files', 'box.schema.upgrade', () => {
+  test("brings 1.10's schema up to date around the user's objects, once", async () => {
+    const dir = tempDir()
+    cpSync(join(corpusDir, '1.10'), dir, {recursive: true})
+    const upgrade = `
+      box.space._func:insert{2, 1, 'mine', 0, 'LUA'}
+      box.space._sequence:insert{1, 1, 'q', 1, 1, 100, 7, 0, false}
+      box.space._space_sequence:insert{s.id, 1, false}
+      box.schema.upgrade()`
+    await linesOf(upgrade, dir)
+    const check = `
+      local lsn = box.info.lsn
+      box.schema.upgrade()
+      print(box.space._schema:get('version'), box.info.lsn == lsn)
+      print(box.func.mine.id, #box.space._func:get(2), box.space._func:count(), box.space._vcollation:count())
+      print(box.space._space_sequence:get(s.id):transform(1, 1), s:insert{box.NULL})`
+    expect(await linesOf(check, dir)).toEqual([
+      "['version', 2, 3, 1]\ttrue",
+      '2\t19\t68\t277',
+      "[1, false, 0, '']\t[7]",
+    ])
   })
 })

@@ -1,4 +1,4 @@
--- as_user(user_id, fn, ...) calls a function with another effective user, and puts the former one back whatever happens.
+-- as_user(user_id, fn, ...) calls a function with another effective user, and then puts the former one back.
 local import = ...
 local set_effective_user = import('box/session.host').set_effective_user
 

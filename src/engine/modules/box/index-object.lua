@@ -20,7 +20,8 @@ local function iterator_type(options)
     if type(options) == 'table' then given = options.iterator end
     if given == nil then return nil end
     if type(given) == 'number' then return given end
-    return type(given) == 'string' and ITERATOR_TYPES[given:upper()] or box.error(box.error.ITERATOR_TYPE, tostring(given))
+    return type(given) == 'string' and ITERATOR_TYPES[given:upper()]
+        or box.error(box.error.ITERATOR_TYPE, tostring(given))
 end
 
 local function count_option(options, name)

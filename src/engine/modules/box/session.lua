@@ -13,7 +13,9 @@ function session.su(...)
     if count == 0 then error('session.su(): bad arguments', 0) end
     local id = host.admit(user)
     if count == 1 then return host.set_user(id) end
-    if type(fn) ~= 'function' then error(("bad argument #2 to 'su' (function expected, got %s)"):format(type(fn)), 2) end
+    if type(fn) ~= 'function' then
+        error(("bad argument #2 to 'su' (function expected, got %s)"):format(type(fn)), 2)
+    end
     return import('box/as-user')(id, select(2, ...))
 end
 

@@ -8,7 +8,9 @@ local transaction_triggers = {}
 
 function transaction_triggers.edit(event, new, old)
     local id = host.watch()
-    if not id then error(('Usage inside a transaction: box.%s([function | nil, [function | nil]])'):format(event), 0) end
+    if not id then
+        error(('Usage inside a transaction: box.%s([function | nil, [function | nil]])'):format(event), 0)
+    end
     local lists = lists_by_transaction[id] or {on_commit = {}, on_rollback = {}}
     lists_by_transaction[id] = lists
     return triggers.edit(lists[event], function(list) lists[event] = list end, new, old)

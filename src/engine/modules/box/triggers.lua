@@ -17,7 +17,9 @@ end
 -- Adds `new`, removes `old`, or puts one in the other's place; with neither, lists the triggers, oldest first.
 -- `save` receives the changed list. Returns what the `on_...` function returns.
 function triggers.edit(list, save, new, old)
-    if not is_function_or_nil(new) or not is_function_or_nil(old) then error('trigger reset: incorrect arguments', 0) end
+    if not is_function_or_nil(new) or not is_function_or_nil(old) then
+        error('trigger reset: incorrect arguments', 0)
+    end
     local copy = {unpack(list)}
     if not new and not old then return copy end
     local position = old and position_of(list, old) or #list + 1

@@ -86,7 +86,8 @@ db.schema.onChange(({kind, id}) => {
   const space = db.schema.spaces.get(id)
   if (!space) {
     layoutsBySpace.delete(id)
-    return lua.unref(layout)
+    lua.unref(layout)
+    return
   }
   lua.reserve(8)
   lua.pushRef(layout)

@@ -87,7 +87,8 @@ function index.create(space_id, name, given)
     local id = options.id or next_id(space_id)
     local parts = index_parts.normalize(fields, options.parts or default_parts(index_type, fields))
     local stored = store_options({unique = DEFAULT_PARTS_BY_TYPE[index_type] == nil}, options)
-    local plan = index_sequence.plan({space = space, id = id, name = name, fields = fields, parts = parts}, options.sequence)
+    local described = {space = space, id = id, name = name, fields = fields, parts = parts}
+    local plan = index_sequence.plan(described, options.sequence)
     index_sequence.carry_out(plan, space, function()
         box.space._index:insert({space_id, id, name, index_type, stored, index_parts.to_stored(parts)})
     end)
@@ -108,7 +109,8 @@ function index.alter(space_id, id, given)
     local name = options.name or old_name
     local parts = options.parts and index_parts.normalize(fields, options.parts) or index_parts.from_stored(old_parts)
     local stored = store_options(old_options, options)
-    local plan = index_sequence.plan({space = space, id = id, name = name, fields = fields, parts = parts}, options.sequence)
+    local described = {space = space, id = id, name = name, fields = fields, parts = parts}
+    local plan = index_sequence.plan(described, options.sequence)
     index_sequence.carry_out(plan, space, function()
         local stored_parts = options.parts and index_parts.to_stored(parts) or old_parts
         box.space._index:replace({space_id, id, name, options.type or old_type, stored, stored_parts})

@@ -7,8 +7,8 @@ local INT64_MIN, INT64_MAX = tonumber64('-9223372036854775808'), tonumber64('922
 local FIELD_OF_OPTION = {name = 3, step = 4, min = 5, max = 6, start = 7, cache = 8, cycle = 9}
 
 local function option_types(extra_name, extra_type)
-    local types = {step = 'number', min = 'number', max = 'number', start = 'number', cache = 'number', cycle = 'boolean'}
-    types[extra_name] = extra_type
+    local types = {cycle = 'boolean', [extra_name] = extra_type}
+    for _, name in ipairs({'step', 'min', 'max', 'start', 'cache'}) do types[name] = 'number' end
     return types
 end
 
@@ -54,7 +54,8 @@ function sequence.drop(name, given)
     end
     import('box/schema/grants').revoke_all_on('sequence', id)
     -- A sequence in use cannot go, and then it must keep its value.
-    local is_in_use = box.session.su('admin', function() return box.space._space_sequence.index.sequence:count({id}) > 0 end)
+    local links = box.space._space_sequence.index.sequence
+    local is_in_use = box.session.su('admin', links.count, links, {id}) > 0
     if not is_in_use then box.space._sequence_data:delete({id}) end
     box.space._sequence:delete({id})
 end
