@@ -60,7 +60,9 @@ function sessions.get(token)
     if not session then return nil end
     -- Renewing on every read would make each one a write, so a session may end up to a tenth early.
     local expires = fiber.time() + session.ttl
-    if expires - session.expires > session.ttl / 10 then space:update(session.token_hash, {{'=', 'expires', expires}}) end
+    if expires - session.expires > session.ttl / 10 then
+        space:update(session.token_hash, {{'=', 'expires', expires}})
+    end
     return {user = session.user, data = session.data}
 end
 

@@ -26,8 +26,8 @@ describeOnBothEngines('the session store example', (engine) => {
       expect(await sessions('get', laptop)).toBeNull()
     })
   })
+})
 
-  test('works as its README says', async () => {
-    expect((await followReadme(engine, 'session-store', 'SESSIONS_LISTEN')).stdout).toContain("{'theme': 'dark'}")
-  })
+test('the session store example works as its README says', async () => {
+  expect((await followReadme('session-store', 'SESSIONS_LISTEN')).stdout).toContain("{'theme': 'dark'}")
 })

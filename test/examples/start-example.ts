@@ -16,11 +16,11 @@ export async function startExample(engine: Engine, script: string, variable: str
 }
 
 /** Runs the commands of an example's README as written, in a copy of its folder. */
-export function followReadme(engine: Engine, example: string, variable: string) {
+export function followReadme(example: string, variable: string) {
   const site = createSite(undefined)
   onTestFinished(site.dispose)
   const cwd = site.path(example)
   cpSync(join(projectRoot, 'examples', example), cwd, {recursive: true})
-  const env = {CTL_ENGINE: engine, [variable]: `unix/:${site.path('example.sock')}`}
+  const env = {CTL_ENGINE: 'bundled', [variable]: `unix/:${site.path('example.sock')}`}
   return runDocsCommands(`../examples/${example}/README.md`, {cwd, env})
 }

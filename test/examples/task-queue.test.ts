@@ -39,9 +39,9 @@ describeOnBothEngines('the task queue example', (engine) => {
       expect(await queue('take', 60)).toMatchObject({attempt: 4})
     })
   })
+})
 
-  test('works as its README says', async () => {
-    const {stdout} = await followReadme(engine, 'task-queue', 'QUEUE_LISTEN')
-    expect(stdout).toMatch(/data: resize photo 7[^]*- true/)
-  })
+test('the task queue example works as its README says', async () => {
+  const {stdout} = await followReadme('task-queue', 'QUEUE_LISTEN')
+  expect(stdout).toMatch(/data: resize photo 7[^]*- true/)
 })

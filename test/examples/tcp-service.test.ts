@@ -18,9 +18,9 @@ describeOnBothEngines('the TCP service example', (engine) => {
     )
     expect(await talk('x'.repeat(1024))).toBe('ERR line too long\n')
   })
+})
 
-  test('starts as its README says', async () => {
-    const {stdout, stderr} = await followReadme(engine, 'tcp-service', 'COUNTERS_LISTEN')
-    expect(stdout + stderr).toMatch(/counters: started/)
-  })
+test('the TCP service example starts as its README says', async () => {
+  const {stdout, stderr} = await followReadme('tcp-service', 'COUNTERS_LISTEN')
+  expect(stdout + stderr).toMatch(/counters: started/)
 })

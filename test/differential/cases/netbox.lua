@@ -3,6 +3,7 @@ local case = require('case')
 case.lines[==[
 net_box, fiber, socket, URI = require('net.box'), require('fiber'), require('socket'), 'unix/:./s.sock'
 function why(...) return select(2, pcall(...)) end
+why(net_box.self.eval, net_box.self, 'error("before box.cfg")')
 box.cfg({listen = URI}) box.schema.user.grant('guest', 'super') box.schema.user.create('ann', {password = 'secret'})
 local space = box.schema.create_space('t', {format = {{'id', 'unsigned'}, {'v', 'any'}}}) space:create_index('pk') space:create_index('sk', {unique = false, parts = {{3, 'string', collation = 'unicode_ci', is_nullable = true}}})
 c = net_box.connect(URI) t = c.space.t

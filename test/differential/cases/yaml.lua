@@ -44,7 +44,7 @@ local function pick(count)
 end
 
 local outputs = {}
-for round = 1, tonumber(os.getenv('CTL_TEST_YAML_ROUNDS')) or 1500 do
+for round = 1, 1500 do
     local text = ''
     for _ = 1, pick(pick(12)) do text = text .. PIECES[pick(pick(#PIECES))] end
     outputs[#outputs + 1] = yaml.encode(text) .. yaml.encode({text, {[text] = text}, flow({text, {[text] = {text}}})})

@@ -30,7 +30,8 @@ local function serve(client, from)
     local peer = from.host == 'unix/' and 'unix/:(socket)'
         or (from.family == 'AF_INET6' and '[%s]:%s' or '%s:%s'):format(from.host, from.port)
     sessions.create(client:fd(), 'console', peer, function(value)
-        if not client:write(import('console/output').push(session.format(console), value)) then error(client:error(), 0) end
+        local text = import('console/output').push(session.format(console), value)
+        if not client:write(text) then error(client:error(), 0) end
     end)
     sessions.run_on_connect()
     sessions.run_on_auth(box.session.user(), true)

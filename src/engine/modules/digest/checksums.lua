@@ -39,7 +39,8 @@ function murmur_methods:update(text)
 end
 
 function murmur.new(options)
-    local self = setmetatable({default_seed = options and options.seed or murmur.default_seed}, {__index = murmur_methods})
+    local seed = options and options.seed or murmur.default_seed
+    local self = setmetatable({default_seed = seed}, {__index = murmur_methods})
     self:clear()
     return self
 end
@@ -55,4 +56,7 @@ local function callable(checksum, usage)
     })
 end
 
-return {crc32 = callable(crc32, 'Usage digest.crc32(string)'), murmur = callable(murmur, 'Usage: digest.murhash(string)')}
+return {
+    crc32 = callable(crc32, 'Usage digest.crc32(string)'),
+    murmur = callable(murmur, 'Usage: digest.murhash(string)'),
+}

@@ -1,4 +1,4 @@
--- What runs an iterator to get an answer. Each function takes the generator, parameter and state, and then its own arguments.
+-- What runs an iterator to get an answer. Each takes the generator, parameter and state, then its own arguments.
 local import = ...
 local iterator = import('fun/iterator')
 

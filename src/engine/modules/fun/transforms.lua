@@ -1,4 +1,4 @@
--- Iterators made from another. Each function takes that one's generator, parameter and state, and then its own arguments.
+-- Iterators made from another. Each takes that one's generator, parameter and state, then its own arguments.
 local import = ...
 local iterator = import('fun/iterator')
 

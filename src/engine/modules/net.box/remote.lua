@@ -12,19 +12,20 @@ local TRIGGER_NAMES = {'on_connect', 'on_disconnect', 'on_schema_reload'}
 
 local methods = {}
 
-local function unpacked(options, results)
+local function invoke(remote, options, ...)
+    local results = send(remote, options, 'values', nil, ...)
     if options and options.is_async then return results end
     return unpack(results)
 end
 
 function methods:call(name, list, options)
     list = arguments.list('call', list)
-    return unpacked(options, send(self, options, 'values', nil, TYPE.call, KEY.functionName, tostring(name), KEY.tuple, list))
+    return invoke(self, options, TYPE.call, KEY.functionName, tostring(name), KEY.tuple, list)
 end
 
 function methods:eval(source, list, options)
     list = arguments.list('eval', list)
-    return unpacked(options, send(self, options, 'values', nil, TYPE.eval, KEY.expression, source or '', KEY.tuple, list))
+    return invoke(self, options, TYPE.eval, KEY.expression, source or '', KEY.tuple, list)
 end
 
 function methods:call_16(name, ...)
@@ -32,7 +33,7 @@ function methods:call_16(name, ...)
 end
 
 function methods:eval_16(source, ...)
-    return unpack(send(self, nil, 'values', nil, TYPE.eval, KEY.expression, source, KEY.tuple, {...}))
+    return invoke(self, nil, TYPE.eval, KEY.expression, source, KEY.tuple, {...})
 end
 
 function methods:ping(options)
@@ -55,7 +56,8 @@ end
 
 for name, request_type in pairs({execute = TYPE.execute, prepare = TYPE.prepare, unprepare = TYPE.prepare}) do
     methods[name] = function(self, query, parameters, sql_options, options)
-        return send(self, options, 'sql', nil, request_type, import('net.box/sql').body(name, query, parameters, sql_options))
+        local body = import('net.box/sql').body
+        return send(self, options, 'sql', nil, request_type, body(name, query, parameters, sql_options))
     end
 end
 

@@ -23,7 +23,9 @@ end
 --- The link to send on, once the connection is active. A trigger, which holds the connection up, need not wait.
 function request.link(remote, timeout)
     local transport = remote._transport
-    if transport.state ~= 'active' and fiber.id() ~= transport.worker:id() then transport:wait_state('active', timeout) end
+    if transport.state ~= 'active' and fiber.id() ~= transport.worker:id() then
+        transport:wait_state('active', timeout)
+    end
     if transport.state == 'active' or transport.state == 'fetch_schema' then return transport.link end
     box.error({code = box.error.NO_CONNECTION, reason = transport.error or ''})
 end
@@ -49,7 +51,9 @@ function request.send(remote, options, shape, layout, ...)
     local sent = future.new(remote, SHAPES[shape], layout)
     if options.buffer then error('net.box: the buffer option needs ffi: use --engine tarantool') end
     if options.is_async then
-        if options.on_push or options.on_push_ctx then error('To handle pushes in an async request use future:pairs()') end
+        if options.on_push or options.on_push_ctx then
+            error('To handle pushes in an async request use future:pairs()')
+        end
         return request.link(remote, 0):send(sent, ...)
     end
     sent._on_push, sent._on_push_ctx = options.on_push or ignore, options.on_push_ctx

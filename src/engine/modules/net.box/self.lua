@@ -5,7 +5,8 @@ local arguments = import('net.box/arguments')
 local function results(succeeded, ...)
     if succeeded then return ... end
     local problem = ...
-    box.rollback()
+    -- Before its first call box.cfg is a function, and there are no transactions.
+    if type(box.cfg) ~= 'function' then box.rollback() end
     box.error(box.error.PROC_LUA, type(problem) == 'string' and problem or tostring(problem))
 end
 

@@ -42,9 +42,17 @@ function index_methods:select(key, options)
     return select_tuples(self, options, 'tuples', key, iterator_of(options, key), offset, limit)
 end
 
-function index_methods:get(key, options) return select_tuples(self, options, 'only_tuple', as_key(key), box.index.EQ, 0, 2) end
-function index_methods:min(key, options) return select_tuples(self, options, 'tuple', as_key(key), box.index.GE, 0, 1) end
-function index_methods:max(key, options) return select_tuples(self, options, 'tuple', as_key(key), box.index.LE, 0, 1) end
+function index_methods:get(key, options)
+    return select_tuples(self, options, 'only_tuple', as_key(key), box.index.EQ, 0, 2)
+end
+
+function index_methods:min(key, options)
+    return select_tuples(self, options, 'tuple', as_key(key), box.index.GE, 0, 1)
+end
+
+function index_methods:max(key, options)
+    return select_tuples(self, options, 'tuple', as_key(key), box.index.LE, 0, 1)
+end
 
 function index_methods:count(key, options)
     local name = ('box.space.%s.index.%s:count'):format(self.space.name, self.name)
@@ -61,11 +69,17 @@ function index_methods:update(key, operations, options)
         KEY.key, as_key(key), KEY.tuple, operations)
 end
 
-function space_methods:insert(tuple, options) return send_to_space(self, options, 'tuple', TYPE.insert, KEY.tuple, tuple) end
-function space_methods:replace(tuple, options) return send_to_space(self, options, 'tuple', TYPE.replace, KEY.tuple, tuple) end
+function space_methods:insert(tuple, options)
+    return send_to_space(self, options, 'tuple', TYPE.insert, KEY.tuple, tuple)
+end
+
+function space_methods:replace(tuple, options)
+    return send_to_space(self, options, 'tuple', TYPE.replace, KEY.tuple, tuple)
+end
 
 function space_methods:upsert(tuple, operations, options)
-    return send_to_space(self, options, 'tuple', TYPE.upsert, KEY.indexBase, 1, KEY.tuple, tuple, KEY.operations, operations)
+    return send_to_space(self, options, 'tuple', TYPE.upsert, KEY.indexBase, 1,
+        KEY.tuple, tuple, KEY.operations, operations)
 end
 
 function space_methods:format(format)
@@ -114,8 +128,9 @@ local function new_index(space, row, collation_names)
             collation = collation, collation_id = not collation and part.collation or nil,
         }
     end
-    local index = {id = row[2], name = row[3], type = row[4]:upper(), unique = row[5].unique == true, parts = parts, space = space}
-    return setmetatable(index, index_mt)
+    return setmetatable({
+        id = row[2], name = row[3], type = row[4]:upper(), unique = row[5].unique == true, parts = parts, space = space,
+    }, index_mt)
 end
 
 --- Builds the table of spaces, by id and by name, from the rows of the system views.

@@ -35,8 +35,10 @@ end
 
 return {
     new = function(socket, on_change, timeout)
-        local self = {socket = socket, on_change = on_change, turn = fiber.channel(1), delimiter = '', end_mark = END_MARKS.yaml}
-        setmetatable(self, metatable):eval(("require('console').delimiter('%s')"):format(DELIMITER), timeout)
+        local self = setmetatable({
+            socket = socket, on_change = on_change, turn = fiber.channel(1), delimiter = '', end_mark = END_MARKS.yaml,
+        }, metatable)
+        self:eval(("require('console').delimiter('%s')"):format(DELIMITER), timeout)
         self.delimiter = DELIMITER
         return self
     end,

@@ -67,7 +67,8 @@ local function log_in(self, salt)
 end
 
 local function select_all(self, space_id)
-    return request(self, TYPE.select, KEY.spaceId, space_id, KEY.limit, 0xffffffff, KEY.iterator, box.index.ALL, KEY.key, {})
+    return request(self, TYPE.select, KEY.spaceId, space_id, KEY.limit, 0xffffffff,
+        KEY.iterator, box.index.ALL, KEY.key, {})
 end
 
 local function fetch_schema(self)
@@ -76,9 +77,10 @@ local function fetch_schema(self)
     repeat
         result_of(self, request(self, TYPE.ping))
         version = self.link.schema_version
-        spaces, indexes, collations = select_all(self, VSPACE_ID), select_all(self, VINDEX_ID), select_all(self, VCOLLATION_ID)
-        -- Servers before 2.2 have no view of the collations.
-        spaces, indexes, collations = result_of(self, spaces), result_of(self, indexes), collations:wait_result(self.connect_timeout)
+        local sent = {select_all(self, VSPACE_ID), select_all(self, VINDEX_ID), select_all(self, VCOLLATION_ID)}
+        spaces, indexes = result_of(self, sent[1]), result_of(self, sent[2])
+        -- Old servers have no view of the collations.
+        collations = sent[3]:wait_result(self.connect_timeout)
     until self.link.schema_version == version
     self.notify('schema', version, spaces, indexes, collations or {})
 end

@@ -156,7 +156,8 @@ local function receive(socket, size, flag_names)
     if not flags then return fail(socket, errno.EINVAL) end
     if size == nil and socket.itype == constants.TYPE.SOCK_DGRAM then
         -- With no size given, a datagram is taken whole.
-        local found, _, datagram_size = settle(socket, system.receive(fd, 0, MESSAGE_FLAG.MSG_PEEK | MESSAGE_FLAG.MSG_TRUNC))
+        local measure = MESSAGE_FLAG.MSG_PEEK | MESSAGE_FLAG.MSG_TRUNC
+        local found, _, datagram_size = settle(socket, system.receive(fd, 0, measure))
         if not found then return nil end
         size = datagram_size
     end

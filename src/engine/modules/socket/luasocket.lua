@@ -98,5 +98,7 @@ end
 return {
     tcp = function() return as_kind('master', handle.open('AF_INET', 'SOCK_STREAM', 'tcp')) end,
     connect = function(host, port) return as_kind('client', tcp.connect(host, port)) end,
-    bind = function(host, port, backlog) return as_kind('server', (tcp.listen(host, port, function() return backlog end))) end,
+    bind = function(host, port, backlog)
+        return as_kind('server', (tcp.listen(host, port, function() return backlog end)))
+    end,
 }

@@ -94,7 +94,8 @@ local function bind(socket, address)
     if socket:bind(address.host, address.port) then return true end
     if address.host ~= UNIX_HOST or socket:errno() ~= errno.EADDRINUSE then return false end
     -- A server that crashed leaves its socket file behind.
-    return is_abandoned(address.port) and require('fio').unlink(address.port) and socket:bind(address.host, address.port)
+    return is_abandoned(address.port) and require('fio').unlink(address.port)
+        and socket:bind(address.host, address.port)
 end
 
 --- A listening socket and its address. `prepare` may set the socket up before it is bound, and returns the backlog.

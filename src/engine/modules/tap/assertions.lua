@@ -15,7 +15,8 @@ local function are_equal(test, got, expected)
 end
 
 function assertions:is(got, expected, message, extra)
-    return report(self, are_equal(self, got, expected), message, extra, {got = got, expected = expected, strict = self.strict or nil})
+    local details = {got = got, expected = expected, strict = self.strict or nil}
+    return report(self, are_equal(self, got, expected), message, extra, details)
 end
 
 function assertions:isnt(got, unexpected, message, extra)
@@ -59,7 +60,9 @@ function assertions:isnil(value, message, extra)
 end
 
 for _, kind in ipairs({'number', 'string', 'table', 'boolean', 'function'}) do
-    assertions['is' .. kind] = function(self, value, message, extra) return self:is(type(value), kind, message, extra) end
+    assertions['is' .. kind] = function(self, value, message, extra)
+        return self:is(type(value), kind, message, extra)
+    end
 end
 
 function assertions:isudata(value, name, message, extra)
@@ -73,7 +76,8 @@ local C_TYPES = {
 }
 
 function assertions:iscdata(value, name, message, extra)
-    return report(self, C_TYPES[cdata.kind(value) or ''] == name, message, extra, {got = type(value), expected = ('ctype<%s>'):format(name)})
+    local passed = C_TYPES[cdata.kind(value) or ''] == name
+    return report(self, passed, message, extra, {got = type(value), expected = ('ctype<%s>'):format(name)})
 end
 
 return assertions

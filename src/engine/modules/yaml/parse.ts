@@ -27,13 +27,13 @@ function describe(text: string, documents: Document[], error: YAMLError): string
 export function parseDocuments(bytes: Buffer): Document.Parsed[] {
   if (!isUtf8(bytes)) throw new LuaError('invalid leading UTF-8 octet at document: 0\n', 0)
   let text: string | undefined = bytes.toString()
-  let complaint
+  let complaint = ''
   for (let attempt = 0; text !== undefined && attempt <= MAX_RETRIES; attempt++) {
     const documents = parseAllDocuments(text, SETTINGS)
     const error = firstError(documents)
     if (!error) return documents
-    complaint ??= describe(text, documents, error)
+    complaint ||= describe(text, documents, error)
     text = withLineIndented(text, error)
   }
-  throw new LuaError(complaint!, 0)
+  throw new LuaError(complaint, 0)
 }
