@@ -20,6 +20,7 @@ export interface HaltContext {
   plan: SourcePlan
   atomic: boolean
   argv: readonly string[]
+  dryRun: boolean
   /** What is left of `--limit`. */
   rowsLeft: number | undefined
   resumeAt: string
@@ -81,8 +82,9 @@ export function explainHalt(halt: Halt, context: HaltContext): Stop {
   }
   const position = halt.cause === 'refused' ? halt.position : halt.cause === 'source' ? context.translating : undefined
   const row = position === undefined ? undefined : findRow(context.plan, position)
-  const resume = playCommand(argv, {resume: resumeAt, limit: rowsLeft})
   const text = row === undefined ? message : `${message}\n  row: ${row}`
+  if (context.dryRun) return {error: new CtlError(text, suggestions, exitCode), row, resume: undefined}
+  const resume = playCommand(argv, {resume: resumeAt, limit: rowsLeft})
   return {
     error: new CtlError(text, [...suggestions, `go on from there with: ${resume}`, ...password], exitCode),
     row,

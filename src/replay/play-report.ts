@@ -44,17 +44,22 @@ function reportSpace({use, target, status}: Route): SpaceReport {
   return {id: space.id, name, targetId: target?.id ?? null, targetName: target?.name ?? null, status, rows, truncates}
 }
 
-export function reportOf(target: string, {plan, survey, routes}: PreparedPlay, run?: PlayRun): PlayReport {
+export function reportOf(
+  target: string,
+  {plan, survey, routes}: PreparedPlay,
+  {dryRun}: {dryRun: boolean},
+  run?: PlayRun,
+): PlayReport {
   const {rows, transactions} = run?.pump ?? survey
   return {
     target,
-    dryRun: !run,
-    complete: run !== undefined && !run.stop,
+    dryRun,
+    complete: !dryRun && !run?.stop,
     files: [...(plan.snapshot ? [plan.snapshot] : []), ...plan.logs].map(({path}) => path),
     rows,
     transactions,
     conflicts: run?.pump.conflicts ?? 0,
-    atomic: run?.atomic ?? null,
+    atomic: dryRun || !run ? null : run.atomic,
     spaces: routes.map(reportSpace),
     leftOut: survey.leftOut,
     stoppedAtRow: run?.stop?.row ?? null,

@@ -36,6 +36,14 @@ function playKey({paths, filter, mappings}: PlayOptions): string {
   return createHash('sha256').update(JSON.stringify(identity)).digest('hex')
 }
 
+/** A dry run goes through every step but the last, so its counts are those of a real one. */
+const NO_SINK: Sink = {
+  atomic: true,
+  window: 1,
+  batchBytes: 2 ** 20,
+  apply: ({changeCount}) => Promise.resolve({applied: changeCount, conflicts: 0}),
+}
+
 async function openSink(channel: Channel, options: PlayOptions): Promise<Sink> {
   try {
     return await LuaSink.install(channel, playKey(options), options)
@@ -58,19 +66,21 @@ function rememberedPosition(sink: Sink): string {
 
 async function apply(prepared: PreparedPlay, sink: Sink, options: PlayOptions, signal: AbortSignal): Promise<PlayRun> {
   const {plan, survey, routes, schemaRows} = prepared
-  const {argv, filter, progress} = options
+  const {argv, dryRun, filter, progress} = options
   const format = (position: number) => formatPosition(position, plan.snapshot?.signature)
   const range = {start: survey.options.start, last: survey.lastPosition, formatPosition: format}
   const selection = new Selection(plan, survey.options)
   const batcher = new Batcher(selection, {routes, schemaRows, batchBytes: sink.batchBytes, ...range})
   const pump = new Pump(sink, range.start)
-  await pump.run(batcher.batches(), signal, () => progress.update('applying', pump.rows, survey.rows))
+  await pump.run(batcher.batches(), signal, () =>
+    progress.update(dryRun ? 'checking' : 'applying', pump.rows, survey.rows),
+  )
   selection.history.close()
   if (schemaRows?.skippedAdminPassword) progress.warn("the target's admin keeps its own password, not the source's")
 
   const {atomic} = sink
   const rowsLeft = filter.limit && Math.max(0, filter.limit - pump.rows)
-  const context = {plan, atomic, argv, rowsLeft, resumeAt: format(pump.position), translating: batcher.position}
+  const context = {plan, atomic, argv, dryRun, rowsLeft, resumeAt: format(pump.position), translating: batcher.position}
   return {pump, atomic, stop: pump.halt && explainHalt(pump.halt, context)}
 }
 
@@ -80,20 +90,17 @@ async function playOver(
   sources: SourceFiles[],
   given: PlayOptions,
 ): Promise<PlayResult> {
-  // Opening the sink also stops what is left of an earlier run, which a dry run must not do.
-  if (given.dryRun) {
-    const prepared = await preparePlay(channel, sources, given)
-    return {report: reportOf(label, prepared), failure: prepared.failure}
-  }
-  const sink = await openSink(channel, given)
+  const sink = given.dryRun ? NO_SINK : await openSink(channel, given)
   const options = given.resume === 'auto' ? {...given, resume: rememberedPosition(sink)} : given
   return withInterruption(async (signal) => {
     const prepared = await preparePlay(channel, sources, {...options, signal}).catch((error: unknown) => {
       throw signal.aborted ? interruptedEarly(options.argv) : error
     })
-    if (prepared.failure) throw prepared.failure
+    const {failure} = prepared
+    if (failure && !options.dryRun) throw failure
+    if (failure) return {report: reportOf(label, prepared, options), failure}
     const run = await apply(prepared, sink, options, signal)
-    return {report: reportOf(label, prepared, run), failure: run.stop?.error}
+    return {report: reportOf(label, prepared, options, run), failure: run.stop?.error}
   })
 }
 

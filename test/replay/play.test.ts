@@ -67,7 +67,9 @@ describeOnBothEngines('play', (engine) => {
     const ask = async (lua) => JSON.parse((await site.ctl(['eval', 'copy', '--format', 'json', '-e', lua])).stdout)
     const identity = `return {box.space._cluster:select(), box.space._schema:get('cluster'), box.space._user:get(1)}`
     const before = await ask(identity)
+    const dry = await site.ctl(['play', 'copy', source, '--show-system', '--dry-run'])
     const result = await site.ctl(['play', 'copy', source, '--show-system'])
+    expect(dry.stdout).toBe(result.stdout.replace('applied', 'would apply'))
     expect(result).toMatchObject({exitCode: 0, stderr: expect.stringContaining('admin keeps its own password')})
     expect(await ask(identity)).toEqual(before)
     const facts = `{box.space.anns:insert{box.NULL}[1], box.schema.space.create('next').id, box.space._priv:get{0, 'universe', 0}[5]}`

@@ -19,7 +19,8 @@ async function chosenKeys(paths, filter = {}, resumeAt?: string) {
   const survey = await surveySource(plan, {filter, start: resume?.position ?? FIRST_SNAPSHOT_POSITION}, silent)
   const selection = new Selection(plan, survey.options)
   const keys = []
-  for (let chosen; (chosen = selection.next());) keys.push(...chosen.map(({row}) => decodeValue(row.tuple)[0]))
+  for (let chosen; (chosen = selection.next());)
+    keys.push(...chosen.map(({row, role}) => (role === 'data' ? decodeValue(row.tuple)[0] : role)))
   expect(survey.rows).toBe(keys.length)
   return keys
 }
@@ -75,6 +76,20 @@ test('local rows go with the replicated row after them, and a clock that steps b
   expect(await chosenKeys(path, {to: 1})).toEqual([1])
   expect(await chosenKeys(path, {from: 2})).toEqual(['x', 'y', 2, 3])
   expect(await chosenKeys(path, {until: EPOCH + 5})).toEqual([1, 'x', 'y'])
+})
+
+test('a primary index that is dropped and made again empties its space, and one that stays dropped does not', async () => {
+  const [drop, make] = [rows.delete(288, [512, 0]), rows.primaryKey(512, [[0, 'unsigned']])]
+  const {path} = writeLog(tempDir(), [
+    rows.space(512, 'items'),
+    make,
+    ...inserts(1),
+    drop,
+    make,
+    ...inserts(1, 2),
+    drop,
+  ])
+  expect(await chosenKeys(path)).toEqual([1, 'truncate', 2])
 })
 
 test('a row that lacks its tuple, or whose type cannot be applied, is refused', async () => {

@@ -108,9 +108,10 @@ export class Selection {
     }
     const space = isPlayable(row) ? this.spaces.apply(row) : undefined
     if (!mayChoose) return undefined
-    if (space && isTruncation(row))
+    if (!isTruncation(row) && this.takesSchemaRow(row, space)) return {row, position, role: 'schema', space}
+    if (space && (isTruncation(row) || this.spaces.startsAnew(row, space))) {
       return this.takesTruncation(row, space) ? {row, position, role: 'truncate', space} : undefined
-    if (this.takesSchemaRow(row, space)) return {row, position, role: 'schema', space}
+    }
     const isChange = !this.history.inSnapshot && space && this.isDefinitionOfChosen(row, space)
     if (isChange) this.leftOut.schemaChanges++
     return undefined

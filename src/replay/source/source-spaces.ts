@@ -1,7 +1,7 @@
 import {RowType} from '../../xlog/row-types.js'
 import type {Row} from '../../xlog/row.js'
 import type {Schema} from '../../xlog/schema.js'
-import {SchemaSpace, subjectOf} from '../system-spaces.js'
+import {keyedFields, SchemaSpace, subjectOf} from '../system-spaces.js'
 
 /** One space of the source, from its creation to its drop. Another may have its id afterwards. */
 export interface SourceSpace {
@@ -12,9 +12,15 @@ export interface SourceSpace {
   names: string[]
 }
 
+function isOfPrimaryIndex(row: Row): boolean {
+  return row.spaceId === SchemaSpace.index && keyedFields(row)[1] === 0
+}
+
 /** Keeps a Schema up to date, and follows each space through its renames. */
 export class SourceSpaces {
   private readonly living = new Map<number, SourceSpace>()
+  /** The name that each space had when it lost its primary index, and with it its tuples. */
+  private readonly emptied = new Map<number, string | undefined>()
   private count = 0
 
   constructor(private readonly schema: Schema) {}
@@ -31,9 +37,16 @@ export class SourceSpaces {
     const id = subjectOf(row)
     const space = id === undefined ? undefined : this.get(id)
     this.schema.apply(row)
+    if (space && row.type === RowType.delete && isOfPrimaryIndex(row)) this.emptied.set(space.id, space.names.at(-1))
     if (!space || row.spaceId !== SchemaSpace.space) return space
     if (row.type === RowType.delete) this.living.delete(space.id)
     return this.noteName(space)
+  }
+
+  /** Whether a row gives a primary index back to a space that lost one, which is how Tarantool 1.6 truncates. */
+  startsAnew(row: Row, {id, names}: SourceSpace): boolean {
+    const isKnown = this.emptied.has(id) && this.emptied.get(id) === names.at(-1)
+    return isKnown && row.type === RowType.insert && isOfPrimaryIndex(row)
   }
 
   private noteName(space: SourceSpace): SourceSpace {
