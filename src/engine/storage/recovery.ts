@@ -24,7 +24,9 @@ class BulkLoad {
       larger.set(this.tuples)
       this.tuples = larger
     }
-    this.tuples[this.count++] = this.space.makeTuple(bytes, tupleStart, tupleEnd)
+    const {format, store} = this.space
+    format.validate(bytes, tupleStart, true)
+    this.tuples[this.count++] = store.add(bytes, tupleStart, tupleEnd, format.fieldMapBytes)
     this.sizeBytes += tupleEnd - tupleStart
   }
 

@@ -64,6 +64,18 @@ function randomChange(t: TestDatabase, spaceId: number, {below, pick}) {
   else t.attempt(pick(['insert', 'replace', 'upsert']), {spaceId, tuple, operations})
 }
 
+function loadedFrom(db: Database, view): Database {
+  const copy = new Database()
+  for (const {spaceId, tuples} of view.spaces) {
+    for (const ref of tuples) {
+      const [, body] = message('insert', {spaceId, tuple: decodeValue(db.tuples.view(ref))})
+      copy.recovery.loadSnapshotRow(body, 0, body.length)
+    }
+  }
+  copy.recovery.finish()
+  return copy
+}
+
 function recoveredFrom(rows): Database {
   const db = new Database()
   db.recovery.bootstrap(identity)
@@ -198,18 +210,23 @@ test('a read view keeps its tuples through later changes, and loads as a snapsho
   const before = contents(t.db, spaceId)
   const view = t.db.openReadView()
   random.times(500, () => randomChange(t, spaceId, random))
-  const copy = new Database()
-  for (const {spaceId, tuples} of view.spaces) {
-    for (const ref of tuples) {
-      const [, body] = message('insert', {spaceId, tuple: decodeValue(t.db.tuples.view(ref))})
-      copy.recovery.loadSnapshotRow(body, 0, body.length)
-    }
-  }
-  copy.recovery.finish()
-  expect(contents(copy, spaceId)).toBe(before)
+  expect(contents(loadedFrom(t.db, view), spaceId)).toBe(before)
   const heldBytes = t.db.tuples.quota.tupleBytes
   view.close()
   expect(t.db.tuples.quota.tupleBytes).toBeLessThan(heldBytes)
+})
+
+test('a tuple that lacks the root of a multikey index outlives that index, in memory and in a snapshot', () => {
+  const t = new TestDatabase()
+  const spaceId = t.createSpace([PRIMARY, SECONDARIES[5]])
+  t.change('update', {
+    spaceId: SystemSpace.space,
+    key: [spaceId],
+    tuple: [['=', 6, [...'abc'].map((name) => ({name}))]],
+  })
+  t.change('insert', {spaceId, tuple: [1, 2]})
+  t.change('delete', {spaceId: SystemSpace.index, key: [spaceId, 1]})
+  expect(contents(loadedFrom(t.db, t.db.openReadView()), spaceId)).toBe('3 TREE:920102')
 })
 
 test('a snapshot with a primary key twice is refused', () => {

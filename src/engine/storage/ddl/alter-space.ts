@@ -81,7 +81,8 @@ export function alterSpace(context: DdlContext, space: Space, def: SpaceDef, ind
     return !existing || !hasSameOrder(existing.def, wanted)
   })
   if (!isEmpty && reordered) checkMayScan(context, 'index build')
-  const needsCheck = !isEmpty && !format.admitsAllOf(space.format)
+  // Dropping an index must always work, although it can make the root field of its path required again.
+  const needsCheck = !isEmpty && indexDefs.length >= space.indexes.length && !format.admitsAllOf(space.format)
   if (needsCheck) checkMayScan(context, 'space format check')
   const misfit = needsCheck ? findMisfit(space, format) : undefined
   const indexes = indexDefs.map((wanted) => {

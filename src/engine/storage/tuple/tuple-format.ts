@@ -46,8 +46,11 @@ export class TupleFormat {
     this.requiredNested = this.fields.flatMap(requiredBelow)
   }
 
-  /** Throws unless the array at `start` is a tuple of this format. */
-  validate(bytes: Buffer, start: number): void {
+  /**
+   * Throws unless the array at `start` is a tuple of this format.
+   * @param wasStored It comes from a snapshot, and may lack a field that an index, since dropped, had made optional.
+   */
+  validate(bytes: Buffer, start: number, wasStored = false): void {
     const count = itemCount(bytes, start)
     if (this.exactFieldCount > 0 && count !== this.exactFieldCount) {
       throw boxError('EXACT_FIELD_COUNT', count, this.exactFieldCount)
@@ -58,7 +61,8 @@ export class TupleFormat {
       checkValue(this.fields[fieldNo]!, bytes, pos)
     }
     if (count < this.minFieldCount) {
-      throw boxError('FIELD_MISSING', this.fields.slice(count).find((field) => field.isRequired)!.label)
+      const missing = this.fields.slice(count).find((field) => field.isRequired && (!wasStored || field.isKeyPart))
+      if (missing) throw boxError('FIELD_MISSING', missing.label)
     }
     if (this.requiredNested.length > 0) checkPresent(this.requiredNested, 0, bytes, start)
   }
