@@ -5,7 +5,7 @@ import {run, waitFor} from '../support/process.js'
 import {makeSite} from '../support/site.js'
 
 const CHATTER = `for i = 1, 1e9 do
-  print('print ' .. i) io.stderr:write('stderr ' .. i .. '\\n') require('log').info('log ' .. i) require('fiber').sleep(0.002)
+  print('print ' .. i) io.stderr:write('stderr ' .. i .. '\\n') require('log').info('log ' .. i) require('fiber').sleep(0.005)
 end`
 const WRITERS = ['print', 'stderr', 'log']
 

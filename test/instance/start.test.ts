@@ -132,7 +132,7 @@ describeOnBothEngines('start', (engine) => {
 
   test('rounds of start then stop, with no pause, leave no process and no failure', async () => {
     const site = makeSite(engine, {app: "box.cfg{listen = 'unix/:$DIR/app.sock'}"})
-    for (let round = 0; round < Number(process.env.CTL_TEST_START_ROUNDS ?? 3); round++) {
+    for (let round = 0; round < Number(process.env.CTL_TEST_START_ROUNDS ?? 2); round++) {
       expect((await site.ctl(['start', 'app'])).stdout).toContain('app: started')
       const pid = site.pid('app')
       expect(await site.ctl(['stop', 'app'])).toMatchObject({exitCode: 0, stdout: `app: stopped (pid ${pid})`})

@@ -1,30 +1,33 @@
+import {execFileSync} from 'node:child_process'
 import {writeFileSync} from 'node:fs'
 import {expect, test} from 'vitest'
 import {describeOnBothEngines} from '../support/engines.js'
 import {waitFor} from '../support/process.js'
 import {isAlive, makeSite} from '../support/site.js'
 
-const SPIN = "print('spinning') while true do end"
+/** Opening a pipe that has no writer holds the whole server up, as an endless loop does, but costs no CPU. */
+const HANG = "print('hanging') io.open('$DIR/pipe')"
 
 describeOnBothEngines('status', (engine) => {
   test('tells the five states apart, each with its exit code', async () => {
     const site = makeSite(engine, {
       running: `box.cfg{listen = 'unix/:$DIR/r.sock'}
         box.schema.create_space('s') box.cfg{read_only = true} print('lsn', box.info.lsn)`,
-      loading: SPIN,
+      loading: HANG,
       stopped: 'box.cfg{}',
       dead: 'box.cfg{}',
       frozen: 'box.cfg{}',
-      busy: `box.cfg{} while not require('fio').path.exists('$DIR/go') do require('fiber').sleep(0.01) end ${SPIN}`,
+      busy: `box.cfg{} while not require('fio').path.exists('$DIR/go') do require('fiber').sleep(0.01) end ${HANG}`,
     })
+    execFileSync('mkfifo', [site.path('pipe')])
     await site.start('running', 'dead', 'frozen', 'busy')
     const dead = site.pid('dead')
     process.kill(dead, 'SIGKILL')
     process.kill(site.pid('frozen'), 'SIGSTOP')
     await site.ctl(['start', 'loading', '--timeout', '0'])
-    await waitFor(() => !isAlive(dead) && site.log('loading').includes('spinning'))
+    await waitFor(() => !isAlive(dead) && site.log('loading').includes('hanging'))
     writeFileSync(site.path('go'), '')
-    await waitFor(() => site.log('busy').includes('spinning'))
+    await waitFor(() => site.log('busy').includes('hanging'))
 
     const codes = {loading: 0, stopped: 1, dead: 2, frozen: 2, busy: 2}
     const results = await Promise.all(Object.keys(codes).map((name) => site.ctl(['status', name, '--timeout', '0.1'])))

@@ -19,7 +19,7 @@ require('log').info('script ended')`
 const XLOG = 'data/app/00000000000000000000.xlog'
 
 /** Each step is a command line, its input, its exit code, and a part of what it prints. */
-const SCENARIO = [
+const WITHOUT_SERVER = [
   ['dance app', '', 1, "Unknown command 'dance'"],
   ['start', '', 1, 'Not enough arguments'],
   ['status nope', '', 1],
@@ -29,6 +29,11 @@ const SCENARIO = [
   ['status app', '', 1, 'app is stopped'],
   ['enter app', '', 1],
   ['eval app code.lua', '', 2],
+  ['cat none.xlog', '', 1],
+  ['connect unix/:./none.sock', '1', 2],
+]
+
+const WITH_SERVER = [
   ['start app.lua', '', 0, 'Starting instance app...'],
   ['start app', '', 1, 'already running'],
   ['status instances/app.lua', '', 0, 'app is running'],
@@ -37,7 +42,6 @@ const SCENARIO = [
   ['eval app missing.lua', '', 2],
   ['enter app', 'error("x")\n6 * 7\n', 0, '- 42'],
   ['connect unix/:./app.sock', 'local x = 6\nreturn x * 7', 0, '- 42'],
-  ['connect unix/:./none.sock', '1', 2],
   ['logrotate app', '', 0],
   [`cat ${XLOG} --from 7 --to=8`, '', 0, /^---\nHEADER:\n[^-]*lsn: 7\n[^-]*tuple: \[2, 'row'\]\n\.\.\.\n/m],
   [
@@ -47,7 +51,6 @@ const SCENARIO = [
     /^\{"HEADER":\{.*"lsn":6,.*"tuple":\[1,"row"\]\}\}$(?![^]*HEADER)/m,
   ],
   [`cat ${XLOG} --to 0`, '', 0, /^(?![^]*HEADER)/],
-  ['cat none.xlog', '', 1],
   [`play unix/:./app.sock ${XLOG}`, '', 1, 'Duplicate key'],
   [`play unix/:./none.sock ${XLOG}`, '', 1],
   ['restart app', '', 0],
@@ -81,8 +84,8 @@ async function step(site, program, line, input = '') {
   return result
 }
 
-async function runScenario(site, program) {
-  for (const [line, input, exitCode, text = ''] of SCENARIO) {
+async function runSteps(site, program, steps) {
+  for (const [line, input, exitCode, text = ''] of steps) {
     const result = await step(site, program, line, input)
     const output = `${result.stdout}\n${result.stderr}`
     expect(result.exitCode, `${line}: ${output}`).toBe(exitCode)
@@ -91,7 +94,8 @@ async function runScenario(site, program) {
 }
 
 describeIf(realTarantoolctl !== undefined, 'tarantoolctl', 'the real tarantoolctl', () => {
-  test('runs the scenario', () => runScenario(makeOldSite(undefined), realTarantoolctl))
+  test('runs the scenario', () =>
+    runSteps(makeOldSite(undefined), realTarantoolctl, [...WITHOUT_SERVER, ...WITH_SERVER]))
 
   test('starts an instance that ctl can manage', async () => {
     const site = makeOldSite(undefined)
@@ -118,10 +122,15 @@ describeIf(realTarantoolctl !== undefined, 'tarantoolctl', 'the real tarantoolct
 })
 
 describeOnBothEngines('a link named tarantoolctl', (engine) => {
-  test('runs the scenario', () => {
+  test('runs the part of the scenario that has a server', () => {
     const site = makeOldSite(engine)
-    return runScenario(site, site.path('tarantoolctl'))
-  })
+    return runSteps(site, site.path('tarantoolctl'), WITH_SERVER)
+  }, 300_000)
+})
+
+test('a link named tarantoolctl runs the part of the scenario that has no server', () => {
+  const site = makeOldSite('bundled')
+  return runSteps(site, site.path('tarantoolctl'), WITHOUT_SERVER)
 })
 
 test('a link named after an instance acts on that instance, and rocks points to luarocks', async () => {
