@@ -23,6 +23,7 @@ yaml.decode('[18446744073709551615, -9223372036854775808, 100000000000000, 99999
 yaml.decode('a:\nb:\n- \n- |\n x\n y\n- >\n x\n y\nb2: {<<: 1}\nc: 1\nc: 2')
 yaml.decode('--- 1\n--- 2\n')
 yaml.decode('')
+yaml.encode({'0x1f.8', '0x1p2', '0x.'}), yaml.decode('[0x1f.8, -0x1p2, 0x.]')
 yaml.decode('a:\n  b: {x: [1,\n2],\n y: "p\n\nq"}\nc: \'r\ns\''), (pcall(yaml.decode, 'a: [1,\nb: 2'))
 yaml.decode('---\n...\n'), yaml.decode(1)
 local list = yaml.decode('[&a [1], *a]') return list[1] == list[2]
