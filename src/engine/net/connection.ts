@@ -8,6 +8,7 @@ import {Session} from '../server/session.js'
 import {PROTOCOL_VERSION} from '../server/version.js'
 import {BoxError, boxError, UserId} from '../storage/index.js'
 import {Outbox} from './outbox.js'
+import {PeerChannel} from './peer-channel.js'
 import {Responder} from './responder.js'
 import type {Service} from './service.js'
 import {descriptorOf, peerOf} from './socket-names.js'
@@ -35,6 +36,8 @@ export class Connection {
   private readonly responder: Responder
   /** `leaving` lasts while the disconnect triggers run. */
   private state: 'connecting' | 'open' | 'leaving' | 'closed' = 'connecting'
+  /** Set while a replica is being served. */
+  private channel: PeerChannel | undefined
   private isPumpDue = false
   private isReading = false
 
@@ -46,7 +49,10 @@ export class Connection {
     const link = {fd: descriptorOf(socket), peer: peerOf(socket), push: this.push}
     this.outbox = new Outbox(socket)
     this.session = new Session('binary', UserId.guest, link)
-    this.responder = new Responder(service, this.session, this.outbox, this.schedulePump)
+    this.responder = new Responder(service, this.session, this.outbox, {
+      onLateReply: this.schedulePump,
+      onReplica: this.serveReplica,
+    })
     service.statistics.connections++
     Connection.open.add(this)
     socket.on('data', this.receive).on('drain', this.pump).on('close', this.leave)
@@ -59,7 +65,7 @@ export class Connection {
   }
 
   private greet(refusal: BoxError | undefined): void {
-    this.outbox.ready.raw(formatBinaryGreeting(PROTOCOL_VERSION, this.service.instanceUuid, this.responder.salt))
+    this.outbox.ready.raw(formatBinaryGreeting(PROTOCOL_VERSION, this.service.store.instanceUuid, this.responder.salt))
     this.state = 'open'
     if (refusal) this.hangUp(refusal)
     else if (this.socket.destroyed) this.leave()
@@ -78,8 +84,8 @@ export class Connection {
     let outcome: Outcome
     do {
       outcome = this.state === 'open' ? this.serveSlice() : 'blocked'
-      if (outcome === 'more') this.service.wal.flushEarly()
-      this.service.statistics.sentBytes += this.outbox.flush()
+      if (outcome === 'more') this.service.store.wal?.flushEarly()
+      this.flush()
     } while (outcome === 'more')
     this.isPumpDue = false
     const wantsMore = outcome === 'starved'
@@ -98,11 +104,12 @@ export class Connection {
   private serveSlice(): Outcome {
     const {frames, responder, outbox} = this
     const {work, statistics} = this.service
-    if (this.socket.writableLength >= MAX_BACKLOG_BYTES) return 'blocked'
+    // A replica's acknowledgements are read however much it has yet to take.
+    if (!this.channel && this.socket.writableLength >= MAX_BACKLOG_BYTES) return 'blocked'
     for (let count = 0; frames.bufferedBytes > 0; count++) {
       if (count === SLICE_REQUESTS || (count > 0 && outbox.ready.pos >= SLICE_BYTES)) return 'more'
       if (responder.isSigningIn) return 'blocked'
-      if (work.isReached) {
+      if (work.isReached && !this.channel) {
         work.wait(this.pump)
         return 'blocked'
       }
@@ -113,10 +120,25 @@ export class Connection {
         this.hangUp(boxError('INVALID_MSGPACK', messageOf(error)))
         return 'blocked'
       }
-      statistics.requests++
-      responder.serve(frames.bytes, frames.start, frames.end)
+      if (this.channel) this.channel.onFrame?.(frames.bytes.subarray(frames.start, frames.end))
+      else {
+        statistics.requests++
+        responder.serve(frames.bytes, frames.start, frames.end)
+      }
     }
     return 'starved'
+  }
+
+  private readonly flush = (): void => {
+    this.service.statistics.sentBytes += this.outbox.flush()
+  }
+
+  private readonly serveReplica = (type: number, sync: number, body: Buffer): void => {
+    const channel = (this.channel = new PeerChannel(this.session, this.socket, this.outbox, this.flush))
+    this.service.master.serve(type, body, {channel, sync}).then(
+      () => (this.channel = undefined),
+      (error: unknown) => this.hangUp(error, sync),
+    )
   }
 
   private readonly push = (value: Buffer, sync: Integer): void => {
@@ -128,10 +150,10 @@ export class Connection {
     this.responder.push(value, sync)
   }
 
-  private hangUp(reason: BoxError): void {
-    log.error(`closing the connection of ${this.session.link?.peer ?? 'a client'}: ${reason.message}`)
-    this.responder.replyError(reason, 0)
-    this.service.statistics.sentBytes += this.outbox.flush()
+  private hangUp(reason: unknown, sync = 0): void {
+    log.error(`closing the connection of ${this.session.link?.peer ?? 'a client'}: ${messageOf(reason)}`)
+    this.responder.replyError(reason, sync)
+    this.flush()
     this.socket.destroySoon()
     this.leave()
   }

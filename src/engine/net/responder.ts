@@ -1,10 +1,11 @@
 import {randomBytes} from 'node:crypto'
-import {messageOf} from '../../errors/ctl-error.js'
+import {CtlError, messageOf} from '../../errors/ctl-error.js'
 import {PUSH_TYPE, RequestType} from '../../iproto/constants.js'
 import type {Integer} from '../../msgpack/types.js'
 import type {Writer} from '../../msgpack/writer.js'
 import {log} from '../log/logger.js'
 import {ErrorObject} from '../modules/box/error-object.js'
+import {encodePosition} from '../replication/messages.js'
 import type {Session} from '../server/session.js'
 import {BoxError, boxError, Caller, NO_TUPLE, Request, UnsupportedFeatureError} from '../storage/index.js'
 import {provesIdentity} from './authenticate.js'
@@ -16,14 +17,23 @@ import type {Service} from './service.js'
 const SALT_BYTES = 32
 /** A frame's length has 32 bits, and connectors take it as signed. */
 const MAX_REPLY_BYTES = 2 ** 31 - 2 ** 20
+const EMPTY_MAP = Buffer.from([0x80])
 const packet = new Packet()
 const plainChange = new Request()
 
 /** A bug ends only the request that met it. */
 function asBoxError(thrown: unknown): BoxError {
   if (thrown instanceof BoxError) return thrown
-  log.error(`a request failed unexpectedly: ${(thrown instanceof Error && thrown.stack) || messageOf(thrown)}`)
+  if (!(thrown instanceof CtlError))
+    log.error(`a request failed unexpectedly: ${(thrown instanceof Error && thrown.stack) || messageOf(thrown)}`)
   return boxError('SYSTEM', messageOf(thrown))
+}
+
+export interface ResponderEvents {
+  /** After a reply or a push that comes later than its request. */
+  onLateReply(): void
+  /** For a request whose answer is a stream of rows. */
+  onReplica(type: number, sync: number, body: Buffer): void
 }
 
 /** Serves the requests of one session. Reads and plain changes go straight to storage, with no fiber and no closure. */
@@ -35,12 +45,11 @@ export class Responder {
   isSigningIn = false
   private readonly caller: Caller
 
-  /** @param onLateReply Called after a reply or a push that comes later than its request. */
   constructor(
     private readonly service: Service,
     private readonly session: Session,
     private readonly outbox: Outbox,
-    private readonly onLateReply: () => void,
+    private readonly events: ResponderEvents,
   ) {
     this.caller = new Caller(session.userId)
     this.caller.settings = session.settings
@@ -66,7 +75,7 @@ export class Responder {
     const out = this.outbox.ready
     const start = beginReply(out, PUSH_TYPE, sync, this.service.db.schema.version)
     endReply(beginData(out, 1).raw(value), start)
-    this.onLateReply()
+    this.events.onLateReply()
   }
 
   replyError(thrown: unknown, sync: Integer): void {
@@ -76,6 +85,7 @@ export class Responder {
   }
 
   private dispatch(): void {
+    if (!this.service.store.wal && packet.type !== RequestType.vote) throw boxError('LOADING')
     switch (packet.type) {
       case RequestType.select:
         return this.select()
@@ -91,19 +101,25 @@ export class Responder {
         return this.runLua()
       case RequestType.ping:
         packet.skipBody()
-        return this.replyEmpty(packet.sync)
+        return this.replyWith(EMPTY_MAP)
       case RequestType.auth:
         return this.signIn()
       case RequestType.execute:
       case RequestType.prepare:
         throw new UnsupportedFeatureError('SQL')
+      case RequestType.vote:
+        return this.replyWith(this.service.master.ballot())
+      case RequestType.voteDeprecated:
+        return this.replyWith(encodePosition(this.service.store.vclock))
       case RequestType.join:
       case RequestType.subscribe:
-      case RequestType.vote:
-      case RequestType.voteDeprecated:
       case RequestType.fetchSnapshot:
       case RequestType.register:
-        throw new UnsupportedFeatureError('replication')
+        return this.events.onReplica(
+          packet.type,
+          Number(packet.sync),
+          packet.bytes.subarray(packet.bodyStart, packet.end),
+        )
       default:
         throw boxError('UNKNOWN_REQUEST_TYPE', packet.type)
     }
@@ -205,16 +221,16 @@ export class Responder {
       else if (!succeeded) this.replyError(boxError('PASSWORD_MISMATCH', userName), sync)
       else {
         this.session.userId = user.id
-        this.replyEmpty(sync)
+        this.replyWith(EMPTY_MAP, sync)
       }
       this.finish()
     })
   }
 
-  private replyEmpty(sync: Integer): void {
+  private replyWith(body: Buffer, sync = packet.sync): void {
     const out = this.outbox.ready
     const start = this.beginReply(out, sync)
-    endReply(out.mapLength(0), start)
+    endReply(out.raw(body), start)
   }
 
   private beginReply(out: Writer, sync: Integer): number {
@@ -229,6 +245,6 @@ export class Responder {
   private finish(): void {
     this.inFlight--
     this.service.work.release()
-    this.onLateReply()
+    this.events.onLateReply()
   }
 }

@@ -2,9 +2,7 @@ import {messageOf} from '../../errors/ctl-error.js'
 import {log} from '../log/logger.js'
 import type {DataStore} from '../wal/data-store.js'
 import type {WriteAheadLog} from '../wal/write-ahead-log.js'
-
-/** Node fires a longer timer at once. */
-const MAX_TIMER_MS = 2 ** 31 - 1
+import {MAX_TIMER_MS} from './timer-limit.js'
 
 /** Takes the checkpoints that no script asks for: by the clock, by the size of the log, and on a signal. */
 export class CheckpointSchedule {
@@ -48,7 +46,7 @@ export class CheckpointSchedule {
   }
 
   private checkThreshold(): void {
-    if (this.wal.bytesSinceCut <= this.thresholdBytes || this.store.isCheckpointing) return
+    if (this.wal.bytesSinceCheckpoint <= this.thresholdBytes || this.store.isCheckpointing) return
     log.info('WAL threshold exceeded, triggering checkpoint')
     this.trigger()
   }

@@ -2,7 +2,8 @@ import {isDeepStrictEqual} from 'node:util'
 import {log} from '../log/logger.js'
 import {OptionError} from '../log/option-error.js'
 import {checkLogSettings, type LogSettings} from '../log/settings.js'
-import {boxError, UnsupportedFeatureError} from '../storage/index.js'
+import {parseSources} from '../replication/sources.js'
+import {boxError} from '../storage/index.js'
 import {parseListen} from './listen-option.js'
 import {OLD_NAMES, OPTIONS, type Config, type Option, type OptionName} from './option-table.js'
 
@@ -52,6 +53,7 @@ function readValue(name: string, value: unknown): unknown {
     throw new OptionError(name, `should be ${types.length > 1 ? 'one of types' : 'of type'} ${types.join(', ')}`)
   }
   if (name.endsWith('_uuid')) return (value as string).toLowerCase()
+  if (name === 'replication' && typeof value !== 'object') return [String(value as string | number)]
   return name === 'listen' && typeof value === 'number' ? String(value) : value
 }
 
@@ -77,14 +79,21 @@ function checkValues(config: Config): void {
   if (config.vinyl_range_size !== undefined && config.vinyl_page_size > config.vinyl_range_size) {
     throw new OptionError('vinyl_page_size', 'must be greater than 0 and less than or equal to vinyl_range_size')
   }
-  const hasPeers = config.replication !== undefined && !isDeepStrictEqual(config.replication, {})
-  if (hasPeers || config.replication_anon) throw new UnsupportedFeatureError('replication')
-  if (config.hot_standby) throw new UnsupportedFeatureError('hot_standby')
+  parseSources(config.replication)
+  if (config.replication_anon && !config.read_only) {
+    throw new OptionError('replication_anon', 'the value may be set to true only when the instance is read-only')
+  }
 }
 
 function checkFixedOptions(running: Config, config: Config): void {
   for (const name of Object.keys(OPTIONS) as OptionName[]) {
     if (!OPTIONS[name].dynamic && config[name] !== running[name]) throw boxError('RELOAD_CFG', name)
+  }
+  if (config.replication_anon && !running.replication_anon) {
+    throw new OptionError('replication_anon', 'cannot be turned on after bootstrap has finished')
+  }
+  if (config.replication_anon && !config.read_only) {
+    throw new OptionError('read_only', 'the value may be set to false only when replication_anon is false')
   }
 }
 

@@ -17,9 +17,14 @@ async function lock(fd: number): Promise<boolean> {
   return false
 }
 
-/** Takes the lock that Tarantool takes, for as long as the process lives. */
-export async function lockWalDirectory(directory: string): Promise<void> {
-  if (await lock(openSync(directory, constants.O_RDONLY | constants.O_DIRECTORY))) return
+/**
+ * Takes the lock that Tarantool takes, for as long as the process lives. If another server has it and this one
+ * `mayStandBy`, it returns what tries again.
+ */
+export async function lockWalDirectory(directory: string, mayStandBy: boolean): Promise<(() => boolean) | undefined> {
+  const fd = openSync(directory, constants.O_RDONLY | constants.O_DIRECTORY)
+  if (await lock(fd)) return undefined
+  if (mayStandBy) return () => tryLock(fd)
   throw new CtlError(boxError('ALREADY_RUNNING', directory).message, [
     'stop the server that uses this folder, or change wal_dir',
   ])

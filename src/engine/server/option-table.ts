@@ -75,7 +75,6 @@ export const OPTIONS = {
   wal_max_size: number(256 * MIB, {check: above(1, 'the value must be greater than one')}),
 
   hot_standby: flag(false),
-  wal_dir_rescan_delay: number(2, {dynamic}),
   replication: uris,
   replication_anon: flag(false, {dynamic}),
   replication_skip_conflict: flag(false, {dynamic}),
@@ -106,6 +105,7 @@ export const OPTIONS = {
   replication_synchro_timeout: number(5, {dynamic, check: above(0, 'the value must be greater than zero')}),
   slab_alloc_factor: number(1.05),
   sql_cache_size: number(5 * MIB, {dynamic, check: atLeast(0, 'must be non-negative')}),
+  wal_dir_rescan_delay: number(2, {dynamic}),
   worker_pool_threads: number(4, {dynamic}),
   vinyl_dir: text('.'),
   vinyl_memory: number(128 * MIB, {dynamic, check: memorySize}),

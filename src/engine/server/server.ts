@@ -1,4 +1,5 @@
 import type {Socket} from 'node:net'
+import {setTimeout} from 'node:timers/promises'
 import {isDeepStrictEqual} from 'node:util'
 import {CtlError, messageOf} from '../../errors/ctl-error.js'
 import {explainSystemError} from '../../errors/system-error.js'
@@ -10,8 +11,12 @@ import {Listeners} from '../net/listeners.js'
 import type {LuaGateway} from '../net/lua-gateway.js'
 import type {Service} from '../net/service.js'
 import {WorkLimit} from '../net/work-limit.js'
+import {Master} from '../replication/master.js'
+import {ReplicaSet} from '../replication/replica-set.js'
+import {parseSources} from '../replication/sources.js'
 import {keepAlive, onExit} from '../runtime/lifetime.js'
 import {BoxError, Database} from '../storage/index.js'
+import {DataFolder} from '../wal/data-folder.js'
 import {DataStore, type StoreOptions} from '../wal/data-store.js'
 import {systemDisk} from '../wal/disk.js'
 import type {WalMode} from '../wal/write-ahead-log.js'
@@ -19,9 +24,11 @@ import {CheckpointSchedule} from './checkpoint-schedule.js'
 import {checkConfiguration, DEFAULT_CONFIG, type Configuration} from './config.js'
 import {parseListen} from './listen-option.js'
 import {holdPidFile, lockWalDirectory} from './locks.js'
-import type {Config} from './option-table.js'
+import type {Config, OptionName} from './option-table.js'
 import {setUpProcess} from './process-setup.js'
 import {Statistics} from './statistics.js'
+
+const PORT_RELEASE_MS = 500
 
 function storeOptions(config: Config): StoreOptions {
   return {
@@ -31,6 +38,7 @@ function storeOptions(config: Config): StoreOptions {
     walMaxBytes: config.wal_max_size,
     forceRecovery: config.force_recovery,
     isReadOnly: config.read_only,
+    isAnonymous: config.replication_anon,
     instanceUuid: config.instance_uuid,
     replicasetUuid: config.replicaset_uuid,
   }
@@ -53,11 +61,16 @@ class Server {
   readonly listeners = new Listeners((socket) => this.accept(socket))
   /** Set by the `box` module before any `box.cfg`. */
   gateway!: LuaGateway
-  status: 'unconfigured' | 'loading' | 'running' = 'unconfigured'
   config = DEFAULT_CONFIG
-  /** Exists from the start of the recovery. */
+  /** These three exist from the start of the recovery. */
   store: DataStore | undefined
+  master: Master | undefined
+  replicaSet: ReplicaSet | undefined
+  /** Called when `status` or `db.isReadOnly` has changed. */
+  onStateChange: (() => void) | undefined
 
+  private phase: 'unconfigured' | 'loading' | 'hot_standby' | 'running' = 'unconfigured'
+  private announcedState = ''
   private service: Service | undefined
   private schedule: CheckpointSchedule | undefined
   /** Clients that came during the recovery, to be greeted after it. */
@@ -68,6 +81,10 @@ class Server {
     process.on('SIGHUP', () => log.rotate())
     // Without a listener, Node would answer this signal by opening its debugger.
     process.on('SIGUSR1', () => this.schedule?.trigger())
+  }
+
+  get status(): Server['phase'] | 'orphan' {
+    return this.replicaSet?.isOrphan ? 'orphan' : this.phase
   }
 
   /** Completes every commit so far before it returns, for a committer that cannot yield. */
@@ -93,68 +110,108 @@ class Server {
     }
     log.crit(`Tarantool ${ENGINE_SIGNATURE}`)
     log.crit(`log level ${log.level}`)
-    this.status = 'loading'
+    this.phase = 'loading'
     this.config = configuration.config
-    this.applyLimits()
+    this.applyOptions()
     keepAlive()
   }
 
-  /** Recovers or makes the database, and starts to serve it. */
+  /** Recovers, copies or makes the database, and starts to serve it. */
   async load(): Promise<void> {
-    const {store, wal} = await this.openStore().catch(abandonStart)
-    const {db, gateway, statistics, work} = this
-    this.service = {db, wal, gateway, statistics, work, instanceUuid: store.instanceUuid}
+    const {service, replicaSet, wal} = await this.open().catch(abandonStart)
+    const {store, master} = service
+    this.service = service
     this.schedule = new CheckpointSchedule(store, wal)
-    this.status = 'running'
-    statistics.start()
+    this.phase = 'running'
+    this.statistics.start()
+    master.start(store.origin === 'files')
     log.info('ready to accept requests')
-    this.applyLimits()
+    const following = replicaSet.follow(wal, store.origin === 'bootstrap')
+    this.applyOptions()
     // The script goes on first: it may be about to set the triggers or the rights that these clients must meet.
     setImmediate(() => {
       for (const socket of this.earlyClients.splice(0)) this.accept(socket)
     })
+    await following
   }
 
-  /** Applies a later `box.cfg`, whole or not at all. Only a new `listen` has to be waited for. */
-  reconfigure(configuration: Configuration): Promise<void> | undefined {
-    const {config, logSettings} = configuration
+  /** Applies a later `box.cfg`, whole or not at all. Only new addresses and new peers have to be waited for. */
+  reconfigure({config, logSettings}: Configuration): Promise<void> | undefined {
+    const before = this.config
+    const differs = (name: OptionName) => !isDeepStrictEqual(config[name], before[name])
     const apply = () => {
+      const wal = this.store?.wal
       this.config = config
       adjustLog(logSettings)
-      this.applyLimits()
+      const relinks = differs('replication') || differs('replication_anon')
+      const following = relinks && wal ? this.replicaSet?.follow(wal) : undefined
+      this.replicaSet?.checkQuorum()
+      this.applyOptions()
+      // Then `box.info.lsn` is final as soon as the instance is read-only, which a switch of masters relies on.
+      if (differs('read_only')) this.flushJournal()
+      return following
     }
-    if (!isDeepStrictEqual(config.listen, this.config.listen)) {
-      return this.listeners.listenOn(parseListen(config.listen)).then(apply)
-    }
-    apply()
-    return undefined
+    return differs('listen') ? this.listeners.listenOn(parseListen(config.listen)).then(apply) : apply()
   }
 
-  private async openStore() {
-    const {config} = this
+  private async open() {
+    const {config, db, gateway, statistics, work, listeners} = this
     if (config.pid_file !== undefined) onExit(await holdPidFile(config.pid_file))
-    await lockWalDirectory(config.wal_dir)
-    // A port in use should fail the start before a long recovery, not after it.
-    onExit(() => this.listeners.removeSocketFiles())
-    await this.listeners.listenOn(parseListen(config.listen))
-    const store = (this.store = new DataStore(this.db, systemDisk, storeOptions(config)))
+    const mayStandBy = config.hot_standby && new DataFolder(systemDisk, config.memtx_dir, 'snap').files().length > 0
+    const tryLock = await lockWalDirectory(config.wal_dir, mayStandBy)
+
+    const store = (this.store = new DataStore(db, systemDisk, storeOptions(config)))
+    const member = {db, store, gateway, config: () => this.config}
+    const master = (this.master = new Master(member))
+    const replicaSet = (this.replicaSet = new ReplicaSet(member, () => this.updateState()))
+    const service = {db, store, master, gateway, statistics, work}
+    // Peers that start together ask one another for ballots while they load.
+    if (parseSources(config.replication).length > 0) this.service = service
+    db.schema.onChange(({kind}) => kind === 'replica' && queueMicrotask(() => this.updateState()))
     onExit(() => store.close())
-    return {store, wal: await store.open()}
+    onExit(() => listeners.removeSocketFiles())
+
+    const listen = () => listeners.listenOn(parseListen(config.listen))
+    // A port in use should fail the start before a long recovery, not after it. A standby shares its primary's.
+    if (!tryLock) await listen()
+    const wal = await store.open({seed: () => replicaSet.seed(), takeOver: tryLock && (() => this.standBy(tryLock))})
+    // A dying process may release its lock a moment before its port.
+    if (tryLock) await listen().catch(() => setTimeout(PORT_RELEASE_MS).then(listen))
+    return {service, replicaSet, wal}
   }
 
-  private applyLimits(): void {
+  private standBy(tryLock: () => boolean): boolean {
+    if (this.phase !== 'hot_standby') {
+      log.info('Entering hot standby mode')
+      this.phase = 'hot_standby'
+      this.updateState()
+    }
+    return tryLock()
+  }
+
+  private applyOptions(): void {
     const {config, db, store, schedule} = this
     db.tuples.quota.limitBytes = config.memtx_memory
     db.tuples.maxTupleBytes = config.memtx_max_tuple_size
     this.work.setMax(config.net_msg_max)
+    this.updateState()
     if (!store?.wal || !schedule) return
     const megabytesPerSecond = config.snap_io_rate_limit ?? 0
-    db.isReadOnly = config.read_only
     store.snapshotLimit.bytesPerSecond = megabytesPerSecond > 0 ? megabytesPerSecond * 2 ** 20 : Infinity
     store.wal.slowCommitMs = config.too_long_threshold * 1000
     store.retention.keptCount = config.checkpoint_count
     schedule.thresholdBytes = config.checkpoint_wal_threshold
     schedule.setInterval(config.checkpoint_interval)
+  }
+
+  private updateState(): void {
+    const {db, status} = this
+    // Without an id, there is no LSN to give to a row.
+    db.isReadOnly = status !== 'running' || this.config.read_only || this.store?.instanceId === 0
+    const state = `${status} ${db.isReadOnly}`
+    if (state === this.announcedState) return
+    this.announcedState = state
+    this.onStateChange?.()
   }
 
   private accept(socket: Socket): void {

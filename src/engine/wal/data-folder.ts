@@ -1,5 +1,6 @@
 import {messageOf} from '../../errors/ctl-error.js'
 import {errorCode} from '../../errors/system-error.js'
+import type {ByteSource} from '../../xlog/byte-source.js'
 import {logFileName, type LogFile} from '../../xlog/directory.js'
 import {encodeFileHeader, ENGINE_SIGNATURE, type FileHeader} from '../../xlog/file-header.js'
 import {log} from '../log/logger.js'
@@ -18,6 +19,16 @@ export interface Draft {
   discard(): void
 }
 
+function limited(source: ByteSource, sizeBytes: () => number): ByteSource {
+  return {
+    ...source,
+    read(target, offset, length, position) {
+      const allowed = Math.min(length, sizeBytes() - position)
+      return allowed > 0 ? source.read(target, offset, allowed, position) : 0
+    },
+  }
+}
+
 /** The snapshots or the logs of an instance. Files with other names, such as gzipped copies, are not its concern. */
 export class DataFolder {
   constructor(
@@ -31,11 +42,13 @@ export class DataFolder {
     return `${this.directory}/${logFileName(signature, this.extension)}`
   }
 
-  /** Oldest first. */
-  files(): LogFile[] {
+  /** Oldest first. `readableBytes` hides the end of a file from its readers, and is asked before each read. */
+  files(readableBytes?: (signature: number) => number): LogFile[] {
     return this.signatures('').map((signature) => {
       const path = this.pathOf(signature)
-      return {path, signature, extension: this.extension, open: () => this.disk.read(path)}
+      const open = () => this.disk.read(path)
+      const openLimited = readableBytes && (() => limited(open(), () => readableBytes(signature)))
+      return {path, signature, extension: this.extension, open: openLimited ?? open}
     })
   }
 

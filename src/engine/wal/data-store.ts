@@ -1,15 +1,17 @@
 import {randomUUID} from 'node:crypto'
 import {setImmediate} from 'node:timers/promises'
 import {CtlError} from '../../errors/ctl-error.js'
-import type {LogFile} from '../../xlog/directory.js'
+import {readFileHeader, type LogFile} from '../../xlog/directory.js'
 import {Vclock} from '../../xlog/vclock.js'
 import {log} from '../log/logger.js'
 import {boxError, type Database, type ReadView} from '../storage/index.js'
 import {DataFolder, type Draft} from './data-folder.js'
 import type {Disk} from './disk.js'
+import {LogFollower} from './log-follower.js'
 import {Recovery} from './recovery.js'
 import {Retention, type Checkpoint} from './retention.js'
 import {writeSnapshot} from './snapshot-writer.js'
+import {standBy} from './standby.js'
 import {WriteAheadLog, type WalMode} from './write-ahead-log.js'
 
 export interface StoreOptions {
@@ -20,9 +22,19 @@ export interface StoreOptions {
   forceRecovery: boolean
   /** Refuses to make a new instance. */
   isReadOnly: boolean
+  /** It need not be in `_cluster`. */
+  isAnonymous: boolean
   /** A new instance takes these, and an existing one must have them. */
   instanceUuid: string | undefined
   replicasetUuid: string | undefined
+}
+
+/** Where data comes from, besides this instance's own files. */
+export interface Sources {
+  /** May fill the database of a new instance, and return the position of that data. */
+  seed?: () => Promise<Vclock | undefined>
+  /** Given while another process writes the files: they are followed until this returns true. */
+  takeOver?: (() => boolean) | undefined
 }
 
 const BACKUP = 'backup'
@@ -33,8 +45,11 @@ export class DataStore {
   readonly vclock = new Vclock()
   readonly retention: Retention
   readonly snapshotLimit = {bytesPerSecond: Infinity}
-  /** Empty until the snapshot's header is read. */
-  instanceUuid = ''
+  readonly instanceUuid: string
+  /** This instance's number in `_cluster`; 0 until it has one. */
+  instanceId = 0
+  /** How the database came to be in this process. */
+  origin: 'files' | 'peer' | 'bootstrap' = 'files'
   /** Undefined until the database is loaded. */
   wal: WriteAheadLog | undefined
   isCheckpointing = false
@@ -53,38 +68,70 @@ export class DataStore {
     this.snapshots = new DataFolder(disk, options.snapshotDirectory, 'snap')
     this.logs = new DataFolder(disk, options.walDirectory, 'xlog')
     this.retention = new Retention(this.snapshots, this.logs, this.vclock)
+    const snapshot = this.snapshots.files().at(-1)
+    this.instanceUuid = snapshot
+      ? (readFileHeader(snapshot).instanceUuid ?? '')
+      : (options.instanceUuid ?? randomUUID())
   }
 
-  /** This instance's number in `_cluster`, if it is there. */
-  get instanceId(): number | undefined {
-    return [...this.db.schema.replicas].find(([, uuid]) => uuid === this.instanceUuid)?.[0]
+  replicaIdOf(uuid: string): number | undefined {
+    return [...this.db.schema.replicas].find(([, known]) => known === uuid)?.[0]
   }
 
   /** Recovers the database, or makes a new one. If it throws for an existing one, no file has changed. */
-  async open(): Promise<WriteAheadLog> {
+  async open({seed, takeOver}: Sources = {}): Promise<WriteAheadLog> {
+    const {db, instanceUuid, options} = this
     const snapshot = this.snapshots.files().at(-1)
-    const hasSkipped = snapshot ? await this.recover(snapshot) : await this.bootstrap()
-    const {instanceUuid, instanceId, options} = this
-    if (instanceId === undefined) throw boxError('UNKNOWN_REPLICA', instanceUuid, this.db.schema.replicasetUuid ?? '')
+    db.schema.instanceUuid = instanceUuid
+    db.schema.onChange(({kind}) => {
+      if (kind === 'replica') this.instanceId = this.replicaIdOf(instanceUuid) ?? this.instanceId
+    })
+    log.info(`instance uuid ${instanceUuid}`)
+    const hasSkipped = snapshot ? await this.recover(snapshot) : await this.create(seed)
+    if (takeOver) {
+      await standBy(db, this.logs, this.vclock, takeOver)
+      this.retention.scan()
+    }
+    if (this.instanceId === 0 && !options.isAnonymous) {
+      throw boxError('UNKNOWN_REPLICA', instanceUuid, db.schema.replicasetUuid ?? '')
+    }
     await this.snapshots.removeDrafts()
     await this.logs.removeDrafts()
-    const walOptions = {folder: this.logs, mode: options.walMode, maxFileBytes: options.walMaxBytes}
-    this.db.journal = this.wal = new WriteAheadLog(this.vclock, {...walOptions, instanceUuid, instanceId})
+    const walOptions = {folder: this.logs, mode: options.walMode, maxFileBytes: options.walMaxBytes, instance: this}
+    db.journal = this.wal = new WriteAheadLog(this.vclock, walOptions)
     // With a log that starts here, the next checkpoint is enough to leave the damage behind.
     if (hasSkipped) this.wal.startFile()
     return this.wal
   }
 
+  /** Lends the data as it is committed at one moment, with its position. */
+  async readCommitted(use: (view: ReadView, vclock: Vclock) => Promise<void>, endsFile = false): Promise<void> {
+    // Between turns of the event loop no fiber is in the middle of a transaction.
+    await setImmediate()
+    const view = this.db.openReadView()
+    try {
+      await use(view, this.wal?.settle({endsFile}) ?? this.vclock.clone())
+    } finally {
+      view.close()
+    }
+  }
+
+  /** Reads committed rows for a replica that has those up to `held`. It throws if some are gone. */
+  followLogs(held: Vclock): LogFollower {
+    return new LogFollower({
+      files: () => this.logs.files((signature) => this.wal?.committedBytesOf(signature) ?? Infinity),
+      start: this.retention.startFor(held),
+      canSpare: (position) => held.covers(position.withoutLocal()),
+    })
+  }
+
   /** Takes a snapshot while requests go on, and then removes the files that are no longer needed. */
   async checkpoint(): Promise<void> {
-    const {wal} = this
-    if (!wal) throw boxError('LOADING')
+    if (!this.wal) throw boxError('LOADING')
     if (this.isCheckpointing) throw boxError('CHECKPOINT_IN_PROGRESS')
     this.isCheckpointing = true
     try {
-      // Between turns of the event loop no fiber is in the middle of a transaction.
-      await setImmediate()
-      await this.withView((view) => this.saveSnapshot(view, wal.cut()))
+      await this.readCommitted((view, vclock) => this.saveSnapshot(view, vclock), true)
     } finally {
       this.isCheckpointing = false
     }
@@ -118,12 +165,11 @@ export class DataStore {
   private async recover(snapshot: LogFile): Promise<boolean> {
     const recovery = new Recovery(this.db, this.options.forceRecovery)
     log.info('recovery start')
-    const {instanceUuid, vclock} = await recovery.loadSnapshot(snapshot)
+    const vclock = await recovery.loadSnapshot(snapshot)
     if (recovery.hasSkipped) this.damagedSnapshot = snapshot.signature
-    this.instanceUuid = instanceUuid
     this.vclock.merge(vclock)
     this.checkIdentity()
-    this.vclock.merge(await recovery.replayLogs(this.logs.files(), instanceUuid, vclock))
+    this.vclock.merge(await recovery.replayLogs(this.logs.files(), this.instanceUuid, vclock))
     log.info(`instance vclock ${this.vclock.toString()}`)
     return recovery.hasSkipped
   }
@@ -139,31 +185,28 @@ export class DataStore {
     }
   }
 
-  private async bootstrap(): Promise<false> {
-    const {instanceUuid = randomUUID(), replicasetUuid = randomUUID(), isReadOnly} = this.options
+  private async create(seed: Sources['seed']): Promise<false> {
     if (this.logs.files().length > 0) {
       throw new CtlError(`${this.logs.directory} holds logs, but ${this.snapshots.directory} has no snapshot`, [
         'check memtx_dir, or restore the snapshot; to start empty, move the logs away',
       ])
     }
-    if (isReadOnly) throw boxError('BOOTSTRAP_READONLY')
-    this.instanceUuid = instanceUuid
-    log.info(`instance uuid ${instanceUuid}`)
-    log.info('initializing an empty data directory')
-    this.db.recovery.bootstrap({instanceUuid, replicasetUuid})
-    this.db.recovery.finish()
-    log.info(`cluster uuid ${replicasetUuid}`)
-    await this.withView((view) => this.saveSnapshot(view, this.vclock.clone()))
+    const copiedAt = await seed?.()
+    this.origin = copiedAt ? 'peer' : 'bootstrap'
+    if (copiedAt) this.vclock.merge(copiedAt)
+    else this.bootstrap()
+    this.checkIdentity()
+    log.info(`cluster uuid ${this.db.schema.replicasetUuid ?? ''}`)
+    await this.readCommitted((view, vclock) => this.saveSnapshot(view, vclock))
     return false
   }
 
-  private async withView(use: (view: ReadView) => Promise<void>): Promise<void> {
-    const view = this.db.openReadView()
-    try {
-      await use(view)
-    } finally {
-      view.close()
-    }
+  private bootstrap(): void {
+    const {replicasetUuid = randomUUID(), isReadOnly} = this.options
+    if (isReadOnly) throw boxError('BOOTSTRAP_READONLY')
+    log.info('initializing an empty data directory')
+    this.db.recovery.bootstrap({instanceUuid: this.instanceUuid, replicasetUuid})
+    this.db.recovery.finish()
   }
 
   private async saveSnapshot(view: ReadView, vclock: Vclock): Promise<void> {

@@ -27,11 +27,12 @@ function holdsNothing(file: LogFile): boolean {
 /** The log file that is being appended to. */
 export class OpenLog {
   /** The size up to which the file holds only committed rows. */
-  private committedBytes: number
+  committedBytes: number
   private syncing: Promise<unknown> = Promise.resolve()
 
   private constructor(
     private readonly file: DiskFile,
+    readonly signature: number,
     public sizeBytes: number,
   ) {
     this.committedBytes = sizeBytes
@@ -56,7 +57,7 @@ export class OpenLog {
       draft.discard()
       throw error
     }
-    return new OpenLog(draft.file, draft.headerBytes)
+    return new OpenLog(draft.file, signature, draft.headerBytes)
   }
 
   append(blocks: Buffer): void {

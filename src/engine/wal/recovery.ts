@@ -66,7 +66,7 @@ export class Recovery {
     private readonly isForced: boolean,
   ) {}
 
-  async loadSnapshot(file: LogFile): Promise<{instanceUuid: string; vclock: Vclock}> {
+  async loadSnapshot(file: LogFile): Promise<Vclock> {
     const {recovery} = this.db
     const reader = openLogFile(file)
     try {
@@ -79,8 +79,6 @@ export class Recovery {
       if (kind !== 'SNAP' || instanceUuid === undefined || vclock.signature !== file.signature) {
         throw new DamagedLogError("the header is not that of a snapshot with the file's name", file.path, 0)
       }
-      this.db.schema.instanceUuid = instanceUuid
-      log.info(`instance uuid ${instanceUuid}`)
       log.info(`recovering from \`${file.path}'`)
       await this.load({
         next: () => reader.next(),
@@ -91,7 +89,7 @@ export class Recovery {
         },
       })
       buildIndexes(file.path, () => recovery.finishSnapshot())
-      return {instanceUuid, vclock}
+      return vclock
     } finally {
       reader.close()
     }

@@ -1,6 +1,6 @@
 import {CtlError, messageOf} from '../../errors/ctl-error.js'
 import {readFileHeader, type LogFile} from '../../xlog/directory.js'
-import {Vclock} from '../../xlog/vclock.js'
+import {describeRanges, Vclock} from '../../xlog/vclock.js'
 import {log} from '../log/logger.js'
 import type {DataFolder} from './data-folder.js'
 
@@ -40,7 +40,13 @@ export class Retention {
     private readonly logs: DataFolder,
     private readonly position: Vclock,
   ) {
-    for (const file of snapshots.files()) {
+    this.scan()
+  }
+
+  /** Finds the checkpoints that are on disk. */
+  scan(): void {
+    this.checkpoints.length = 0
+    for (const file of this.snapshots.files()) {
       const vclock = positionOf(file)
       if (vclock?.signature === file.signature) this.add(vclock)
     }
@@ -56,6 +62,28 @@ export class Retention {
   oldestPosition(): Vclock {
     const oldestLog = this.logs.files()[0]
     return (oldestLog && positionOf(oldestLog)) ?? this.checkpoints[0]?.vclock ?? new Vclock()
+  }
+
+  /** A position that the files reach at least, known without reading their rows. */
+  newestPosition(): Vclock {
+    const newestLog = this.logs.files().at(-1)
+    return ((newestLog && positionOf(newestLog)) ?? new Vclock()).merge(this.checkpoints.at(-1)?.vclock ?? new Vclock())
+  }
+
+  /** Where to start reading for a replica that has the rows up to `held`. Throws CtlError if some are gone. */
+  startFor(held: Vclock): Vclock {
+    for (const file of this.logs.files().reverse()) {
+      const start = positionOf(file)
+      if (start && held.covers(start.withoutLocal())) return start
+    }
+    const oldest = this.oldestPosition()
+    const missing = held.rangesUpTo(oldest.withoutLocal())
+    if (missing.length > 0) {
+      throw new CtlError(`the master no longer has rows that the replica needs: ${describeRanges(missing)}`, [
+        "move the replica's data away, so that it joins anew",
+      ])
+    }
+    return oldest
   }
 
   /** Removes what is no longer needed. A failure goes to the log. */

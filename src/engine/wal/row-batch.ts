@@ -35,7 +35,7 @@ export class RowBatch {
   /** @param vclock The position after the last row that was added. */
   constructor(
     readonly vclock: Vclock,
-    private readonly instanceId: number,
+    private readonly instance: {readonly instanceId: number},
   ) {}
 
   /** Takes LSNs for a transaction that is not logged. */
@@ -45,10 +45,27 @@ export class RowBatch {
 
   /** A transaction stays in one block, so that its checksum makes it whole or absent. */
   add(rows: readonly JournalRow[]): void {
-    const {header, blocks} = this
+    const {blocks} = this
     if (blocks.pendingBytes === 0) this.nowSeconds = wallClockSeconds()
-    const out = blocks.rows()
-    header.tsn = rows.length === 1 ? 0 : this.nextLsn(rows.find((row) => !row.isLocal) ?? rows[0]!)
+    if (rows.length > 1 && rows.some((row) => row.origin)) {
+      // What triggers add to a replicated transaction is local, and must not carry the flag that ends it.
+      this.encode(rows.filter((row) => row.origin))
+      this.encode(rows.filter((row) => !row.origin))
+    } else this.encode(rows)
+    if (blocks.openBytes >= FULL_BLOCK_BYTES) blocks.endBlock()
+  }
+
+  /** The blocks of all rows since the last call, valid until the next `add`. */
+  take(): Buffer {
+    const bytes = this.blocks.take()
+    if (bytes.length > MAX_KEPT_BYTES) this.blocks = newBlocks()
+    return bytes
+  }
+
+  private encode(rows: readonly JournalRow[]): void {
+    const {header} = this
+    const out = this.blocks.rows()
+    header.tsn = rows.length <= 1 ? 0 : this.nextLsn(rows.find((row) => !row.isLocal) ?? rows[0]!)
     let left = rows.length
     for (const row of rows) {
       header.type = row.rowType
@@ -61,18 +78,10 @@ export class RowBatch {
       writeRowHeader(out, header)
       row.writeBody(out)
     }
-    if (blocks.openBytes >= FULL_BLOCK_BYTES) blocks.endBlock()
-  }
-
-  /** The blocks of all rows since the last call, valid until the next `add`. */
-  take(): Buffer {
-    const bytes = this.blocks.take()
-    if (bytes.length > MAX_KEPT_BYTES) this.blocks = newBlocks()
-    return bytes
   }
 
   private replicaOf(row: JournalRow): number {
-    return row.isLocal ? 0 : (row.origin?.replicaId ?? this.instanceId)
+    return row.isLocal ? 0 : (row.origin?.replicaId ?? this.instance.instanceId)
   }
 
   private nextLsn(row: JournalRow): number {

@@ -12,8 +12,8 @@ export interface WalOptions {
   folder: DataFolder
   mode: WalMode
   maxFileBytes: number
-  instanceUuid: string
-  instanceId: number
+  /** The id is 0 while the instance is anonymous. */
+  instance: {readonly instanceUuid: string; readonly instanceId: number}
 }
 
 /** Transactions that are written and wait for their sync. */
@@ -27,7 +27,7 @@ interface Unsynced {
  * write. When a write fails, it is cut off the file, and its transactions and all later ones are rolled back.
  */
 export class WriteAheadLog implements Journal {
-  bytesSinceCut = 0
+  bytesSinceCheckpoint = 0
   /** A slower commit is reported in the server's log. */
   slowCommitMs = Infinity
   /** Called when `vclock` has advanced and the rows up to it can be read from the files. */
@@ -49,8 +49,18 @@ export class WriteAheadLog implements Journal {
     readonly vclock: Vclock,
     private readonly options: WalOptions,
   ) {
-    this.batch = new RowBatch(vclock.clone(), options.instanceId)
+    this.batch = new RowBatch(vclock.clone(), options.instance)
     this.isDurable = options.mode === 'fsync'
+  }
+
+  /** The position after the last row that was submitted, which a failed write takes back. */
+  get acceptedVclock(): Vclock {
+    return this.batch.vclock
+  }
+
+  /** How much of a log holds only committed rows. */
+  committedBytesOf(signature: number): number {
+    return this.file?.signature === signature ? this.file.committedBytes : Infinity
   }
 
   submit(entry: JournalEntry): void {
@@ -80,13 +90,15 @@ export class WriteAheadLog implements Journal {
   }
 
   /**
-   * Commits every transaction so far and ends the file, so that a checkpoint falls between two logs. Returns the
-   * position there, or throws WAL_IO if the transactions were rolled back instead.
+   * Commits every transaction so far. Returns the position there, or throws WAL_IO if they were rolled back instead.
+   * With `endsFile`, the position falls between two logs, as that of a checkpoint should.
    */
-  cut(): Vclock {
+  settle({endsFile}: {endsFile: boolean}): Vclock {
     if (!this.commitNow()) throw boxError('WAL_IO')
-    this.closeFile()
-    this.bytesSinceCut = 0
+    if (endsFile) {
+      this.closeFile()
+      this.bytesSinceCheckpoint = 0
+    }
     const vclock = this.vclock.clone()
     this.announce()
     return vclock
@@ -164,7 +176,7 @@ export class WriteAheadLog implements Journal {
     const file = this.currentFile()
     const blocks = this.batch.take()
     file.append(blocks)
-    this.bytesSinceCut += blocks.length
+    this.bytesSinceCheckpoint += blocks.length
     return file
   }
 
@@ -198,15 +210,15 @@ export class WriteAheadLog implements Journal {
     }
     // Failing the oldest transaction rolls back every later one.
     const oldest = this.unsynced?.entries[0] ?? this.waiting[0]
-    this.batch = new RowBatch(this.vclock.clone(), this.options.instanceId)
+    this.batch = new RowBatch(this.vclock.clone(), this.options.instance)
     this.waiting = []
     this.unsynced = undefined
     oldest?.fail()
   }
 
   private currentFile(): OpenLog {
-    const {folder, instanceUuid} = this.options
-    return (this.file ??= OpenLog.create(folder, instanceUuid, this.vclock, this.isDurable))
+    const {folder, instance} = this.options
+    return (this.file ??= OpenLog.create(folder, instance.instanceUuid, this.vclock, this.isDurable))
   }
 
   private closeFile(): void {

@@ -16,7 +16,7 @@ async function history() {
   await store.checkpoint()
   for (let key = 1; key <= 6; key++) {
     await write([[key, `row ${key}`]])
-    if (key === 2 || key === 4) wal.cut()
+    if (key === 2 || key === 4) wal.settle({endsFile: true})
   }
   return disk.afterPowerCut()
 }

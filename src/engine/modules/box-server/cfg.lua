@@ -2,7 +2,7 @@
 local import = ...
 local host = import('box-server/cfg.host')
 
-return function(box, hooks)
+return function(box, on_configuring)
     local cfg, unlocked
     local is_locked = false
 
@@ -25,7 +25,7 @@ return function(box, hooks)
         })
         show(names, options)
         box.cfg = cfg
-        local ok, failure = pcall(hooks.on_configuring)
+        local ok, failure = pcall(on_configuring)
         if not ok then host.abandon(tostring(failure)) end
         host.load()
         return names
@@ -33,7 +33,6 @@ return function(box, hooks)
 
     local function apply(options)
         show(cfg and host.reconfigure(options) or start(options), options)
-        hooks.on_configured()
     end
 
     -- A call may yield, and the next must not begin until it has ended.

@@ -4,9 +4,18 @@ import {runInFiber} from '../../runtime/scheduler.js'
 import {server} from '../../server/server.js'
 import {BoxError, UnsupportedFeatureError} from '../../storage/index.js'
 
+/** Makes the start of a fiber from the function that is the first argument. */
+function starterOf(lua: Lua): (thread: Lua) => number {
+  const body = lua.ref(1)
+  return (thread) => {
+    thread.pushRef(body)
+    return 0
+  }
+}
+
 export default {
-  /** Nil until the instance runs. */
-  is_read_only: (lua: Lua) => lua.results(server.status === 'running' ? server.db.isReadOnly : undefined),
+  /** Nil until the database is loaded. */
+  is_read_only: (lua: Lua) => lua.results(server.store?.wal && server.db.isReadOnly),
 
   raise_timeout(): never {
     throw new BoxError(0, 'timed out', 'TimedOut')
@@ -18,12 +27,17 @@ export default {
 
   /** (function) The process ends when that has returned. */
   at_shutdown(lua: Lua) {
-    const hook = lua.ref(1)
-    const start = (thread: Lua) => {
-      thread.pushRef(hook)
-      return 0
-    }
+    const start = starterOf(lua)
     onShutdown(() => new Promise((done) => runInFiber({name: 'on_shutdown', start, done})))
     return 0
   },
+
+  /** (function) It runs after each change of the instance's status or of its being read-only. */
+  at_state_change(lua: Lua) {
+    const start = starterOf(lua)
+    server.onStateChange = () => runInFiber({name: 'state_change', start, done: () => undefined})
+    return 0
+  },
+
+  status: (lua: Lua) => lua.results(server.status),
 }

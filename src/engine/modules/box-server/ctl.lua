@@ -42,10 +42,9 @@ host.at_shutdown(function()
     end
 end)
 
-return {
-    api = api,
-    run_schema_triggers = function() triggers.run(lists.on_schema_init) end,
-    wake_waiters = function()
-        if state_changed then state_changed:broadcast() end
-    end,
-}
+host.at_state_change(function()
+    require('title').update({status = host.status()})
+    if state_changed then state_changed:broadcast() end
+end)
+
+return {api = api, run_schema_triggers = function() triggers.run(lists.on_schema_init) end}

@@ -14,6 +14,16 @@ local function with_vclock(place)
     return place
 end
 
+local function replicas(list)
+    return function()
+        local all = by_id(list(), 'mapping')
+        for _, replica in pairs(all) do
+            if replica.downstream and replica.downstream.vclock then with_vclock(replica.downstream) end
+        end
+        return all
+    end
+end
+
 local function gc()
     local state = with_vclock(host.gc())
     for _, checkpoint in ipairs(state.checkpoints) do with_vclock(checkpoint) end
@@ -34,8 +44,8 @@ end
 
 local getters = {
     vclock = function() return by_id(host.vclock(), 'map') end,
-    replication = function() return by_id(host.replicas(), 'mapping') end,
-    replication_anon = on_call(nothing, function() return {count = 0} end),
+    replication = replicas(host.replicas),
+    replication_anon = on_call(replicas(host.anonymous_replicas), function() return {count = #host.anonymous_replicas()} end),
     gc = on_call(gc),
     memory = on_call(figures.memory),
     vinyl = on_call(nothing),

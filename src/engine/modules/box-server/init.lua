@@ -17,5 +17,5 @@ return function(box, hooks)
         ctl.run_schema_triggers()
     end
 
-    box.cfg = import('box-server/cfg')(box, {on_configuring = on_configuring, on_configured = ctl.wake_waiters})
+    box.cfg = import('box-server/cfg')(box, on_configuring)
 end

@@ -1,0 +1,118 @@
+import {isSynchro, RowType} from '../../xlog/row-types.js'
+import type {Row} from '../../xlog/row.js'
+import {Session} from '../server/session.js'
+import {
+  BoxError,
+  boxError,
+  ChangeType,
+  ErrorCode,
+  Request,
+  UnsupportedFeatureError,
+  UserId,
+  type Caller,
+  type RowOrigin,
+} from '../storage/index.js'
+import type {WriteAheadLog} from '../wal/write-ahead-log.js'
+import type {Member} from './member.js'
+
+export interface ApplierEvents {
+  /** Rows have been committed, or passed over as known. */
+  onProgress(): void
+  /** Nothing more is applied after this. */
+  onFailure(error: unknown): void
+}
+
+interface Transaction {
+  origin: RowOrigin
+  requests: Request[]
+}
+
+function skippedRow(origin: RowOrigin | undefined): Request {
+  return Object.assign(new Request(), {type: ChangeType.nop, origin})
+}
+
+/** Applies the rows of one subscription, each transaction whole and once, however many peers send it. */
+export class Applier {
+  /** Transactions that have arrived and are not in the log yet. */
+  backlog = 0
+  private readonly session = new Session('applier', UserId.admin)
+  private unfinished: Transaction | undefined
+  private queue: Transaction[] = []
+  private isClosed = false
+
+  constructor(
+    private readonly member: Member,
+    private readonly wal: WriteAheadLog,
+    private readonly events: ApplierEvents,
+  ) {}
+
+  /** The row's bytes must stay as they are. It throws for a row that cannot be taken. */
+  receive({type, replicaId, lsn, timestamp, isCommit, bytes, bodyStart, end}: Row): void {
+    if (isSynchro(type) || type === RowType.raft) throw new UnsupportedFeatureError('synchronous replication')
+    if (!Object.values<number>(ChangeType).includes(type)) throw boxError('UNKNOWN_REQUEST_TYPE', type)
+    if (replicaId === 0) throw boxError('PROTOCOL', 'A replicated row has no replica id')
+    const request = new Request().decode(type, bytes, bodyStart, end)
+    const origin = (request.origin = {replicaId, lsn, timestamp})
+    const transaction = (this.unfinished ??= {origin, requests: []})
+    if (transaction.origin.replicaId !== replicaId)
+      throw boxError('UNSUPPORTED', 'replication', 'interleaving transactions')
+    transaction.requests.push(request)
+    if (!isCommit) return
+    this.unfinished = undefined
+    this.backlog++
+    if (this.queue.push(transaction) === 1) process.nextTick(this.applyQueue)
+  }
+
+  close(): void {
+    this.isClosed = true
+    this.session.close()
+  }
+
+  /** Triggers fire for replicated rows too, so this takes a fiber: one for all that came together. */
+  private readonly applyQueue = (): void => {
+    const {queue} = this
+    this.queue = []
+    if (this.isClosed) return
+    this.member.gateway.inFiber(this.session, 0, (caller) => {
+      try {
+        for (const transaction of queue) if (!this.isClosed) this.apply(caller, transaction)
+        this.events.onProgress()
+      } catch (error) {
+        this.member.db.rollback(caller)
+        this.events.onFailure(error)
+      }
+    })
+  }
+
+  private apply(caller: Caller, {origin, requests}: Transaction): void {
+    const {db} = this.member
+    const knownLsn = this.wal.acceptedVclock.get(origin.replicaId)
+    const fresh = origin.lsn > knownLsn ? requests : requests.filter((request) => request.origin!.lsn > knownLsn)
+    if (fresh.length > 0) {
+      db.begin(caller)
+      for (const request of fresh) this.execute(caller, request)
+      if (caller.txn?.statements.some(({origin, space: {def}}) => !origin && !def.isLocal && !def.isTemporary)) {
+        throw boxError('UNSUPPORTED', 'Replication', 'distributed transactions')
+      }
+      if (!db.commit(caller, this.onCommit)) return
+    }
+    this.backlog--
+  }
+
+  private execute(caller: Caller, request: Request): void {
+    const {db} = this.member
+    try {
+      db.execute(caller, request)
+    } catch (error) {
+      const isConflict = error instanceof BoxError && error.code === ErrorCode.TUPLE_FOUND
+      if (!isConflict || !this.member.config().replication_skip_conflict) throw error
+      db.execute(caller, skippedRow(request.origin))
+    }
+  }
+
+  private readonly onCommit = (error: BoxError | undefined): void => {
+    this.backlog--
+    if (error) this.events.onFailure(error)
+    else if (this.backlog === 0) this.events.onProgress()
+  }
+}

@@ -1,0 +1,46 @@
+import type {Client} from '../../iproto/client.js'
+import {RequestType} from '../../iproto/constants.js'
+import {Row} from '../../xlog/row.js'
+import {Vclock} from '../../xlog/vclock.js'
+import {log} from '../log/logger.js'
+import type {Member} from './member.js'
+import {encodePeerRequest, readVclock} from './messages.js'
+
+const PROGRESS_EVERY_ROWS = 100_000
+
+/**
+ * Fills an empty database from a master, and returns the position of the copy. Unless the instance is anonymous, the
+ * master registers it. `onData` is called before the first row: a failure after that cannot be retried.
+ */
+export async function copyFromMaster(member: Member, client: Client, onData: () => void): Promise<Vclock> {
+  const {recovery} = member.db
+  const isAnonymous = member.config().replication_anon
+  const vclock = new Vclock()
+  const row = new Row()
+  let count = 0
+  // A position comes before the tuples, after them, and for a JOIN after the rows that were logged meanwhile.
+  let positionCount = 0
+
+  const request = {instanceUuid: member.store.instanceUuid, vclock, isAnonymous, excludedIds: []}
+  const [type, body] = isAnonymous ? [RequestType.fetchSnapshot] : [RequestType.join, encodePeerRequest(request)]
+  await client.stream(type, body, (frame) => {
+    if (frame.type === RequestType.ok) {
+      if (++positionCount === 1) {
+        onData()
+        vclock.merge(readVclock(frame.body))
+      } else recovery.finishSnapshot()
+      return positionCount === (isAnonymous ? 2 : 3)
+    }
+    if (positionCount === 1) recovery.loadSnapshotRow(frame.body, 0, frame.body.length)
+    else {
+      row.decode(frame.bytes)
+      recovery.applyRow(row.type, row.bytes, row.bodyStart, row.end)
+      vclock.set(row.replicaId, row.lsn)
+    }
+    if (++count % PROGRESS_EVERY_ROWS === 0) log.info(`${(count / 1e6).toFixed(1)}M rows received`)
+    return false
+  })
+  recovery.finish()
+  log.info('final data received')
+  return vclock
+}

@@ -1,0 +1,125 @@
+import type {Uri} from '../../iproto/uri.js'
+import type {Vclock} from '../../xlog/vclock.js'
+import {log} from '../log/logger.js'
+import {MAX_TIMER_MS} from '../server/timer-limit.js'
+import {boxError} from '../storage/index.js'
+import type {WriteAheadLog} from '../wal/write-ahead-log.js'
+import type {Member} from './member.js'
+import type {Ballot} from './messages.js'
+import {parseSources} from './sources.js'
+import {Upstream, type UpstreamStatus} from './upstream.js'
+
+interface Candidate {
+  upstream: Upstream
+  uuid: string
+  ballot: Ballot
+}
+
+/**
+ * Whom a new instance copies, best first. Among instances that are all new, this is Tarantool's order, so that a mixed
+ * set agrees. One that has data comes before any that has none, so that a second set is never started beside it.
+ */
+function compareCandidates(a: Candidate, b: Candidate): number {
+  const rank = ({ballot: {vclock, isReadOnly, isBusy}}: Candidate) =>
+    [vclock.signature === 0, isReadOnly, isBusy, -vclock.signature].map(Number)
+  const [ranksA, ranksB] = [rank(a), rank(b)]
+  return ranksA.map((value, at) => value - ranksB[at]!).find(Boolean) ?? (a.uuid < b.uuid ? -1 : 1)
+}
+
+/** The instances that this one replicates from, and the quorum of them that it needs to take writes. */
+export class ReplicaSet {
+  upstreams: Upstream[] = []
+  /** It has not had its quorum since `replication` was set. */
+  isOrphan = false
+  private onChange: (() => void) | undefined
+
+  constructor(
+    private readonly member: Member,
+    private readonly onOrphanChange: () => void,
+  ) {}
+
+  /** For an empty instance: copies the best peer and returns the position, or undefined if it is to start the set. */
+  async seed(): Promise<Vclock | undefined> {
+    const {store} = this.member
+    const config = this.member.config()
+    const peers = this.openLinks()
+    const voters = () => peers.filter(({ballot}) => ballot)
+    if (peers.length > 0) log.info(`connecting to ${peers.length} replicas`)
+    for (const peer of peers) void peer.askForBallot()
+    await this.waitUntil(() => voters().length === peers.length, config.replication_connect_timeout)
+    if (voters().length < this.quorum) throw boxError('CFG', 'replication', 'failed to connect to one or more replicas')
+
+    const [leader] = voters()
+      .map((upstream) => ({upstream, uuid: upstream.uuid ?? '', ballot: upstream.ballot!}))
+      .filter(({uuid}) => uuid !== store.instanceUuid || !config.replication_anon)
+      .sort(compareCandidates)
+    return leader && leader.uuid !== store.instanceUuid ? leader.upstream.copy() : undefined
+  }
+
+  /**
+   * Follows the sources that the options name now. Unless it has just started the set, the instance is an orphan until
+   * a quorum is in sync; this returns then, or when there is no point in waiting longer.
+   */
+  async follow(wal: WriteAheadLog, hasStartedSet = false): Promise<void> {
+    const config = this.member.config()
+    const peers = this.openLinks()
+    for (const peer of peers) void peer.follow(wal)
+    this.setOrphan(!hasStartedSet && this.quorum > 0)
+    if (!this.isOrphan) return
+    log.info(`synchronizing with ${peers.length} replicas`)
+    const isWithinReach = (...lost: UpstreamStatus[]) => peers.length - this.count(...lost) >= this.quorum
+    await this.waitUntil(() => isWithinReach('connect', 'disconnected'), config.replication_connect_timeout)
+    const isDecided = () => !this.isOrphan || !isWithinReach('connect', 'disconnected', 'stopped')
+    await this.waitUntil(isDecided, config.replication_sync_timeout)
+    if (!this.hasQuorum) log.crit('entering orphan mode')
+  }
+
+  /** Call it when `replication_connect_quorum` may have changed. */
+  checkQuorum(): void {
+    if (!this.isOrphan || !this.hasQuorum) return
+    log.crit('leaving orphan mode')
+    this.setOrphan(false)
+  }
+
+  private get quorum(): number {
+    return Math.min(this.member.config().replication_connect_quorum ?? Infinity, this.upstreams.length)
+  }
+
+  private get hasQuorum(): boolean {
+    return this.count('follow', 'off') >= this.quorum
+  }
+
+  private count(...statuses: UpstreamStatus[]): number {
+    return this.upstreams.filter(({status}) => statuses.includes(status)).length
+  }
+
+  private setOrphan(isOrphan: boolean): void {
+    this.isOrphan = isOrphan
+    this.onOrphanChange()
+  }
+
+  private openLinks(): Upstream[] {
+    for (const upstream of this.upstreams) upstream.close()
+    const open = (uri: Uri) =>
+      new Upstream(this.member, uri, {
+        onChange: () => {
+          this.checkQuorum()
+          this.onChange?.()
+        },
+        onLogFailure: (error) => this.upstreams.forEach((upstream) => upstream.interrupt(error)),
+        isOrphan: () => this.isOrphan,
+      })
+    return (this.upstreams = parseSources(this.member.config().replication).map(open))
+  }
+
+  private async waitUntil(condition: () => boolean, timeoutSeconds: number): Promise<void> {
+    let timer
+    await new Promise<void>((resolve) => {
+      timer = setTimeout(resolve, Math.min(timeoutSeconds * 1000, MAX_TIMER_MS))
+      this.onChange = () => condition() && resolve()
+      this.onChange()
+    })
+    clearTimeout(timer)
+    this.onChange = undefined
+  }
+}

@@ -1,0 +1,43 @@
+import {setImmediate, setTimeout} from 'node:timers/promises'
+import {logsAfter} from '../../xlog/chain.js'
+import {readFileHeader} from '../../xlog/directory.js'
+import type {Vclock} from '../../xlog/vclock.js'
+import type {Database} from '../storage/index.js'
+import type {DataFolder} from './data-folder.js'
+import {LogFollower} from './log-follower.js'
+
+const POLL_MS = 50
+const ROWS_PER_TURN = 5000
+
+/** Applies the rows that another process logs after `vclock`, which moves along, until `takeOver` succeeds. */
+export async function standBy(db: Database, logs: DataFolder, vclock: Vclock, takeOver: () => boolean): Promise<void> {
+  const [newest] = logsAfter(logs.files(), vclock.signature)
+  const follower = new LogFollower({
+    files: () => logs.files(),
+    start: newest && newest.signature < vclock.signature ? readFileHeader(newest).vclock : vclock,
+    canSpare: (position) => vclock.covers(position),
+  })
+
+  const catchUp = async () => {
+    for (let count = 1, row = follower.next(); row; count++, row = follower.next()) {
+      if (row.lsn > vclock.get(row.replicaId)) {
+        db.recovery.applyRow(row.type, row.bytes, row.bodyStart, row.end)
+        vclock.set(row.replicaId, row.lsn)
+      }
+      // Other fibers must not see half a transaction.
+      if (count < ROWS_PER_TURN || !row.isCommit) continue
+      count = 0
+      await setImmediate()
+    }
+  }
+
+  try {
+    while (!takeOver()) {
+      await catchUp()
+      await setTimeout(POLL_MS)
+    }
+    await catchUp()
+  } finally {
+    follower.close()
+  }
+}
