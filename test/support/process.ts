@@ -8,7 +8,7 @@ export const ctlPath = join(projectRoot, 'bin/run.js')
 export const enginePath = join(projectRoot, 'dist/engine.cjs')
 
 /** An environment in which the developer's own settings cannot change a result. */
-export const cleanEnv = {PATH: process.env.PATH, HOME: '/nonexistent', LANG: 'C.UTF-8', TZ: 'UTC'}
+export const cleanEnv = {PATH: process.env.PATH, HOME: '/dev/null', LANG: 'C.UTF-8', TZ: 'UTC'}
 
 /** Runs a program to its end. It never rejects: check `exitCode`. */
 export function run(program: string, args: string[] = [], options = {}) {
