@@ -27,6 +27,10 @@ export class PeerChannel {
     return this.socket.writable
   }
 
+  get isDrained(): boolean {
+    return this.outbox.backlogBytes === 0
+  }
+
   /** Flushes, and waits until the replica can take more and other work has had its turn. Throws if it has gone. */
   async drain(): Promise<void> {
     const {socket} = this

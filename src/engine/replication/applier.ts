@@ -1,4 +1,3 @@
-import {isSynchro, RowType} from '../../xlog/row-types.js'
 import type {Row} from '../../xlog/row.js'
 import {Session} from '../server/session.js'
 import {
@@ -7,11 +6,11 @@ import {
   ChangeType,
   ErrorCode,
   Request,
-  UnsupportedFeatureError,
   UserId,
   type Caller,
   type RowOrigin,
 } from '../storage/index.js'
+import {checkRowType} from '../wal/row-kinds.js'
 import type {WriteAheadLog} from '../wal/write-ahead-log.js'
 import type {Member} from './member.js'
 
@@ -48,8 +47,7 @@ export class Applier {
 
   /** The row's bytes must stay as they are. It throws for a row that cannot be taken. */
   receive({type, replicaId, lsn, timestamp, isCommit, bytes, bodyStart, end}: Row): void {
-    if (isSynchro(type) || type === RowType.raft) throw new UnsupportedFeatureError('synchronous replication')
-    if (!Object.values<number>(ChangeType).includes(type)) throw boxError('UNKNOWN_REQUEST_TYPE', type)
+    checkRowType(type)
     if (replicaId === 0) throw boxError('PROTOCOL', 'A replicated row has no replica id')
     const request = new Request().decode(type, bytes, bodyStart, end)
     const origin = (request.origin = {replicaId, lsn, timestamp})

@@ -3,6 +3,7 @@ import {RequestType} from '../../iproto/constants.js'
 import {Row} from '../../xlog/row.js'
 import {Vclock} from '../../xlog/vclock.js'
 import {log} from '../log/logger.js'
+import {checkRowType} from '../wal/row-kinds.js'
 import type {Member} from './member.js'
 import {encodePeerRequest, readVclock} from './messages.js'
 
@@ -31,6 +32,7 @@ export async function copyFromMaster(member: Member, client: Client, onData: () 
       } else recovery.finishSnapshot()
       return positionCount === (isAnonymous ? 2 : 3)
     }
+    checkRowType(frame.type)
     if (positionCount === 1) recovery.loadSnapshotRow(frame.body, 0, frame.body.length)
     else {
       row.decode(frame.bytes)

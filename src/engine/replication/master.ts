@@ -57,7 +57,8 @@ export class Master {
     if (this.member.config().wal_mode === 'none') throw boxError('UNSUPPORTED', 'Replication', "wal_mode = 'none'")
     if (type === RequestType.fetchSnapshot) {
       await this.sendData(exchange)
-      return sendPosition(exchange, store.vclock)
+      sendPosition(exchange, store.vclock)
+      return
     }
     const request = decodePeerRequest(body)
     if (request.instanceUuid === store.instanceUuid) throw boxError('CONNECTION_TO_SELF')

@@ -18,6 +18,7 @@ export class Relay {
   failure: string | undefined
   private readonly sender: RowSender
   private readonly pulse: Pulse
+  private sentAtLastBeat = 0
   private wake: (() => void) | undefined
 
   /** It throws if the logs no longer have what the replica needs. */
@@ -36,7 +37,7 @@ export class Relay {
     this.vclock = request.vclock
     this.sender = new RowSender(channel, sync, store, request.vclock, wants)
     this.pulse = new Pulse(() => member.config().replication_timeout, {
-      onBeat: () => this.sendHeartbeat(),
+      onBeat: () => this.beat(),
       onSilence: () => this.stop('timed out'),
     })
   }
@@ -91,9 +92,14 @@ export class Relay {
     onAck(this.vclock)
   }
 
+  /** A heartbeat among old rows would hide the replica's lag, and one inside a transaction would pass for its row. */
+  private beat(): void {
+    const {sentCount, isBetweenTransactions} = this.sender
+    if (sentCount === this.sentAtLastBeat && isBetweenTransactions && this.channel.isDrained) this.sendHeartbeat()
+    this.sentAtLastBeat = sentCount
+  }
+
   private sendHeartbeat(): void {
-    // Tarantool would take it for a row of the transaction.
-    if (!this.sender.isBetweenTransactions) return
     writeFrame(this.channel.out, {...this.header(), timestamp: Date.now() / 1000})
     this.channel.flush()
   }

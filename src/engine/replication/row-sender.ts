@@ -29,6 +29,7 @@ export async function sendTuples(channel: PeerChannel, sync: number, view: ReadV
 
 /** Sends a replica the committed rows that it lacks, reading them back from the logs. */
 export class RowSender {
+  sentCount = 0
   private readonly follower: LogFollower
   private readonly header: RowHeader
 
@@ -85,5 +86,6 @@ export class RowSender {
     writeRowHeader(out, header)
     if (!isBlanked) out.raw(row.bytes, row.bodyStart, row.end)
     endFrame(out, mark)
+    this.sentCount++
   }
 }

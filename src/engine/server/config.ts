@@ -53,7 +53,7 @@ function readValue(name: string, value: unknown): unknown {
     throw new OptionError(name, `should be ${types.length > 1 ? 'one of types' : 'of type'} ${types.join(', ')}`)
   }
   if (name.endsWith('_uuid')) return (value as string).toLowerCase()
-  if (name === 'replication' && typeof value !== 'object') return [String(value as string | number)]
+  if (name === 'replication' && (typeof value === 'string' || typeof value === 'number')) return [String(value)]
   return name === 'listen' && typeof value === 'number' ? String(value) : value
 }
 

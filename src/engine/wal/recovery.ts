@@ -4,17 +4,16 @@ import {ChainReader, logsAfter} from '../../xlog/chain.js'
 import {openLogFile, type LogFile} from '../../xlog/directory.js'
 import {DamagedLogError} from '../../xlog/errors.js'
 import type {LogReader} from '../../xlog/reader.js'
-import {isSynchro, RowType} from '../../xlog/row-types.js'
 import type {Row} from '../../xlog/row.js'
 import type {Vclock} from '../../xlog/vclock.js'
 import {log} from '../log/logger.js'
-import {BoxError, ChangeType, ErrorCode, UnsupportedFeatureError, type Database} from '../storage/index.js'
+import {BoxError, ErrorCode, UnsupportedFeatureError, type Database} from '../storage/index.js'
+import {checkRowType} from './row-kinds.js'
 
 const ROWS_PER_STEP = 2000
 const PROGRESS_EVERY_ROWS = 100_000
 /** How long recovery may keep signals, timers and other fibers waiting. */
 const MAX_BUSY_MS = 50
-const CHANGE_TYPES = new Set<number>(Object.values(ChangeType))
 
 const ADVICE = [
   'keep the files; `ctl salvage DIR --out NEW_DIR` copies all that is intact, or restore a backup',
@@ -26,11 +25,6 @@ interface RowSource {
   next(): Row | undefined
   reader(): LogReader
   apply(row: Row): void
-}
-
-function refuseRowType(type: number): never {
-  const isReplicated = isSynchro(type) || type === RowType.raft
-  throw new UnsupportedFeatureError(isReplicated ? 'synchronous replication' : `rows of type ${type}`)
 }
 
 /** Intact data that does not fit this engine or its limits is never skipped. */
@@ -84,7 +78,7 @@ export class Recovery {
         next: () => reader.next(),
         reader: () => reader,
         apply(row) {
-          if (row.type !== RowType.insert) refuseRowType(row.type)
+          checkRowType(row.type)
           recovery.loadSnapshotRow(row.bytes, row.bodyStart, row.end)
         },
       })
@@ -117,7 +111,7 @@ export class Recovery {
         next: () => chain.next(),
         reader: () => chain.current!,
         apply(row) {
-          if (!CHANGE_TYPES.has(row.type)) refuseRowType(row.type)
+          checkRowType(row.type)
           recovery.applyRow(row.type, row.bytes, row.bodyStart, row.end)
         },
       })

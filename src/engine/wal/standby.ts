@@ -5,6 +5,7 @@ import type {Vclock} from '../../xlog/vclock.js'
 import type {Database} from '../storage/index.js'
 import type {DataFolder} from './data-folder.js'
 import {LogFollower} from './log-follower.js'
+import {checkRowType} from './row-kinds.js'
 
 const POLL_MS = 50
 const ROWS_PER_TURN = 5000
@@ -21,6 +22,7 @@ export async function standBy(db: Database, logs: DataFolder, vclock: Vclock, ta
   const catchUp = async () => {
     for (let count = 1, row = follower.next(); row; count++, row = follower.next()) {
       if (row.lsn > vclock.get(row.replicaId)) {
+        checkRowType(row.type)
         db.recovery.applyRow(row.type, row.bytes, row.bodyStart, row.end)
         vclock.set(row.replicaId, row.lsn)
       }
