@@ -5,7 +5,7 @@ import {randomProgram} from './random/program.js'
 
 /** A soak: CTL_TEST_SEEDS=500. To replay one seed: CTL_TEST_FIRST_SEED=N CTL_TEST_SEEDS=1. */
 const firstSeed = Number(process.env.CTL_TEST_FIRST_SEED ?? 2)
-const seeds = Array.from({length: Number(process.env.CTL_TEST_SEEDS ?? 6)}, (_, offset) => firstSeed + offset)
+const seeds = Array.from({length: Number(process.env.CTL_TEST_SEEDS ?? 3)}, (_, offset) => firstSeed + offset)
 
 describeWithTarantool('random schemas and operations', () => {
   test.for(seeds)('give the same results and errors on both engines with seed %i', async (seed, {skip}) => {

@@ -103,6 +103,8 @@ s:insert({box.NULL, 'a', {k = 1}, 1}), s:insert({10, 'a', {k = 1}, 1}), s:insert
 pk:alter({parts = {4, 'unsigned'}})
 pk:alter({parts = {1, 'integer'}}) return pk.parts, pk.sequence_id
 box.sequence.s_seq:drop()
+pk:alter({sequence = 's_seq'})
+box.schema.space.create('other'):create_index('pk', {sequence = 's_seq'})
 pk:alter({sequence = 'q'}) return pk.sequence_id, box.sequence.s_seq
 pk:alter({sequence = false}) return pk, box.sequence.q.name
 s:create_index('n', {parts = {'n'}})

@@ -33,6 +33,8 @@ class Scenario {
       ...Array.from({length: count}, () => this.step()).flat(),
       ...plan.indexes.map(({name}) => `s.index.${name} and find(s.index.${name})`),
       's:len(), s:bsize(), s:drop()',
+      // An alter that fails in Tarantool 2.6 takes the sequence off the space, and leaves it behind.
+      "box.schema.sequence.drop('s_seq', {if_exists = true})",
     ]
   }
 

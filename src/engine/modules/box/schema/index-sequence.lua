@@ -20,6 +20,10 @@ local function link_of_option(index, option)
         local row = arguments.find_row(box.space._vsequence, given.id)
         if not row then box.error(box.error.NO_SUCH_SEQUENCE, given.id) end
         link.id = row[1]
+        local other = link_of_row(box.space._space_sequence.index.sequence:select({link.id}, {limit = 1})[1])
+        if other and other.is_generated then
+            box.error(box.error.ALTER_SPACE, index.space.name, 'can not attach generated sequence')
+        end
     end
     if given.field ~= nil then
         link.field, link.path = index_parts.locate(index.fields, given.field, 'sequence field')
