@@ -1,7 +1,7 @@
-import {mkdirSync, readdirSync, rmSync, writeFileSync} from 'node:fs'
-import {basename, join} from 'node:path'
+import {mkdirSync, rmSync, writeFileSync} from 'node:fs'
+import {join} from 'node:path'
 import {fileURLToPath} from 'node:url'
-import {build} from 'esbuild'
+import {build, type Plugin} from 'esbuild'
 import {wrapProgram, writeCodeCaches} from './build/code-cache.js'
 import {joinLauncher} from './build/launcher.js'
 import {lazyModules} from './build/lazy-modules.js'
@@ -9,59 +9,77 @@ import {lazyPackages} from './build/lazy-packages.js'
 import {collectLicences} from './build/licences.js'
 import {luaBytecode} from './build/lua-bytecode.js'
 import {buildLuaVm} from './build/lua-vm/assemble.js'
+import {splitPackages, splitWasm} from './build/split-packages.js'
 
 const root = fileURLToPath(new URL('..', import.meta.url))
 const dist = join(root, 'dist')
 const engineModules = join(root, 'src/engine/modules')
 
-const workers = readdirSync(join(root, 'src'), {recursive: true, encoding: 'utf8'})
-  .filter((file) => file.endsWith('.worker.ts'))
-  .map((file) => ({in: join('src', file), out: basename(file, '.ts')}))
-
-// Each program is one CommonJS file: Node loads that fastest, and a running server needs nothing more from the
-// installation, so it survives an upgrade or the loss of its right to read there.
-const programs = {cli: 'bin/main.ts', engine: 'src/engine/main.ts'}
-
-// What oclif needs only for help, plugins and spinners.
+/** What oclif needs only for help, plugins and spinners. */
 const OCLIF_EXTRAS =
   'clean-stack cli-spinners ejs lilconfig minimatch node:child_process node:perf_hooks node:readline string-width tinyglobby widest-line wrap-ansi'
 
+/** Large, and needed by few commands. Every start pays for the size of the main bundle. */
+const CLI_PARTS = /^(cli-spinners|ejs|execa|lilconfig|minimatch|semver|tar\/.*|tinyglobby|yaml)$/
+
 const luaVm = await buildLuaVm()
+
+/** Builds CommonJS, which Node loads fastest, and returns the paths of the sources. */
+async function bundle(entryPoints: Record<string, string>, plugins: Plugin[] = []): Promise<string[]> {
+  const {metafile} = await build({
+    absWorkingDir: root,
+    entryPoints,
+    outdir: dist,
+    outExtension: {'.js': '.cjs'},
+    bundle: true,
+    platform: 'node',
+    target: 'node20',
+    format: 'cjs',
+    supported: {'dynamic-import': false},
+    // Names stay, for the stack of a bug report.
+    minifyWhitespace: true,
+    lineLimit: 200,
+    external: ['koffi', 'typescript', 'ts-node', 'tsx', 'msgpackr-extract'],
+    alias: {'ctl-lua-vm': luaVm},
+    loader: {'.lua': 'text', '.bash': 'text', '.zsh': 'text', '.wasm': 'binary'},
+    define: {
+      'import.meta.url': 'bundleUrl',
+      // Looking for msgpackr's native addon, and oclif's check of Node's version, would slow every start.
+      'process.env.MSGPACKR_NATIVE_ACCELERATION_DISABLED': '"true"',
+      'process.env.OCLIF_DISABLE_ENGINE_WARNING': '"true"',
+    },
+    banner: {js: `'use strict';const bundleUrl = require('node:url').pathToFileURL(__filename).href;`},
+    plugins,
+    metafile: true,
+    logLevel: 'warning',
+  })
+  return Object.keys(metafile.inputs)
+}
+
+async function buildCli(): Promise<string[]> {
+  const parts = new Map<string, string>()
+  const sources = await bundle({cli: 'bin/main.ts', 'load-program': 'src/system/load-program.ts'}, [
+    lazyPackages(/@oclif\/core\/lib/, OCLIF_EXTRAS.split(' ')),
+    splitPackages(CLI_PARTS, parts),
+    splitWasm(dist),
+    lazyModules({specifier: 'ctl:commands', directory: join(root, 'commands'), pattern: /^([\w-]+)\.ts$/}),
+  ])
+  return [...sources, ...(await bundle(Object.fromEntries(parts)))]
+}
+
+/** One file, so that a running server survives an upgrade, or the loss of its right to read the installation. */
+async function buildEngine(): Promise<string[]> {
+  return bundle({engine: 'src/engine/main.ts'}, [
+    await luaBytecode(root, luaVm),
+    lazyModules({specifier: 'ctl:lua-files', directory: engineModules, pattern: /^(.+)\.lua$/}),
+    lazyModules({specifier: 'ctl:host-files', directory: engineModules, pattern: /^(.+\.host)\.ts$/}),
+  ])
+}
 
 rmSync(dist, {recursive: true, force: true})
 mkdirSync(dist)
-const {metafile} = await build({
-  metafile: true,
-  absWorkingDir: root,
-  entryPoints: [
-    ...Object.entries(programs).map(([name, path]) => ({in: path, out: name})),
-    {in: 'src/system/load-program.ts', out: 'load-program'},
-    ...workers,
-  ],
-  outdir: dist,
-  outExtension: {'.js': '.cjs'},
-  bundle: true,
-  platform: 'node',
-  target: 'node20',
-  format: 'cjs',
-  supported: {'dynamic-import': false},
-  external: ['koffi', 'typescript', 'ts-node', 'tsx', 'msgpackr-extract'],
-  alias: {'ctl-lua-vm': luaVm},
-  loader: {'.lua': 'text', '.bash': 'text', '.zsh': 'text', '.wasm': 'binary'},
-  // msgpackr would otherwise look for a native addon, which takes longer than it could save.
-  define: {'import.meta.url': 'bundleUrl', 'process.env.MSGPACKR_NATIVE_ACCELERATION_DISABLED': '"true"'},
-  banner: {js: `'use strict';const bundleUrl = require('node:url').pathToFileURL(__filename).href;`},
-  plugins: [
-    await luaBytecode(root, luaVm),
-    lazyPackages(/@oclif\/core\/lib/, OCLIF_EXTRAS.split(' ')),
-    lazyModules({specifier: 'ctl:commands', directory: join(root, 'commands'), pattern: /^([\w-]+)\.ts$/}),
-    lazyModules({specifier: 'ctl:lua-files', directory: engineModules, pattern: /^(.+)\.lua$/}),
-    lazyModules({specifier: 'ctl:host-files', directory: engineModules, pattern: /^(.+\.host)\.ts$/}),
-  ],
-  logLevel: 'warning',
-})
-
+const sources = (await Promise.all([buildCli(), buildEngine()])).flat()
 writeFileSync(join(dist, 'launcher.lua'), joinLauncher(join(root, 'src/instance/launcher')))
-writeFileSync(join(dist, 'THIRD-PARTY-LICENSES.txt'), collectLicences(root, metafile))
-for (const name of Object.keys(programs)) wrapProgram(dist, name)
+writeFileSync(join(dist, 'THIRD-PARTY-LICENSES.txt'), collectLicences(root, sources))
+for (const name of ['cli', 'engine']) wrapProgram(dist, name)
 writeCodeCaches(root)

@@ -11,8 +11,9 @@ const manDir = join(installRoot, 'man')
 
 function toRoff(markdown: string): string {
   const roff = marked.parse(markdown, {breaks: false}) as string
-  // Without a date, a page changes only when its text does. The first line asks man for table support.
-  return `'\\" t\n${roff.replace(/^\.TH (\S+) (\S+).*/, '.TH $1 $2 "" "ctl" "ctl manual"')}`
+  // Without a date, a page changes only when its text does. The first line asks man for table support, and
+  // .nh keeps it from hyphenating flags and paths.
+  return `'\\" t\n${roff.replace(/^\.TH (\S+) (\S+).*/, '.TH $1 $2 "" "ctl" "ctl manual"\n.nh\n.ad l')}`
 }
 
 function generate(): Map<string, string> {
