@@ -55,7 +55,8 @@ export class StagedFolders {
 
   /** Puts the new folders in place, and returns where the old data is now. */
   commit(): string[] {
-    for (const folder of this.scratch.splice(0)) folder.keep()
+    // A lone folder gives up its staged name first, but several are live under theirs for a moment.
+    if (this.swaps.length > 1) for (const folder of this.scratch.splice(0)) folder.keep()
     asUser(this.renamer, () => swapFolders(this.swaps))
     const asides = this.swaps.map(({aside}) => aside)
     for (const aside of asides.filter((folder) => !holdsData(folder, this.instance))) this.remove(aside)
@@ -65,7 +66,7 @@ export class StagedFolders {
   close(): void {
     for (const fd of this.locks.splice(0)) closeSync(fd)
     for (const folder of this.scratch.splice(0)) {
-      this.remove(folder.path)
+      if (existsSync(folder.path)) this.remove(folder.path)
       folder.keep()
     }
   }
@@ -80,9 +81,9 @@ export class StagedFolders {
     const staged = `${live}.restoring-${randomBytes(4).toString('hex')}`
     let aside = wishedAside
     for (let count = 2; existsSync(aside); count++) aside = `${wishedAside}-${count}`
+    this.scratch.push(scratchPath(staged))
     if (this.renamer) asUser(this.renamer, () => mkdirSync(staged))
     else createDirectory(staged, this.owner)
-    this.scratch.push(scratchPath(staged))
     asUser(this.owner, () => chmodSync(staged, statSync(live).mode))
     this.swaps.push({live, staged, aside})
   }

@@ -7,11 +7,6 @@ import {RowType} from '../xlog/row-types.js'
 import type {Row} from '../xlog/row.js'
 import type {TargetSpace} from './target/catalog.js'
 
-/** A field of format 0.11 that cannot be a value of the type that the target gives it. */
-export class FieldTypeError extends CtlError {
-  override name = 'FieldTypeError'
-}
-
 interface Conversion {
   /** The sizes that a field of the type can have; any, if absent. */
   sizes?: number[]
@@ -54,7 +49,7 @@ function copyField(input: Cursor, fieldNumber: number, space: TargetSpace, out: 
   const type = space.fieldTypes[fieldNumber] ?? 'any'
   const conversion = CONVERSIONS[type]
   if (conversion && (conversion.sizes?.includes(field.length) ?? true)) return conversion.write(field, out)
-  throw new FieldTypeError(
+  throw new CtlError(
     `field ${fieldNumber + 1} has ${field.length} bytes, which cannot be the ${type} that ${space.name} has there`,
     [`give that field of ${space.name} the type string or varbinary`],
   )
@@ -91,7 +86,7 @@ function typeOperations(operations: Buffer, space: TargetSpace): Buffer[] {
   )
 }
 
-/** The changes that a row of format 0.11 makes, with the field types of `space`. Throws FieldTypeError. */
+/** The changes that a row of format 0.11 makes, with the field types of `space`. Throws if a field does not fit. */
 export function typedChanges(row: Row, space: TargetSpace): Change[] {
   if (row.tuple)
     return [

@@ -1,8 +1,8 @@
 import {appendFileSync, existsSync, readdirSync} from 'node:fs'
 import {join} from 'node:path'
-import {expect, onTestFinished, test} from 'vitest'
-import {describeWithTarantool} from '../support/engines.js'
-import {markPoint, openInstance, openServer} from '../support/points.js'
+import {describe, expect, onTestFinished, test} from 'vitest'
+import {describeOnBothEngines} from '../support/engines.js'
+import {anyEngine, markPoint, openInstance, openServer} from '../support/points.js'
 import {ctl, waitFor} from '../support/process.js'
 import {evalOn, rawData} from '../support/raw-data.js'
 import {startServer} from '../support/server.js'
@@ -34,9 +34,7 @@ async function replicatedData(uri: string) {
   return {tuples, schema}
 }
 
-describeWithTarantool('tail of tarantool', () => {
-  const engine = 'tarantool'
-
+describeOnBothEngines('tail', (engine) => {
   test('prints changes with the filters of cat, across a restart, and registers nothing', async () => {
     const script = `${openServer('replication_timeout = 0.1')} ${ITEMS}`
     const master = await startServer(engine, script)
@@ -51,22 +49,6 @@ describeWithTarantool('tail of tarantool', () => {
     expect([exitCode, rows.map((row) => row.BODY.tuple)]).toEqual([0, [[1], [2], [3]]])
     expect(rows[0].HEADER).not.toHaveProperty('sync')
     expect(await evalOn(master.uri, 'return box.space._cluster:len()')).toBe(1)
-  })
-
-  test('follows a local instance from the present on, and names the right that is missing', async () => {
-    const site = makeSite(engine)
-    const uri = openInstance(site, 'app')
-    await site.start('app')
-    await evalOn(uri, `${ITEMS} box.space.items:insert{1, 'before'}`)
-    const {child, seen} = startTail(['app', '--names'], {cwd: site.dir})
-    await waitFor(async () => (await evalOn(uri, `box.space.items:replace{2, 'after'} return 1`)) && seen.stdout)
-    child.kill('SIGINT')
-    expect(await child).toMatchObject({exitCode: 0, stdout: expect.stringMatching(/^Replace, .*items.*'after'/)})
-    await evalOn(uri, `box.schema.user.revoke('guest', 'super')`)
-    expect(await site.ctl(['tail', 'app'])).toMatchObject({
-      exitCode: 1,
-      stderr: expect.stringContaining("'replication'"),
-    })
   })
 
   test("--out, killed at random moments under load, gives a folder with the master's data", async () => {
@@ -94,17 +76,35 @@ describeWithTarantool('tail of tarantool', () => {
     const expected = await replicatedData(uri)
 
     expect(await ctl(['verify', out])).toMatchObject({exitCode: 0})
-    const empty = await startServer(engine, openServer())
+    const empty = await startServer(anyEngine, openServer())
     await ctl(['play', empty.uri, out, '--show-system'])
     expect(await replicatedData(empty.uri)).toEqual(expected)
     await ctl(['compact', out, '--out', site.path('compacted')])
     for (const dir of [site.path('compacted'), out]) {
-      expect(await replicatedData((await startServer(engine, openServer(), dir)).uri)).toEqual(expected)
+      expect(await replicatedData((await startServer(anyEngine, openServer(), dir)).uri)).toEqual(expected)
     }
+  })
+})
+
+describe('tail', () => {
+  test('follows a local instance from the present on, and names the right that is missing', async () => {
+    const site = makeSite(anyEngine)
+    const uri = openInstance(site, 'app')
+    await site.start('app')
+    await evalOn(uri, `${ITEMS} box.space.items:insert{1, 'before'}`)
+    const {child, seen} = startTail(['app', '--names'], {cwd: site.dir})
+    await waitFor(async () => (await evalOn(uri, `box.space.items:replace{2, 'after'} return 1`)) && seen.stdout)
+    child.kill('SIGINT')
+    expect(await child).toMatchObject({exitCode: 0, stdout: expect.stringMatching(/^Replace, .*items.*'after'/)})
+    await evalOn(uri, `box.schema.user.revoke('guest', 'super')`)
+    expect(await site.ctl(['tail', 'app'])).toMatchObject({
+      exitCode: 1,
+      stderr: expect.stringContaining("'replication'"),
+    })
   })
 
   test('--out gives logs that restore adds to a backup, and exits 4 once the server has dropped needed ones', async () => {
-    const site = makeSite(engine, {}, 'checkpoint_count = 1')
+    const site = makeSite(anyEngine, {}, 'checkpoint_count = 1')
     const [uri, copy] = [openInstance(site, 'master'), openInstance(site, 'copy')]
     await site.start('master')
     const out = site.path('out')
@@ -130,7 +130,7 @@ describeWithTarantool('tail of tarantool', () => {
       exitCode: 4,
       stderr: expect.stringContaining('no longer has'),
     })
-    const stranger = await startServer(engine, openServer(), tempDir())
+    const stranger = await startServer(anyEngine, openServer(), tempDir())
     expect((await ctl(['tail', stranger.uri, '--out', out])).stderr).toContain('holds the history of instance')
   })
 })
