@@ -70,7 +70,8 @@ function fillLayout(lua: Lua, format: TupleFormat): void {
 }
 
 function clearTable(lua: Lua): void {
-  for (lua.pushNil(); lua.next(-2);) {
+  lua.pushNil()
+  while (lua.next(-2)) {
     lua.pop()
     lua.pushCopy(-1)
     lua.pushNil()
