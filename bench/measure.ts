@@ -53,7 +53,7 @@ export function measureOnce(command: CommandLine, cwd: string): Cost {
   return {seconds, peakMb: Number(readFileSync(peakFile, 'utf8')) / 1024}
 }
 
-export function medianCost(costs: Cost[]): Cost {
+function medianCost(costs: Cost[]): Cost {
   return {seconds: median(costs.map(({seconds}) => seconds)), peakMb: median(costs.map(({peakMb}) => peakMb))}
 }
 

@@ -10,6 +10,11 @@ declare module '*.wasm' {
   export default bytes
 }
 
+declare module '*.sh' {
+  const source: string
+  export default source
+}
+
 declare module '*.bash' {
   const source: string
   export default source

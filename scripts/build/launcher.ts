@@ -1,17 +1,11 @@
 import {readdirSync, readFileSync} from 'node:fs'
 import {basename, join} from 'node:path'
 
-const PRELUDE = `local bodies, loaded = {}, {}
-local function part(name)
-    loaded[name] = loaded[name] or bodies[name]()
-    return loaded[name]
-end
-`
-
 /** Joins `base`.lua and the parts in the folder `base` into one script, which needs no other file once it runs. */
 export function joinLauncher(base: string): string {
   const parts = readdirSync(base)
     .sort()
     .map((file) => `bodies['${basename(file, '.lua')}'] = function()\n${readFileSync(join(base, file), 'utf8')}end\n`)
-  return [PRELUDE, ...parts, readFileSync(`${base}.lua`, 'utf8')].join('\n')
+  const prelude = readFileSync(new URL('launcher-prelude.lua', import.meta.url), 'utf8')
+  return [prelude, ...parts, readFileSync(`${base}.lua`, 'utf8')].join('\n')
 }

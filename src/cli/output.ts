@@ -1,4 +1,5 @@
 import {Chalk, type ChalkInstance} from 'chalk'
+import {printableJson} from '../print/printable-json.js'
 
 function painterFor(stream: NodeJS.WriteStream): ChalkInstance {
   const coloured = stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb'
@@ -20,10 +21,8 @@ export function escapeControls(text: string): string {
   return text.replace(/[^\P{Cc}\n\t]/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`)
 }
 
-/** Prints a report as JSON. JSON itself lets DEL and the C1 controls through, which a terminal may obey. */
 export function printJson(report: unknown): void {
-  const escape = (control: string) => `\\u00${control.charCodeAt(0).toString(16)}`
-  process.stdout.write(`${JSON.stringify(report, undefined, 2).replace(/[\x7f-\x9f]/g, escape)}\n`)
+  process.stdout.write(`${printableJson(report)}\n`)
 }
 
 /** Prints a remark on stderr, away from results. */

@@ -16,7 +16,7 @@ function formatDuration(seconds: number): string {
 }
 
 /** One line on stderr, redrawn in place. It shows nothing off a terminal, nor for work that ends at once. */
-export class ProgressBar implements Progress {
+class ProgressBar implements Progress {
   private readonly enabled = process.stderr.isTTY && process.env.TERM !== 'dumb'
   private step = ''
   private stepStartedMs = 0

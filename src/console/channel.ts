@@ -1,14 +1,13 @@
 import {CtlError, UsageError} from '../errors/ctl-error.js'
 import {checkSocketPath, explainControlFailure} from '../instance/control.js'
 import {Client, dataOf, ServerError} from '../iproto/client.js'
+import {ServerCode} from '../iproto/constants.js'
 import {dial, type Dialled} from '../iproto/dial.js'
 import {formatAddress} from '../iproto/uri.js'
 import {Cursor} from '../msgpack/cursor.js'
 import type {Push} from './push.js'
 import type {Target} from './target.js'
 import {TextConsole} from './text-console.js'
-
-const ACCESS_DENIED = 42
 
 /** One session in which Lua runs, over either protocol. */
 export interface Channel {
@@ -38,7 +37,7 @@ function overIproto(client: Client): Channel {
           for (let left = data.readArrayLength(); left > 0; left--) onPush?.({value: data.readRaw()})
         })
         .catch((error: unknown) => {
-          if (!(error instanceof ServerError) || error.code !== ACCESS_DENIED) throw error
+          if (!(error instanceof ServerError) || error.code !== ServerCode.accessDenied) throw error
           throw new CtlError(error.message, [
             "sign in as a user who has 'execute' on the universe: USER@HOST:PORT",
             'on the same machine, name the instance instead of its address',

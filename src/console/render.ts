@@ -1,11 +1,12 @@
 import {CtlError} from '../errors/ctl-error.js'
+import {itemsOf} from '../msgpack/items.js'
 import {encodeValue} from '../msgpack/values.js'
 import {formatValue} from '../print/format-value.js'
 import {NestingError} from '../print/value-writer.js'
 import type {Reply} from './evaluate.js'
 import type {Push} from './push.js'
 import type {Format} from './settings.js'
-import {formatTable, itemsOf} from './table.js'
+import {formatTable} from './table.js'
 
 const YAML_PUSH_TAG = '%TAG !push! tag:tarantool.io/push,2018\n'
 

@@ -1,15 +1,11 @@
 import {Cursor} from '../msgpack/cursor.js'
+import {itemsOf} from '../msgpack/items.js'
 import {MpType, typeOfByte} from '../msgpack/types.js'
 import {Columns} from '../print/columns.js'
 import {formatValue} from '../print/format-value.js'
 
 const isArray = (value: Buffer) => typeOfByte(value[0]!) === MpType.array
 const isMap = (value: Buffer) => typeOfByte(value[0]!) === MpType.map
-
-export function itemsOf(array: Buffer): Buffer[] {
-  const cursor = new Cursor(array)
-  return Array.from({length: cursor.readArrayLength()}, () => cursor.readRaw())
-}
 
 function entriesOf(map: Buffer): Map<string, Buffer> {
   const cursor = new Cursor(map)

@@ -1,6 +1,7 @@
 import {Columns} from '../print/columns.js'
 import {formatLocalTime} from '../print/local-time.js'
-import {printableJson, quoteName} from '../print/quoting.js'
+import {printableJson} from '../print/printable-json.js'
+import {quoteName} from '../print/quoting.js'
 import {typeWord} from '../print/row-data.js'
 import type {Row} from '../xlog/row.js'
 import type {Schema} from '../xlog/schema.js'

@@ -2,13 +2,12 @@ import {connect, type Socket} from 'node:net'
 import type {Instance} from '../config/instance.js'
 import {CtlError, messageOf, UnreachableError} from '../errors/ctl-error.js'
 import {errorCode} from '../errors/system-error.js'
+import {MAX_SOCKET_PATH_BYTES} from '../system/socket-path.js'
 import {accessAdvice} from './access-advice.js'
 import {decodeAnswer, encodeCall, type Answer} from './lua-call.js'
 
 const DEFAULT_TIMEOUT_MS = 10_000
 const MAX_ANSWER_BYTES = 64 * 1024 * 1024
-/** Linux allows 107 bytes and macOS 103; a longer path would be cut short without a word. */
-const MAX_SOCKET_PATH_BYTES = process.platform === 'linux' ? 107 : 103
 
 /** Why the control socket gave no answer. */
 export class ControlError extends UnreachableError {

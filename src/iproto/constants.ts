@@ -64,3 +64,6 @@ export const Key = {
   idFilter: 0x51,
   error: 0x52,
 } as const
+
+/** The numbers of the server's errors that a client acts on. */
+export const ServerCode = {duplicateKey: 3, readOnly: 7, accessDenied: 42, loading: 116} as const

@@ -1,13 +1,11 @@
 import {connect, type Socket} from 'node:net'
 import {UnreachableError} from '../errors/ctl-error.js'
 import {errorCode} from '../errors/system-error.js'
+import {MAX_SOCKET_PATH_BYTES} from '../system/socket-path.js'
 import {GREETING_BYTES, parseGreeting, type Greeting} from './greeting.js'
 import {formatAddress, type Address} from './uri.js'
 
 export const DEFAULT_CONNECT_TIMEOUT_MS = 10_000
-
-/** The kernel's limit; Node would cut a longer path short without a word. */
-const MAX_SOCKET_PATH_BYTES = 107
 
 const CHECK_SERVER = 'check the address, and that the server is running (`ctl status`)'
 const CAUSES: Record<string, [reason: string, advice: string]> = {

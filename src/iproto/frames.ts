@@ -4,7 +4,7 @@ import type {Writer} from '../msgpack/writer.js'
 import {Key} from './constants.js'
 
 /** Tarantool's own limit on one packet. */
-export const MAX_FRAME_BYTES = 2 ** 31
+const MAX_FRAME_BYTES = 2 ** 31
 
 const LENGTH_PREFIX_BYTES = 5
 

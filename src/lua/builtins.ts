@@ -36,7 +36,7 @@ function runBuiltin(lua: Lua, name: string, source: string | Uint8Array): void {
   lua.pushBoolean(true)
 }
 
-export function importFromLua(lua: Lua): number {
+function importFromLua(lua: Lua): number {
   importBuiltin(lua, lua.checkText(1))
   return 1
 }

@@ -37,7 +37,6 @@ export interface CApi {
 
   lua_createtable(L: State, arraySize: number, hashSize: number): void
   lua_getglobal(L: State, name: Pointer): number
-  lua_setglobal(L: State, name: Pointer): void
   lua_getfield(L: State, index: number, name: Pointer): number
   lua_setfield(L: State, index: number, name: Pointer): void
   lua_rawget(L: State, index: number): number
@@ -45,7 +44,6 @@ export interface CApi {
   raw_get_index(L: State, index: number, key: number): number
   raw_set_index(L: State, index: number, key: number): void
   lua_next(L: State, index: number): number
-  lua_getmetatable(L: State, index: number): number
   lua_setmetatable(L: State, index: number): number
   luaL_getmetafield(L: State, index: number, name: Pointer): number
   luaL_ref(L: State, table: number): number

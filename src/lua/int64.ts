@@ -8,7 +8,7 @@ export const Int64 = new CdataType('int64')
 export const Uint64 = new CdataType('uint64')
 
 /** From here on a number no longer prints with all its digits, so Tarantool hands out 64-bit cdata. */
-const FIRST_CDATA_INTEGER = 1e14
+export const FIRST_CDATA_INTEGER = 1e14
 
 /** Pushes `123LL`, wrapping around as C does. */
 export function pushInt64(lua: Lua, value: Integer): void {

@@ -230,10 +230,6 @@ export class Stack {
     return c.lua_getglobal(this.L, internedCString(name)) as LuaType
   }
 
-  setGlobal(name: string): void {
-    c.lua_setglobal(this.L, internedCString(name))
-  }
-
   /** Replaces the key at the top with its value. */
   rawGet(table: number): LuaType {
     return c.lua_rawget(this.L, table) as LuaType
@@ -255,11 +251,6 @@ export class Stack {
   /** Pops a key (nil at first) and pushes the next key and its value; at the end it pushes nothing. */
   next(table: number): boolean {
     return c.lua_next(this.L, table) !== 0
-  }
-
-  /** Pushes the metatable, if there is one. */
-  getMetatable(index: number): boolean {
-    return c.lua_getmetatable(this.L, index) !== 0
   }
 
   /** Pops a table and makes it the metatable. */

@@ -66,11 +66,6 @@ export function copyIfPlain(out: TextBuffer, quote: number, bytes: Buffer, start
 
 const jsonEscape = (char: string) => SHORT_ESCAPES[char] ?? `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`
 
-/** Indented JSON. JSON.stringify alone lets the control characters from 0x7f up through. */
-export function printableJson(report: unknown): string {
-  return JSON.stringify(report, undefined, 2).replace(/[\x7f-\x9f]/g, jsonEscape)
-}
-
 /** A double-quoted string, valid in JSON and in YAML. */
 export function quoteJson(text: string): string {
   return `"${text.replace(JSON_ESCAPED, jsonEscape)}"`

@@ -1,12 +1,13 @@
 import type {Change} from '../iproto/change-batch.js'
 import {RowType} from '../xlog/row-types.js'
+import {SystemSpace} from '../xlog/system-spaces.js'
 import {Batch} from './batch.js'
 import {typedChanges} from './legacy-types.js'
 import type {Route} from './routes.js'
 import {changeFromRow, truncation} from './row-change.js'
 import type {SchemaRows} from './schema-rows.js'
 import type {ChosenRow, Selection} from './source/selection.js'
-import {keyedFields, SchemaSpace} from './system-spaces.js'
+import {keyedFields} from './system-spaces.js'
 
 /** A batch goes out after this many transactions even if it is empty, so that signals and progress get their turn. */
 const MAX_TRANSACTIONS_READ = 16_384
@@ -90,7 +91,7 @@ export class Batcher {
     const route = space && this.routes[space.serial]
     if (role === 'schema') {
       if (route?.mapping) return []
-      if (space && row.spaceId === SchemaSpace.space && row.type === RowType.insert) {
+      if (space && row.spaceId === SystemSpace.space && row.type === RowType.insert) {
         this.engines[space.serial] ??= String(keyedFields(row)[3])
       }
       return this.options.schemaRows!.changesFor(row)

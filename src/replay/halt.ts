@@ -1,11 +1,12 @@
 import {CtlError, ExitCode, messageOf} from '../errors/ctl-error.js'
 import {explainSystemError} from '../errors/system-error.js'
+import {ServerCode} from '../iproto/constants.js'
 import {describeRow} from '../print/line-format.js'
 import type {Halt} from './pump.js'
 import {hasPassword, playCommand} from './resume-command.js'
 import {History} from './source/history.js'
 import type {SourcePlan} from './source/plan.js'
-import {ServerCode, type Refusal} from './target/sink.js'
+import {type Refusal} from './target/sink.js'
 
 /** A play that ended early, as the user is told of it. */
 export interface Stop {

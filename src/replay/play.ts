@@ -5,6 +5,7 @@ import {openChannel, type Channel} from '../console/channel.js'
 import {describeTarget, type Target} from '../console/target.js'
 import {CtlError} from '../errors/ctl-error.js'
 import {ServerError} from '../iproto/client.js'
+import {ServerCode} from '../iproto/constants.js'
 import {Batcher} from './batcher.js'
 import {explainHalt, interruptedEarly} from './halt.js'
 import {reportOf, type PlayReport, type PlayRun} from './play-report.js'
@@ -15,7 +16,7 @@ import {formatPosition, parsePosition} from './source/position.js'
 import {Selection} from './source/selection.js'
 import {LuaSink} from './target/lua-sink.js'
 import {PlainSink} from './target/plain-sink.js'
-import {ServerCode, type Sink, type SinkOptions} from './target/sink.js'
+import {type Sink, type SinkOptions} from './target/sink.js'
 
 export interface PlayOptions extends SinkOptions, PrepareOptions {
   paths: readonly string[]

@@ -1,8 +1,5 @@
 import {parseUri, formatUri} from '../iproto/uri.js'
-
-function quoteForShell(word: string): string {
-  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`
-}
+import {quoteForShell} from '../system/shell-word.js'
 
 function withoutPassword(word: string): string {
   const uri = parseUri(word)

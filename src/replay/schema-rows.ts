@@ -3,9 +3,10 @@ import {changeOf, type Change} from '../iproto/change-batch.js'
 import {Writer} from '../msgpack/writer.js'
 import {RowType} from '../xlog/row-types.js'
 import type {Row} from '../xlog/row.js'
+import {SystemSpace} from '../xlog/system-spaces.js'
 import {changeFromRow} from './row-change.js'
 import type {NamedObject} from './source/survey.js'
-import {isSystemSpace, keyedFields, SchemaSpace, subjectOf, type Scalar} from './system-spaces.js'
+import {isSystemSpace, keyedFields, subjectOf, type Scalar} from './system-spaces.js'
 import type {SystemTuples} from './target/catalog.js'
 
 const FIRST_OWN_USER_ID = 32
@@ -14,11 +15,28 @@ const PUBLIC_ROLE_ID = 2
 const LAST_BUILT_IN_COLLATION_ID = 276
 const BUILT_IN_FUNCTIONS: readonly Scalar[] = ['box.schema.user.info', 'LUA']
 const IDENTITY_KEYS = /^(version|cluster|(cluster|replicaset|instance)_(uuid|name))$/
-const SCHEMA_SPACE_IDS: readonly number[] = Object.values(SchemaSpace)
+/** The system spaces that hold an application's schema. The others, such as `_cluster`, describe one instance. */
+const SCHEMA_SPACE_IDS: readonly number[] = [
+  SystemSpace.schema,
+  SystemSpace.collation,
+  SystemSpace.space,
+  SystemSpace.sequence,
+  SystemSpace.sequenceData,
+  SystemSpace.index,
+  SystemSpace.func,
+  SystemSpace.user,
+  SystemSpace.priv,
+  SystemSpace.trigger,
+  SystemSpace.truncate,
+  SystemSpace.spaceSequence,
+  SystemSpace.fkConstraint,
+  SystemSpace.ckConstraint,
+  SystemSpace.funcIndex,
+]
 const OBJECT_KINDS: Record<number, string> = {
-  [SchemaSpace.user]: 'user',
-  [SchemaSpace.func]: 'function',
-  [SchemaSpace.sequence]: 'sequence',
+  [SystemSpace.user]: 'user',
+  [SystemSpace.func]: 'function',
+  [SystemSpace.sequence]: 'sequence',
 }
 
 function isBuiltInFunction([, , name, , language]: Scalar[]): boolean {
@@ -61,17 +79,17 @@ export class SchemaRows {
 
   /** `existing` is what the target held before the play. */
   constructor(private readonly existing: SystemTuples) {
-    const builtIn = existing.get(SchemaSpace.func)?.filter(isBuiltInFunction) ?? []
+    const builtIn = existing.get(SystemSpace.func)?.filter(isBuiltInFunction) ?? []
     this.builtInFunctionIds = new Set(builtIn.map(([id]) => id))
-    this.maxSpaceId = this.held(SchemaSpace.schema, 'max_id')?.[1] as number | undefined
+    this.maxSpaceId = this.held(SystemSpace.schema, 'max_id')?.[1] as number | undefined
   }
 
   changesFor(row: Row): Change[] {
     const fields = keyedFields(row)
-    if (row.spaceId === SchemaSpace.priv) return this.grantChanges(row, fields)
-    if (row.spaceId === SchemaSpace.schema && fields[0] === 'max_id') return this.counterChanges(row, fields[1])
+    if (row.spaceId === SystemSpace.priv) return this.grantChanges(row, fields)
+    if (row.spaceId === SystemSpace.schema && fields[0] === 'max_id') return this.counterChanges(row, fields[1])
     if (this.isBuiltIn(row, fields)) return []
-    const createsSpace = row.spaceId === SchemaSpace.space && row.type === RowType.insert
+    const createsSpace = row.spaceId === SystemSpace.space && row.type === RowType.insert
     const counter = createsSpace && !this.sourceCountsSpaceIds ? this.raiseCounter(fields[0]) : []
     return [changeFromRow(row, row.spaceId), ...counter]
   }
@@ -83,18 +101,18 @@ export class SchemaRows {
   private isBuiltIn(row: Row, fields: Scalar[]): boolean {
     const [id] = fields
     switch (row.spaceId) {
-      case SchemaSpace.schema:
+      case SystemSpace.schema:
         return IDENTITY_KEYS.test(String(id))
-      case SchemaSpace.collation:
+      case SystemSpace.collation:
         return row.tuple ? this.isBuiltInCollation(fields) : false
-      case SchemaSpace.func:
+      case SystemSpace.func:
         return row.tuple ? isBuiltInFunction(fields) : this.builtInFunctionIds.has(id)
-      case SchemaSpace.user:
+      case SystemSpace.user:
         this.skippedAdminPassword ||= id === ADMIN_ID && row.body.includes('-sha')
         return Number(id) < FIRST_OWN_USER_ID
-      case SchemaSpace.truncate:
+      case SystemSpace.truncate:
         // Writing over the target's own counter would empty the space.
-        return row.type === RowType.insert && this.held(SchemaSpace.truncate, id) !== undefined
+        return row.type === RowType.insert && this.held(SystemSpace.truncate, id) !== undefined
       default:
         return !SCHEMA_SPACE_IDS.includes(row.spaceId) || isSystemSpace(subjectOf(row) ?? 0)
     }
@@ -113,14 +131,14 @@ export class SchemaRows {
     const isOnBuiltIn = isOnSystemSpace || (type === 'function' && this.builtInFunctionIds.has(objectId))
     if (grantee === PUBLIC_ROLE_ID && isOnBuiltIn) return []
     const own = this.existing
-      .get(SchemaSpace.priv)
+      .get(SystemSpace.priv)
       ?.find((held) => held[1] === grantee && held[2] === type && held[3] === objectId)
     // An object cannot be dropped while a grant on it remains.
     const mayGo = type !== 'universe' && !isOnBuiltIn && !(type === 'role' && Number(objectId) < FIRST_OWN_USER_ID)
     if (!own || row.type === RowType.update || (mayGo && row.type === RowType.delete)) return asLogged
     const rights = (Number(own[4]) | Number(granted)) >>> 0
     if (rights === own[4] && row.type === RowType.insert) return []
-    return [replacement(SchemaSpace.priv, [...own.slice(0, 4), rights])]
+    return [replacement(SystemSpace.priv, [...own.slice(0, 4), rights])]
   }
 
   private counterChanges(row: Row, value: Scalar): Change[] {
@@ -133,6 +151,6 @@ export class SchemaRows {
   private raiseCounter(spaceId: Scalar): Change[] {
     if (this.maxSpaceId === undefined || Number(spaceId) <= this.maxSpaceId) return []
     this.maxSpaceId = Number(spaceId)
-    return [replacement(SchemaSpace.schema, ['max_id', spaceId])]
+    return [replacement(SystemSpace.schema, ['max_id', spaceId])]
   }
 }

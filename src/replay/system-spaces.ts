@@ -1,25 +1,10 @@
 import {Cursor} from '../msgpack/cursor.js'
 import {MpType} from '../msgpack/types.js'
-import {FIRST_USER_SPACE_ID, RowType, SystemSpace} from '../xlog/row-types.js'
+import {RowType} from '../xlog/row-types.js'
 import type {Row} from '../xlog/row.js'
+import {FIRST_USER_SPACE_ID, SystemSpace} from '../xlog/system-spaces.js'
 
 const FIRST_SYSTEM_SPACE_ID = 256
-
-/** The system spaces that hold an application's schema. The others, such as `_cluster`, describe one instance. */
-export const SchemaSpace = {
-  ...SystemSpace,
-  schema: 272,
-  sequence: 284,
-  sequenceData: 285,
-  func: 296,
-  user: 304,
-  priv: 312,
-  trigger: 328,
-  spaceSequence: 340,
-  foreignKey: 356,
-  check: 364,
-  funcIndex: 372,
-} as const
 
 /** Applications that came from Tarantool 1.5 have spaces below the system's. */
 export function isSystemSpace(spaceId: number): boolean {
@@ -44,7 +29,7 @@ export function scalarsOf(array: Buffer): Scalar[] {
 export function keyedFields(row: Row): Scalar[] {
   const fields = scalarsOf(row.key ?? row.tuple!)
   // The tuples of `_priv` start with the grantor, which is no part of the key.
-  return row.spaceId === SchemaSpace.priv && !row.key ? fields.slice(1) : fields
+  return row.spaceId === SystemSpace.priv && !row.key ? fields.slice(1) : fields
 }
 
 /** The space that a row of a system space is about, if it is about one. */
@@ -52,17 +37,17 @@ export function subjectOf(row: Row): number | undefined {
   const [first, second, third] = keyedFields(row)
   const idOf = (field: Scalar) => (typeof field === 'number' ? field : undefined)
   switch (row.spaceId) {
-    case SchemaSpace.space:
-    case SchemaSpace.index:
-    case SchemaSpace.truncate:
-    case SchemaSpace.spaceSequence:
-    case SchemaSpace.check:
-    case SchemaSpace.funcIndex:
+    case SystemSpace.space:
+    case SystemSpace.index:
+    case SystemSpace.truncate:
+    case SystemSpace.spaceSequence:
+    case SystemSpace.ckConstraint:
+    case SystemSpace.funcIndex:
       return idOf(first)
-    case SchemaSpace.foreignKey:
-    case SchemaSpace.trigger:
+    case SystemSpace.fkConstraint:
+    case SystemSpace.trigger:
       return idOf(second)
-    case SchemaSpace.priv:
+    case SystemSpace.priv:
       return second === 'space' ? idOf(third) : undefined
     default:
       return undefined
@@ -71,5 +56,5 @@ export function subjectOf(row: Row): number | undefined {
 
 /** A server empties a space when its counter in `_truncate` is written, other than by an INSERT or a DELETE. */
 export function isTruncation(row: Row): boolean {
-  return row.spaceId === SchemaSpace.truncate && row.type !== RowType.insert && row.type !== RowType.delete
+  return row.spaceId === SystemSpace.truncate && row.type !== RowType.insert && row.type !== RowType.delete
 }

@@ -1,7 +1,7 @@
 import {KeyFilter} from './key-filter.js'
-import {FIRST_USER_SPACE_ID} from './row-types.js'
 import type {Row} from './row.js'
 import type {KeyPart, Schema} from './schema.js'
+import {FIRST_USER_SPACE_ID} from './system-spaces.js'
 import {MAX_REPLICA_ID, type Vclock} from './vclock.js'
 
 /** Which rows are wanted. All bounds are inclusive; a list that is absent allows everything. */

@@ -22,9 +22,6 @@ export const RowFlag = {commit: 0x01, waitSync: 0x02, waitAck: 0x04} as const
 /** The `groupId` of rows that are not replicated. */
 export const LOCAL_GROUP = 1
 
-/** Spaces with a lower id hold the schema. */
-export const FIRST_USER_SPACE_ID = 512
-
 /** Whether rows of this type change the tuples of a space. */
 export function isDataChange(type: number): boolean {
   return (
@@ -59,5 +56,3 @@ export const ROW_TYPE_NAMES: ReadonlyMap<number, string> = new Map([
 export function isSynchro(type: number): boolean {
   return type === RowType.confirm || type === RowType.rollback || type === RowType.promote || type === RowType.demote
 }
-
-export const SystemSpace = {collation: 276, space: 280, index: 288, truncate: 330} as const

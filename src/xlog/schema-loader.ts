@@ -3,9 +3,9 @@ import {ChainReader, logsAfter} from './chain.js'
 import {listLogFiles, openLogFile, tryFileHeader, type LogFile} from './directory.js'
 import {unlessUnreadable} from './errors.js'
 import type {FileHeader} from './file-header.js'
-import {SystemSpace} from './row-types.js'
 import type {Row} from './row.js'
 import type {Schema} from './schema.js'
+import {SystemSpace} from './system-spaces.js'
 import type {Vclock} from './vclock.js'
 
 /** The log files in the folder of `path`; none if it cannot be listed. */

@@ -1,8 +1,9 @@
 import {Cursor} from '../msgpack/cursor.js'
 import {MsgpackError} from '../msgpack/types.js'
 import {decodeValue} from '../msgpack/values.js'
-import {isSynchro, RowType, SystemSpace} from './row-types.js'
+import {isSynchro, RowType} from './row-types.js'
 import type {Row} from './row.js'
+import {SystemSpace} from './system-spaces.js'
 import {Rollbacks} from './transactions.js'
 
 export interface SpaceInfo {

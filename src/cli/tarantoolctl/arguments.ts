@@ -1,7 +1,7 @@
 import {parseArgs} from 'node:util'
 import {CtlError, messageOf} from '../../errors/ctl-error.js'
 
-export const USAGE = `ctl, called as tarantoolctl. Usage:
+const USAGE = `ctl, called as tarantoolctl. Usage:
     tarantoolctl start INSTANCE [ARG...]
     tarantoolctl stop | restart | status | logrotate | check INSTANCE
     tarantoolctl enter INSTANCE [--language lua|sql]

@@ -1,12 +1,11 @@
 // What JSON and YAML share beyond the serializer's options: numbers as text, and the values that only MessagePack holds.
 import {userdataTypeOf} from '../../lua/cdata.js'
-import {pushInt64, pushUint64, toInteger} from '../../lua/int64.js'
+import {FIRST_CDATA_INTEGER, pushInt64, pushUint64, toInteger} from '../../lua/int64.js'
 import type {Lua} from '../../lua/lua.js'
 import {formatNumber} from '../../lua/number-text.js'
 import {inspectValue, replaceObject, type Inspected, type SerializerOptions} from './serializer.js'
 
 const MAX_PRECISION = 14
-const FIRST_CDATA_INTEGER = 1e14
 const MIN_INTEGER = -(2n ** 63n)
 const MAX_INTEGER = 2n ** 64n - 1n
 

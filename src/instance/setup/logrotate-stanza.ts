@@ -3,8 +3,9 @@ import {dirname, join} from 'node:path'
 import type {Config} from '../../config/config.js'
 import {listInstances} from '../../config/instance.js'
 import {groupName, serviceUser} from '../../config/service-user.js'
+import {quoteForShell} from '../../system/shell-word.js'
 import {findActualPaths} from '../actual-paths.js'
-import {quoteForLogrotate, quoteForShell} from './quoting.js'
+import {quoteForLogrotate} from './quoting.js'
 import type {Installation} from './this-installation.js'
 
 /** A pattern also covers instances that are added later, but it must not catch another program's logs. */

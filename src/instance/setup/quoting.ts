@@ -8,11 +8,6 @@ export function refuseCharacters(path: string, forbidden: RegExp): void {
   throw new CtlError(message, ['use another path'])
 }
 
-/** One word for a POSIX shell. */
-export function quoteForShell(text: string): string {
-  return /^[\w./:=@+-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`
-}
-
 /** One word of a systemd setting. Command lines also expand variables, which `Environment=` does not. */
 export function quoteForSystemd(text: string, {expandsVariables}: {expandsVariables: boolean}): string {
   if (/^[\w./:=@+-]+$/.test(text)) return text

@@ -8,7 +8,7 @@ import {RAISE, type HostFunction, type Lua} from '../lua.js'
 const INDEFINITE = -(2n ** 63n)
 
 /** The name that LuaJIT's messages give to a value's type. */
-export function cTypeName(lua: Lua, index: number): string {
+function cTypeName(lua: Lua, index: number): string {
   if (lua.type(index) === LuaType.null) return 'void *'
   const type = userdataTypeOf(lua, index)
   return type === Int64 || type === Uint64 ? `${type.name}_t` : lua.typeName(index)

@@ -4,11 +4,12 @@ import {RowType} from '../../xlog/row-types.js'
 import type {Row} from '../../xlog/row.js'
 import {filesBeside, loadSchemaBefore} from '../../xlog/schema-loader.js'
 import {Schema} from '../../xlog/schema.js'
+import {SystemSpace} from '../../xlog/system-spaces.js'
 import type {Rollbacks} from '../../xlog/transactions.js'
 import {Vclock} from '../../xlog/vclock.js'
 import {Bounds} from '../bounds.js'
 import {isPlayable} from '../row-change.js'
-import {isSystemSpace, isTruncation, SchemaSpace} from '../system-spaces.js'
+import {isSystemSpace, isTruncation} from '../system-spaces.js'
 import {History} from './history.js'
 import type {SourcePlan} from './plan.js'
 import {SourceSpaces, type SourceSpace} from './source-spaces.js'
@@ -133,7 +134,7 @@ export class Selection {
   }
 
   private isDefinitionOfChosen(row: Row, {id, names}: SourceSpace): boolean {
-    if (row.spaceId !== SchemaSpace.space && row.spaceId !== SchemaSpace.index) return false
+    if (row.spaceId !== SystemSpace.space && row.spaceId !== SystemSpace.index) return false
     return this.options.filter.spaces?.some((space) => space === id || space === names.at(-1)) ?? true
   }
 }

@@ -1,7 +1,8 @@
 import {RowType} from '../../xlog/row-types.js'
 import type {Row} from '../../xlog/row.js'
 import type {Schema} from '../../xlog/schema.js'
-import {keyedFields, SchemaSpace, subjectOf} from '../system-spaces.js'
+import {SystemSpace} from '../../xlog/system-spaces.js'
+import {keyedFields, subjectOf} from '../system-spaces.js'
 
 /** One space of the source, from its creation to its drop. Another may have its id afterwards. */
 export interface SourceSpace {
@@ -13,7 +14,7 @@ export interface SourceSpace {
 }
 
 function isOfPrimaryIndex(row: Row): boolean {
-  return row.spaceId === SchemaSpace.index && keyedFields(row)[1] === 0
+  return row.spaceId === SystemSpace.index && keyedFields(row)[1] === 0
 }
 
 /** Keeps a Schema up to date, and follows each space through its renames. */
@@ -38,7 +39,7 @@ export class SourceSpaces {
     const space = id === undefined ? undefined : this.get(id)
     this.schema.apply(row)
     if (space && row.type === RowType.delete && isOfPrimaryIndex(row)) this.emptied.set(space.id, space.names.at(-1))
-    if (!space || row.spaceId !== SchemaSpace.space) return space
+    if (!space || row.spaceId !== SystemSpace.space) return space
     if (row.type === RowType.delete) this.living.delete(space.id)
     return this.noteName(space)
   }

@@ -2,8 +2,9 @@ import {setImmediate as nextTurn} from 'node:timers/promises'
 import type {Progress} from '../../cli/progress.js'
 import {CtlError, ExitCode} from '../../errors/ctl-error.js'
 import {RowType} from '../../xlog/row-types.js'
+import {SystemSpace} from '../../xlog/system-spaces.js'
 import {Rollbacks} from '../../xlog/transactions.js'
-import {keyedFields, SchemaSpace} from '../system-spaces.js'
+import {keyedFields} from '../system-spaces.js'
 import type {SourcePlan} from './plan.js'
 import {Selection, type ChosenRow, type SelectionOptions} from './selection.js'
 import type {SourceSpace} from './source-spaces.js'
@@ -49,11 +50,11 @@ export interface Watchers {
   signal?: AbortSignal
 }
 
-const NAMED_OBJECT_SPACES: readonly number[] = [SchemaSpace.user, SchemaSpace.func, SchemaSpace.sequence]
+const NAMED_OBJECT_SPACES: readonly number[] = [SystemSpace.user, SystemSpace.func, SystemSpace.sequence]
 
 function countSchemaRow({row}: ChosenRow, use: SpaceUse | undefined, survey: Survey): void {
   survey.schemaRows++
-  if (use && row.spaceId === SchemaSpace.space) {
+  if (use && row.spaceId === SystemSpace.space) {
     use.isCreated ||= row.type === RowType.insert
     use.isDropped ||= row.type === RowType.delete
   }

@@ -6,11 +6,11 @@ import {usesNames, Printer} from '../../print/printer.js'
 import type {FormatOptions} from '../../print/row-format.js'
 import {StdoutSink} from '../../print/stdout-sink.js'
 import {RowFilter, type FilterOptions} from '../../xlog/filter.js'
-import {RowType, SystemSpace} from '../../xlog/row-types.js'
+import {RowType} from '../../xlog/row-types.js'
 import {Row} from '../../xlog/row.js'
 import {Schema} from '../../xlog/schema.js'
+import {SystemSpace} from '../../xlog/system-spaces.js'
 import type {Vclock} from '../../xlog/vclock.js'
-import {View} from '../target/catalog.js'
 import {selectAll} from '../target/system-tuples.js'
 import type {Holdings, Replica} from './replica.js'
 import {rowsAreGone, type Follower} from './subscription.js'
@@ -100,7 +100,9 @@ export class PrintingFollower implements Follower {
   }
 
   private async loadSchema({client}: Replica): Promise<void> {
-    for (const tuple of await selectAll(client, View.space)) this.schema.apply(insertion(SystemSpace.space, tuple))
-    for (const tuple of await selectAll(client, View.index)) this.schema.apply(insertion(SystemSpace.index, tuple))
+    for (const tuple of await selectAll(client, SystemSpace.vspace))
+      this.schema.apply(insertion(SystemSpace.space, tuple))
+    for (const tuple of await selectAll(client, SystemSpace.vindex))
+      this.schema.apply(insertion(SystemSpace.index, tuple))
   }
 }

@@ -1,10 +1,8 @@
 import type {Channel} from '../../console/channel.js'
 import {decodeValue} from '../../msgpack/values.js'
-import {scalarsOf, SchemaSpace, type Scalar} from '../system-spaces.js'
+import {SystemSpace} from '../../xlog/system-spaces.js'
+import {scalarsOf, type Scalar} from '../system-spaces.js'
 import {readSystemSpace} from './system-tuples.js'
-
-/** The views show a user what that user has any right to. */
-export const View = {space: 281, index: 289} as const
 
 export interface TargetSpace {
   id: number
@@ -47,17 +45,17 @@ export async function readSpaces(
   channel: Channel,
   {withTypes}: {withTypes: boolean},
 ): Promise<Map<number, TargetSpace>> {
-  const tuples = await readSystemSpace(channel, View.space)
+  const tuples = await readSystemSpace(channel, SystemSpace.vspace)
   const spaces = new Map(tuples.map(describeSpace).map((space) => [space.id, space]))
   if (!withTypes) return spaces
   for (const tuple of tuples) addFormat(tuple, spaces)
-  for (const tuple of await readSystemSpace(channel, View.index)) addIndex(tuple, spaces)
+  for (const tuple of await readSystemSpace(channel, SystemSpace.vindex)) addIndex(tuple, spaces)
   return spaces
 }
 
 /** What the target has already, as far as it decides how schema rows are played. */
 export async function readSystemTuples(channel: Channel): Promise<SystemTuples> {
-  const {schema, collation, sequence, func, user, priv, truncate} = SchemaSpace
+  const {schema, collation, sequence, func, user, priv, truncate} = SystemSpace
   const read = async (id: number) => [id, (await readSystemSpace(channel, id)).map(scalarsOf)] as const
   return new Map(await Promise.all([schema, collation, sequence, func, user, priv, truncate].map(read)))
 }

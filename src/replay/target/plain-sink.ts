@@ -1,9 +1,9 @@
 import {readChanges, type Change} from '../../iproto/change-batch.js'
 import {ServerError, type Client} from '../../iproto/client.js'
-import {Key, RequestType} from '../../iproto/constants.js'
+import {Key, RequestType, ServerCode} from '../../iproto/constants.js'
 import {Writer} from '../../msgpack/writer.js'
 import type {Batch} from '../batch.js'
-import {ServerCode, type ConflictPolicy, type Outcome, type Sink} from './sink.js'
+import {type ConflictPolicy, type Outcome, type Sink} from './sink.js'
 
 function requestBody({type, bytes, ...change}: Change): Buffer {
   const hasKey = type === RequestType.update || type === RequestType.delete

@@ -9,8 +9,6 @@ export interface SinkOptions {
   resume: string | undefined
 }
 
-export const ServerCode = {duplicateKey: 3, readOnly: 7, accessDenied: 42, loading: 116} as const
-
 export interface Refusal {
   reason: string
   /** Tarantool's error number. */

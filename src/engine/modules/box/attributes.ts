@@ -2,14 +2,11 @@
  * The attributes of schema objects, as Lua's `box.space`, `box.sequence` and `box.func` show them. The order in which
  * they are set decides the order in which the console prints them, and is chosen to give Tarantool's.
  */
-import {pushInt64} from '../../../lua/int64.js'
+import {FIRST_CDATA_INTEGER, pushInt64} from '../../../lua/int64.js'
 import type {Lua, Pushable} from '../../../lua/lua.js'
 import type {Integer} from '../../../msgpack/types.js'
 import {server} from '../../server/server.js'
 import type {FunctionDef, IndexDef, PartDef, SequenceDef, Space} from '../../storage/index.js'
-
-/** From here on, Tarantool gives an integer to Lua as cdata. */
-const FIRST_CDATA_INTEGER = 1e14
 
 /** Pushes a value of a sequence, which when large is signed cdata even if it is positive. */
 export function pushSigned(lua: Lua, value: Integer): void {

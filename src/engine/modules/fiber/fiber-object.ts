@@ -6,7 +6,7 @@ import type {Ref} from '../../../lua/stack.js'
 import {liveFibers} from '../../runtime/fiber.js'
 import {FiberLocal, fiberHooks, type Fiber} from '../../runtime/scheduler.js'
 
-export const FiberObject = new HandleType<Fiber>('fiber')
+const FiberObject = new HandleType<Fiber>('fiber')
 
 const objectRef = new FiberLocal<Ref>()
 const storageRef = new FiberLocal<Ref>()

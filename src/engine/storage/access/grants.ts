@@ -7,7 +7,7 @@ export type ObjectType = (typeof OBJECT_TYPES)[number]
 export const EVERY_OBJECT = -1
 
 /** Privilege masks by object. */
-export class Rights {
+class Rights {
   universe = 0
   /** Keyed by `objectKey`. */
   readonly objects = new Map<number, number>()

@@ -1,30 +1,4 @@
-export const SystemSpace = {
-  vinylDeferredDelete: 257,
-  schema: 272,
-  collation: 276,
-  vcollation: 277,
-  space: 280,
-  vspace: 281,
-  sequence: 284,
-  sequenceData: 285,
-  vsequence: 286,
-  index: 288,
-  vindex: 289,
-  func: 296,
-  vfunc: 297,
-  user: 304,
-  vuser: 305,
-  priv: 312,
-  vpriv: 313,
-  cluster: 320,
-  trigger: 328,
-  truncate: 330,
-  spaceSequence: 340,
-  fkConstraint: 356,
-  ckConstraint: 364,
-  funcIndex: 372,
-  sessionSettings: 380,
-} as const
+export {SystemSpace} from '../../../xlog/system-spaces.js'
 
 export function isSystemSpaceId(id: number): boolean {
   return id > 256 && id < MAX_SYSTEM_SPACE_ID
