@@ -48,8 +48,9 @@ export function measureOnce(command: CommandLine, cwd: string): Cost {
   })
   const seconds = (performance.now() - startMs) / 1000
   closeSync(output)
-  if (result.status !== 0)
+  if (result.status !== 0) {
     throw new Error(`${command.join(' ')} failed: ${result.error?.message ?? result.stderr.toString()}`)
+  }
   return {seconds, peakMb: Number(readFileSync(peakFile, 'utf8')) / 1024}
 }
 

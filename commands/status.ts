@@ -54,8 +54,9 @@ With --replication it shows each link of local instances and remote URIs, and ex
     const instances = await forEachInstance(config, names, (instance) => readStatus(instance, timeoutMs))
     if (instances.some((outcome) => 'error' in outcome)) raiseExitCode(ExitCode.usage)
     const statuses = instances.filter((outcome) => 'state' in outcome)
-    if (statuses.length > 0)
+    if (statuses.length > 0) {
       this.log(isListing ? formatStatusTable(statuses) : statuses.map(formatStatusLine).join('\n'))
+    }
     for (const {state, suggestions = []} of statuses) {
       raiseExitCode(STATE_EXIT_CODES[state])
       for (const suggestion of suggestions) note(`  try: ${suggestion}`)

@@ -36,8 +36,9 @@ export function writeCodeCaches(root: string): void {
         env: {},
         timeout: 60_000,
       })
-      if (/error/i.test(stderr.toString()))
+      if (/error/i.test(stderr.toString())) {
         console.warn(`warning: while rehearsing ${rehearsal.join(' ')}:\n${stderr.toString()}`)
+      }
     }
   } finally {
     rmSync(cwd, {recursive: true, force: true})

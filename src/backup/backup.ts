@@ -70,8 +70,9 @@ function readLogs(
     const chain = new ChainReader([log], {after: vclock, instanceUuid: header.instanceUuid})
     const reader = chain.next() && chain.current
     for (let rows = 1; reader && chain.next(); rows++) {
-      if (rows % ROWS_PER_REPORT === 0)
+      if (rows % ROWS_PER_REPORT === 0) {
         progress.update('verifying the logs', at + reader.offset / log.sizeBytes, logs.length)
+      }
     }
     if (reader) entries.push({path: `${DATA_FOLDER}/${logFileName(log.signature, 'xlog')}`, ...copyAsRead(log, reader)})
     vclock = chain.vclock

@@ -21,8 +21,9 @@ export async function withRecoverySources<T>(
   try {
     more = logs === undefined ? undefined : await openSource(logs)
     const later = more?.files.filter(({extension}) => extension === 'xlog') ?? []
-    if (more && later.length === 0)
+    if (more && later.length === 0) {
       throw new CtlError(`there is no .xlog file in ${logs!}`, ["name the instance's wal_dir"])
+    }
     return await use(source, later)
   } finally {
     more?.dispose()

@@ -40,8 +40,9 @@ class LiveRuns {
 
     if (type === RecordType.createTree || type === RecordType.prepareTree) {
       // A tree that was prepared is created by a record with its id alone.
-      if (!this.folderByTree.has(get('treeId')))
+      if (!this.folderByTree.has(get('treeId'))) {
         this.folderByTree.set(get('treeId'), `${get('spaceId')}/${get('indexId')}`)
+      }
     } else if (type === RecordType.dropTree) this.folderByTree.delete(get('treeId'))
     else if (type === RecordType.createRun) this.treeByRun.set(get('runId'), get('treeId'))
     else if (type === RecordType.dropRun) this.treeByRun.delete(get('runId'))

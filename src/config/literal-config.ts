@@ -13,8 +13,9 @@ export function readLiteralConfig(source: string): Settings | undefined {
     if (statement.type !== 'AssignmentStatement' && statement.type !== 'LocalStatement') return undefined
     const [target, ...moreTargets] = statement.variables
     const [expression, ...moreExpressions] = statement.init
-    if (target?.type !== 'Identifier' || !expression || moreTargets.length + moreExpressions.length > 0)
+    if (target?.type !== 'Identifier' || !expression || moreTargets.length + moreExpressions.length > 0) {
       return undefined
+    }
     const value = constantValue(expression, {constants, environment: process.env})
     if (value === UNKNOWN || value === undefined || constants.has(target.name)) return undefined
     constants.set(target.name, value)

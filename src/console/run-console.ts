@@ -66,8 +66,9 @@ export async function readScript({
   file?: string | undefined
   code?: string | undefined
 }): Promise<Script> {
-  if (file !== undefined && code !== undefined)
+  if (file !== undefined && code !== undefined) {
     throw new UsageError('both FILE and -e were given', ['keep one of them'])
+  }
   if (code !== undefined) return {source: Buffer.from(code).toString('latin1'), name: '=eval'}
   if (file !== undefined && file !== '-') return {source: readLuaSource(file, 'file'), name: `@${file}`}
   if (file === undefined && process.stdin.isTTY) {

@@ -46,8 +46,9 @@ export function missingPart(row: Row): string | undefined {
   if (!needsTuple && !needsKey) return undefined
   if (row.spaceId < 0) return 'space'
   if (needsKey ? row.keyEnd === 0 : row.tupleEnd === 0) return needsKey ? 'key' : 'tuple'
-  if (type === RowType.update ? row.tupleEnd === 0 : type === RowType.upsert && row.operationsEnd === 0)
+  if (type === RowType.update ? row.tupleEnd === 0 : type === RowType.upsert && row.operationsEnd === 0) {
     return 'operations'
+  }
   return undefined
 }
 

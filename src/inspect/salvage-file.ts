@@ -113,11 +113,12 @@ export function rewriteSnapshot(file: LogFile, target: string): LostTuples[] {
         continue
       }
       const spaceId: number | null = row.spaceId < 0 ? lastSpace : row.spaceId
-      if (open)
+      if (open) {
         Object.assign(open, {
           count: row.lsn > lastNumber && !row.legacy ? row.lsn - lastNumber - 1 : null,
           toSpace: spaceId,
         })
+      }
       open = undefined
       lastNumber = row.lsn
       lastSpace = spaceId

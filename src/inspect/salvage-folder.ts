@@ -98,8 +98,9 @@ export class FolderSalvage {
   private guessHeader(source: FileCheck): FileHeader | undefined {
     const before = this.written.filter(({header}) => header?.kind === 'XLOG' || header?.kind === 'SNAP')
     const format = before.at(-1)?.header?.format
-    if (format === undefined || format === '0.11' || source.problems.some(({kind}) => kind === 'unreadable'))
+    if (format === undefined || format === '0.11' || source.problems.some(({kind}) => kind === 'unreadable')) {
       return undefined
+    }
     const vclock = before.reduce((sum, {start, end}) => sum.merge(end ?? start!), new Vclock())
     const prevVclock = ofKind(before, 'xlog').at(-1)?.start
     return {
@@ -139,8 +140,9 @@ export class FolderSalvage {
     const lostTuples = writeTo(target)
     syncPath(dirname(target))
     const check = checkLogFile(asLogFile(target) ?? {...source.file, path: target, open: () => fileSource(target)})
-    if (hasDamage(check))
+    if (hasDamage(check)) {
       throw new CtlError(`${name} does not read back as it was written`, ['check the disk of --out'])
+    }
     this.written.push(check)
     const problems = source.problems.map(({message}) => message)
     this.files.push({source: source.file.path, name, action, rows: check.rows, problems, lostTuples})

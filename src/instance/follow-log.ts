@@ -66,8 +66,9 @@ export class LogFollower {
     if (inode !== undefined && !this.files.some((file) => file.inode === inode)) this.openCurrent(() => 0)
     for (const file of [...this.files]) {
       yield* file.readLines()
-      if (file === this.files.at(-1) || file.inode === inode || performance.now() < file.lastReadMs + LINGER_MS)
+      if (file === this.files.at(-1) || file.inode === inode || performance.now() < file.lastReadMs + LINGER_MS) {
         continue
+      }
       this.files = this.files.filter((other) => other !== file)
       yield* file.close()
     }

@@ -50,11 +50,12 @@ export class RowData {
     // Lua counts fields from 1, and so does the reader unless told otherwise.
     if ((isUpdate || row.operationsEnd !== 0) && row.indexBase !== 1) out.text(`, index_base: ${row.indexBase}`)
     if (row.indexId !== 0) out.text(`, index_id: ${row.indexId}`)
-    if (row.hasOtherKeys)
+    if (row.hasOtherKeys) {
       this.writeEntries(
         row,
         bodyEntries(row)!.filter(({key}) => !SHOWN_BODY_KEYS.includes(key)),
       )
+    }
   }
 
   private writeBody(row: Row): void {

@@ -54,8 +54,9 @@ export class Batcher {
         const chosen = selection.next()
         if (!chosen) break
         const kind = this.kindOf(chosen)
-        if (kind !== undefined && (kind !== this.batch.kind || kind === ALONE) && this.batch.changeCount > 0)
+        if (kind !== undefined && (kind !== this.batch.kind || kind === ALONE) && this.batch.changeCount > 0) {
           yield this.take()
+        }
         this.add(chosen)
         this.batch.kind = kind ?? this.batch.kind
         if (this.batch.sizeBytes >= options.batchBytes || read % MAX_TRANSACTIONS_READ === 0) yield this.take()

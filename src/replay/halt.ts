@@ -46,8 +46,9 @@ function findRow(plan: SourcePlan, position: number): string | undefined {
 }
 
 function adviceOn({code}: Refusal): string[] {
-  if (code === ServerCode.duplicateKey)
+  if (code === ServerCode.duplicateKey) {
     return ['add --on-conflict skip to keep what the target has, or replace to overwrite it']
+  }
   if (code === ServerCode.readOnly) return ['make the target writable, or play into its master']
   return code === ServerCode.accessDenied ? ['grant that right, or play as a user who has it'] : []
 }

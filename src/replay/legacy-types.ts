@@ -88,7 +88,7 @@ function typeOperations(operations: Buffer, space: TargetSpace): Buffer[] {
 
 /** The changes that a row of format 0.11 makes, with the field types of `space`. Throws if a field does not fit. */
 export function typedChanges(row: Row, space: TargetSpace): Change[] {
-  if (row.tuple)
+  if (row.tuple) {
     return [
       changeOf(
         row.type,
@@ -96,6 +96,7 @@ export function typedChanges(row: Row, space: TargetSpace): Change[] {
         typeFields(row.tuple, (at) => at, space),
       ),
     ]
+  }
   const key = typeFields(row.key!, (at) => space.keyFields[at] ?? -1, space)
   if (row.type === RowType.delete) return [changeOf(row.type, space.id, key)]
   return typeOperations(row.operations!, space).map((operations) => changeOf(row.type, space.id, key, operations))

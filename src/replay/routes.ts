@@ -76,8 +76,9 @@ function explain(route: Route, targetSpaces: ReadonlyMap<number, TargetSpace>): 
     ? `${source} of the source is "${target.name}" in the target`
     : `${source} is not in the target`
   const namesake = use.space.names.map((name) => findSpace(targetSpaces, name)).findLast(Boolean)
-  if (namesake)
+  if (namesake) {
     return {problem, advice: `send its rows to the space of its name: --map-space ${use.space.id}=${namesake.id}`}
+  }
   if (target) return {problem, advice: `say where its rows go, as in --map-space ${use.space.id}=NAME`}
   return {
     problem,

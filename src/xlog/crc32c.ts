@@ -26,8 +26,9 @@ export function crc32c(bytes: Uint8Array, start = 0, end = bytes.length, initial
   const words = wordsOf(bytes)
   let crc = initial | 0
   let pos = start
-  for (; pos + 8 <= end; pos += 8)
+  for (; pos + 8 <= end; pos += 8) {
     crc = mix(crc ^ words.getInt32(pos, true), 0x400) ^ mix(words.getInt32(pos + 4, true), 0)
+  }
   if (pos + 4 <= end) {
     crc = mix(crc ^ words.getInt32(pos, true), 0)
     pos += 4

@@ -109,8 +109,9 @@ describe('backup and restore', () => {
 
     for (let round = 0; round < ROUNDS; round++) {
       await killSoonAfterItWrites(['backup', 'shop', '--out', 'killed.tar.gz'], site.dir)
-      if (existsSync(site.path('killed.tar.gz')))
+      if (existsSync(site.path('killed.tar.gz'))) {
         expect(await site.ctl(['verify', 'killed.tar.gz'])).toMatchObject({exitCode: 0})
+      }
       rmSync(site.path('killed.tar.gz'), {force: true})
     }
     await site.ctl(['backup', 'shop', '--out', 'shop.tar.gz'])

@@ -11,8 +11,9 @@ const definitions = createRequire(import.meta.url)('../../dist/cli.cjs').definit
 
 test('the overview lists every command within 80 columns', async () => {
   const {stdout, exitCode} = await ctl(['--help'])
-  for (const file of readdirSync(join(projectRoot, 'commands')))
+  for (const file of readdirSync(join(projectRoot, 'commands'))) {
     expect(stdout).toContain(`  ${file.replace('.ts', '')} `)
+  }
   expect(stdout.split('\n').filter((line) => line.length > 80)).toEqual([])
   expect(exitCode).toBe(0)
 })

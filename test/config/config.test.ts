@@ -100,8 +100,9 @@ a\nb]]
       local: 'local/.tarantoolctl',
       home: 'home/.config/tarantool/tarantool',
     }
-    for (const [name, path] of Object.entries(places))
+    for (const [name, path] of Object.entries(places)) {
       write(join(dirname(write(join(dir, path), '')), `${name}.lua`), '')
+    }
     const found = async (cwd, env, ...args) =>
       JSON.parse((await ctl(['status', '--json', ...args], {cwd, env: {HOME: join(dir, 'home'), ...env}})).stdout)
         .instances[0].name

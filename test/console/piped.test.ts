@@ -92,8 +92,9 @@ describeOnBothEngines('a console without a terminal', (engine) => {
     ])
     expect([fromEnv.stdout, fromFile.stdout]).toEqual(['["ann"]', '["ann"]'])
     expect(refused[0].stderr).toContain('Incorrect password')
-    for (const result of refused)
+    for (const result of refused) {
       expect(result).toMatchObject({exitCode: 2, stderr: expect.not.stringContaining('hunter2')})
+    }
   })
 
   test('a user who may not execute is told what is missing', async () => {

@@ -58,6 +58,7 @@ test('no row, however odd, crashes a format or a filter, or makes the output inv
   expect([documents.length, documents.flatMap(({errors}) => errors)]).toEqual([300, []])
   expect((await print({})).lines).toHaveLength(lines.length)
   expect((await print({format: 'table'})).lines).toHaveLength(lines.length + 1)
-  for (const flags of [{format: 'lua'}, {summary: true}, {summary: true, json: true}, {space: ['a'], key: '1'}])
+  for (const flags of [{format: 'lua'}, {summary: true}, {summary: true, json: true}, {space: ['a'], key: '1'}]) {
     await print(flags)
+  }
 })

@@ -52,8 +52,9 @@ describe.runIf(process.getuid() === 0)('as root', () => {
       expect(files).toContain('run/early')
       expect(files.filter((file) => statSync(site.path(file)).uid !== Number(id('-u')))).toEqual([])
       expect(statSync(site.controlSocket('app')).mode & 0o777).toBe(0o660)
-      for (const command of ['logrotate', 'restart', 'stop'])
+      for (const command of ['logrotate', 'restart', 'stop']) {
         expect(await ctl(command, 'app')).toMatchObject({exitCode: 0})
+      }
     })
 
     test('shares the control socket with its group, and tells others to join that', async ({skip}) => {

@@ -51,8 +51,9 @@ async function expectSameRowsAsTarantool(paths: string[]) {
       const [{HEADER, BODY}, [, header, arrays, body]] = [ours[at], theirs[at++]]
       expect(comparable(HEADER), path).toEqual(comparable(JSON.parse(header)))
       if (!isDataChange(row.type)) {
-        if (row.type >= 100)
+        if (row.type >= 100) {
           expect(Object.keys(BODY).sort()).toEqual(Object.keys(JSON.parse(hex(body).toString())).sort())
+        }
         continue
       }
       const asTuples = [row.key, row.type === RowType.update ? row.operations : row.tuple]
@@ -91,8 +92,9 @@ describeIf(
       expect(report.ok).toBe(true)
       for (const {path, rows: count} of report.files) {
         expect(count).toBe(OLD_ROW_COUNTS[relative(corpusDir, path)] ?? count)
-        for (const format of ['tarantool', 'json'])
+        for (const format of ['tarantool', 'json']) {
           expect((await cat(path, {format, 'show-system': true})).lines).toHaveLength(count)
+        }
         const yaml = parseAllDocuments((await cat(path, {format: 'yaml', 'show-system': true, limit: 60})).stdout)
         expect([yaml.length, yaml.flatMap((it) => it.errors)]).toEqual([Math.min(count, 60), []])
       }

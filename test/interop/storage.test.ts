@@ -54,8 +54,9 @@ async function startPair() {
   }
 
   async function expectAgreement(title) {
-    for (const {request, actual, expected} of checks.splice(0))
+    for (const {request, actual, expected} of checks.splice(0)) {
       expect.soft(actual, `${title}:${request}`).toEqual(await expected)
+    }
   }
 
   return {ours, askTarantool, both, define, expectAgreement}
@@ -153,12 +154,15 @@ describeWithTarantool('the storage beside real Tarantool', () => {
         const {id: indexId, type, parts} = pick(indexes)
         const key = parts.map((part) => valueOf(part.field))
         const action = below(10)
-        if (action < 4) both(pick(['insert', 'replace']), {spaceId, tuple: times(below(15) === 0 ? 3 : 4, valueOf)})
-        else if (action === 4) both('delete', {spaceId, indexId, key})
-        else if (action === 5) both('update', {spaceId, indexId, key, tuple: [['=', round % 4, valueOf(round % 4)]]})
-        else if (type === 'hash')
+        if (action < 4) {
+          both(pick(['insert', 'replace']), {spaceId, tuple: times(below(15) === 0 ? 3 : 4, valueOf)})
+        } else if (action === 4) {
+          both('delete', {spaceId, indexId, key})
+        } else if (action === 5) {
+          both('update', {spaceId, indexId, key, tuple: [['=', round % 4, valueOf(round % 4)]]})
+        } else if (type === 'hash') {
           both('select', {spaceId, indexId, key, iterator: pick([0, 2]), limit: 999}, {isOrdered: false})
-        else
+        } else {
           both('select', {
             spaceId,
             indexId,
@@ -167,6 +171,7 @@ describeWithTarantool('the storage beside real Tarantool', () => {
             offset: below(2),
             limit: 9,
           })
+        }
       }
       await expectAgreement(`seed ${seed} ${show(indexes)}`)
     }

@@ -78,8 +78,9 @@ async function step(site, program, line, input = '') {
   const starts = site.log('app').split('script ended').length
   const pid = line === 'stop app' && existsSync(site.path('run/app.pid')) ? site.pid('app') : undefined
   const result = await run(program, line.split(' '), {cwd: site.dir, env: {PWD: site.dir}, input})
-  if (/^(re)?start/.test(line) && result.exitCode === 0)
+  if (/^(re)?start/.test(line) && result.exitCode === 0) {
     await waitFor(() => site.log('app').split('script ended').length > starts)
+  }
   if (pid) await waitFor(() => !isAlive(pid))
   return result
 }

@@ -19,8 +19,9 @@ async function chosenKeys(paths, filter = {}, resumeAt?: string) {
   const survey = await surveySource(plan, {filter, start: resume?.position ?? FIRST_SNAPSHOT_POSITION}, silent)
   const selection = new Selection(plan, survey.options)
   const keys = []
-  for (let chosen; (chosen = selection.next());)
+  for (let chosen; (chosen = selection.next());) {
     keys.push(...chosen.map(({row, role}) => (role === 'data' ? decodeValue(row.tuple)[0] : role)))
+  }
   expect(survey.rows).toBe(keys.length)
   return keys
 }

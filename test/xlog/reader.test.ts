@@ -141,8 +141,9 @@ test.each(Object.keys(samples))('any flipped byte of %s gives the same rows, or 
       const read = readAll(spoiled, mask === 0x01 ? trickle : bufferSource)
       const isFaithful =
         read.faults.length > 0 ? read.rows.every((row) => whole.includes(row)) : read.rows.join() === whole.join()
-      if (!isFaithful || read.rows.length < whole.length - 3)
+      if (!isFaithful || read.rows.length < whole.length - 3) {
         expect.fail(`byte ${at} ^ ${mask}: ${read.rows.length} rows`)
+      }
     }
   }
 })

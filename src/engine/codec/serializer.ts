@@ -123,8 +123,9 @@ function inspectTable(lua: Lua, index: number, options: SerializerOptions): Insp
   const name = hint === LuaType.string ? lua.toText(-1) : ''
   lua.pop()
   const {count, maxIndex} = countKeys(lua, index)
-  if (name === 'seq' || name === 'sequence' || name === 'array')
+  if (name === 'seq' || name === 'sequence' || name === 'array') {
     return {kind: 'array', size: maxIndex, compact: name === 'seq'}
+  }
   if (name === 'map' || name === 'mapping') return {kind: 'map', size: count, compact: name === 'map'}
   throw luajitError('invalid __serialize value')
 }

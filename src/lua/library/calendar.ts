@@ -34,8 +34,9 @@ export function date(lua: Lua): number {
   if (!(Math.abs(seconds) < 2 ** 63)) return lua.results(undefined)
   const parts = new Int32Array(TM_WORDS)
   tzset()
-  if ((format === given ? localtime : gmtime)(BigInt64Array.of(BigInt(Math.trunc(seconds))), parts) === 0)
+  if ((format === given ? localtime : gmtime)(BigInt64Array.of(BigInt(Math.trunc(seconds))), parts) === 0) {
     return lua.results(undefined)
+  }
   if (format === '*t') {
     const fields = FIELDS.map(({name, offset}, position) => [name, parts[position]! + offset] as const)
     return lua.results({...Object.fromEntries(fields), isdst: parts[IS_DST]! > 0})

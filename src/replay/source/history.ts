@@ -68,8 +68,9 @@ export class History {
       return transaction
     }
     const [unfinished] = this.assembler.drop()
-    if (unfinished)
+    if (unfinished) {
       this.warnings.push(`the logs end inside the transaction of LSN ${unfinished.lsn}, which is left out`)
+    }
     return undefined
   }
 

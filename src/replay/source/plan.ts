@@ -92,8 +92,9 @@ function planFromBound(files: SourceFile[], options: FilterOptions): SourcePlan 
   const oldest = logs[0] ?? files.at(-1)!
   const header = readFileHeader(oldest)
   const {from} = options
-  if (from === undefined)
+  if (from === undefined) {
     return {...plan, warnings: [`the logs start with ${oldest.path}; rows before it are not played`]}
+  }
   const missing = boundedLsns(positionOf(oldest, header) ?? header.vclock, header, options)
     .map(([replicaId, to]) => ({replicaId, from, to}))
     .filter(({to}) => from <= to)

@@ -96,9 +96,11 @@ export class Selection {
     const first = rows.find((row) => row.replicaId !== 0)?.lsn ?? 0
     const last = rows.findLast((row) => row.replicaId !== 0)?.lsn ?? 0
     const subject = () => `LSN ${first} to ${last} are one transaction, which`
-    if (first <= to && to < last) this.warnings.push(`${subject()} ends after --to and is left out whole`)
-    else if (isWithin && first < from && from <= last)
+    if (first <= to && to < last) {
+      this.warnings.push(`${subject()} ends after --to and is left out whole`)
+    } else if (isWithin && first < from && from <= last) {
       this.warnings.push(`${subject()} begins before --from and is taken whole`)
+    }
   }
 
   private consider(row: Row, position: number, mayChoose: boolean): ChosenRow | undefined {

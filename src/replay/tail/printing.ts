@@ -28,10 +28,11 @@ function startingPoint({from, to, since, until, replicas}: FilterOptions, {oldes
     const isOver =
       (until ?? Infinity) < Date.now() / 1000 ||
       (chosen.length > 0 && chosen.every(([, lsn]) => lsn >= (to ?? Infinity)))
-    if (isOver)
+    if (isOver) {
       throw new UsageError('the server is past that bound already, and tail starts at the present', [
         'add --from or --since',
       ])
+    }
     return start
   }
   for (const [replicaId, lsn] of chosen) start.set(replicaId, from ? Math.min(lsn, from - 1) : oldest.get(replicaId))
@@ -100,9 +101,11 @@ export class PrintingFollower implements Follower {
   }
 
   private async loadSchema({client}: Replica): Promise<void> {
-    for (const tuple of await selectAll(client, SystemSpace.vspace))
+    for (const tuple of await selectAll(client, SystemSpace.vspace)) {
       this.schema.apply(insertion(SystemSpace.space, tuple))
-    for (const tuple of await selectAll(client, SystemSpace.vindex))
+    }
+    for (const tuple of await selectAll(client, SystemSpace.vindex)) {
       this.schema.apply(insertion(SystemSpace.index, tuple))
+    }
   }
 }

@@ -67,8 +67,9 @@ export class RecordingFollower implements Follower {
     } catch (error) {
       throw explainSystemError(error, `use the folder ${dir}`) ?? error
     }
-    if (!tryLock(this.lock))
+    if (!tryLock(this.lock)) {
       throw new CtlError(`a server or another tail is writing to ${dir}`, ['stop it, or choose another folder'])
+    }
     for (const name of readdirSync(dir)) if (UNFINISHED_FILE.test(name)) rmSync(join(dir, name))
     this.end = findEnd(dir)
   }

@@ -101,8 +101,9 @@ export class Subscription {
   /** Whether the upper bounds leave nothing to wait for. `present` is where the master was when this connection began. */
   private isOver(position: Vclock, present: Vclock): boolean {
     const {to = Infinity, until = Infinity, replicas} = this.limits
-    if (Date.now() / 1000 > until + UNTIL_GRACE_SECONDS && (position.covers(present) || this.bounds!.reached))
+    if (Date.now() / 1000 > until + UNTIL_GRACE_SECONDS && (position.covers(present) || this.bounds!.reached)) {
       return true
+    }
     const writers = present.clone().merge(position.withoutLocal()).entries()
     const chosen = writers.filter(([replicaId]) => replicas?.includes(replicaId) ?? true)
     const hasAllUpToIt = chosen.every(([replicaId, lsn]) => position.get(replicaId) >= Math.min(lsn, to))

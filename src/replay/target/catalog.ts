@@ -35,8 +35,9 @@ function addIndex(tuple: Buffer, spaces: Map<number, TargetSpace>): void {
   for (const part of parts) {
     const [field, type] = Array.isArray(part) ? part : [part.field, part.type]
     if (indexId === 0) space?.keyFields.push(field)
-    if (space && ['any', 'scalar'].includes(space.fieldTypes[field] ?? 'any'))
+    if (space && ['any', 'scalar'].includes(space.fieldTypes[field] ?? 'any')) {
       space.fieldTypes[field] = type.toLowerCase()
+    }
   }
 }
 

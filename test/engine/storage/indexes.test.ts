@@ -111,8 +111,9 @@ test.each([
     for (let tuple; (tuple = next());) {
       expect(present.has(tuple[0])).toBe(true)
       if (tuple[0] % 2 === 0) lasting.push(tuple[0])
-      for (const id of [tuple[0] | 1, below(600) * 2 + 1])
+      for (const id of [tuple[0] | 1, below(600) * 2 + 1]) {
         if (present.delete(id)) t.change('delete', {spaceId, key: [id]})
+      }
       if (below(2) === 0) add(below(600) * 2 + 1)
     }
     expect(lasting.sort((a, b) => a - b)).toEqual(Array.from({length: 600}, (_, i) => i * 2))

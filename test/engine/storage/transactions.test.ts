@@ -55,13 +55,19 @@ function randomChange(t: TestDatabase, spaceId: number, {below, pick}) {
   const operations = [['+', 1, below(3)]]
   const indexId = 1 + below(2)
   const action = below(30)
-  if (action === 0) t.attempt('upsert', {spaceId: SystemSpace.truncate, tuple: [spaceId, 1], operations: [['+', 1, 1]]})
-  else if (action === 1) t.attempt('delete', {spaceId: SystemSpace.index, key: [spaceId, indexId]})
-  else if (action < 5)
+  if (action === 0) {
+    t.attempt('upsert', {spaceId: SystemSpace.truncate, tuple: [spaceId, 1], operations: [['+', 1, 1]]})
+  } else if (action === 1) {
+    t.attempt('delete', {spaceId: SystemSpace.index, key: [spaceId, indexId]})
+  } else if (action < 5) {
     t.attempt('replace', {spaceId: SystemSpace.index, tuple: [spaceId, indexId, `i${indexId}`, ...pick(SECONDARIES)]})
-  else if (action < 9) t.attempt('delete', {spaceId, key: [tuple[0]]})
-  else if (action < 13) t.attempt('update', {spaceId, key: [tuple[0]], tuple: operations})
-  else t.attempt(pick(['insert', 'replace', 'upsert']), {spaceId, tuple, operations})
+  } else if (action < 9) {
+    t.attempt('delete', {spaceId, key: [tuple[0]]})
+  } else if (action < 13) {
+    t.attempt('update', {spaceId, key: [tuple[0]], tuple: operations})
+  } else {
+    t.attempt(pick(['insert', 'replace', 'upsert']), {spaceId, tuple, operations})
+  }
 }
 
 function loadedFrom(db: Database, view): Database {

@@ -63,8 +63,9 @@ export default {
 
   slab_check() {
     const inSlabs = sum(slabStats().map((size) => size.mem_used))
-    if (inSlabs !== quota.tupleBytes)
+    if (inSlabs !== quota.tupleBytes) {
       throw new Error(`slabs hold ${inSlabs} bytes, and ${quota.tupleBytes} are counted`)
+    }
     return 0
   },
 

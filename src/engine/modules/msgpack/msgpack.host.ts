@@ -31,8 +31,9 @@ export default {
     const start = lua.stringAddress(2)
     const end = start + lua.lastLength
     const cursor = new Cursor(heap, lua.top > 2 ? start + Math.trunc(lua.toNumber(3)) - 1 : start, end)
-    if (lua.top > 2 && !(cursor.pos >= start && cursor.pos < end))
+    if (lua.top > 2 && !(cursor.pos >= start && cursor.pos < end)) {
       throw new LuaError('msgpack.decode: offset is out of bounds')
+    }
     try {
       pushDecoded(lua, cursor, Options.check(lua, 1))
     } catch (error) {

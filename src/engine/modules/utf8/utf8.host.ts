@@ -68,8 +68,9 @@ export default {
     const bytes = lua.viewBytes(1)
     const first = fromStart(Math.trunc(lua.optNumber(2, 1)), bytes.length)
     const last = fromStart(Math.trunc(lua.optNumber(3, -1)), bytes.length)
-    if (first < 1 || first > bytes.length + 1 || last > bytes.length)
+    if (first < 1 || first > bytes.length + 1 || last > bytes.length) {
       return lua.results(undefined, 'position is out of string')
+    }
     let count = 0
     for (let offset = first - 1; offset < last; count++) {
       const size = characterSize(bytes, offset)
