@@ -61,7 +61,9 @@ export class Vclock {
 
   /** The sum of all components, which names a file. */
   get signature(): number {
-    return this.lsns.reduce((sum, lsn) => sum + lsn, 0)
+    let sum = 0
+    for (let replicaId = 0; replicaId <= MAX_REPLICA_ID; replicaId++) sum += this.lsns[replicaId]!
+    return sum
   }
 
   clone(): Vclock {
@@ -75,7 +77,10 @@ export class Vclock {
 
   /** Raises each component to that of `other`. */
   merge(other: Vclock): this {
-    other.lsns.forEach((lsn, replicaId) => this.set(replicaId, Math.max(lsn, this.get(replicaId))))
+    const {lsns} = this
+    for (let replicaId = 0; replicaId <= MAX_REPLICA_ID; replicaId++) {
+      if (other.lsns[replicaId]! > lsns[replicaId]!) lsns[replicaId] = other.lsns[replicaId]!
+    }
     return this
   }
 

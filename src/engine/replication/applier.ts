@@ -46,10 +46,11 @@ export class Applier {
   ) {}
 
   /** The row's bytes must stay as they are. It throws for a row that cannot be taken. */
-  receive({type, replicaId, lsn, timestamp, isCommit, bytes, bodyStart, end}: Row): void {
+  receive(row: Row): void {
+    const {type, replicaId, lsn, timestamp, isCommit} = row
     checkRowType(type)
     if (replicaId === 0) throw boxError('PROTOCOL', 'A replicated row has no replica id')
-    const request = new Request().decode(type, bytes, bodyStart, end)
+    const request = new Request().adopt(row)
     const origin = (request.origin = {replicaId, lsn, timestamp})
     const transaction = (this.unfinished ??= {origin, requests: []})
     if (transaction.origin.replicaId !== replicaId)

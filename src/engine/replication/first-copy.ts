@@ -33,10 +33,10 @@ export async function copyFromMaster(member: Member, client: Client, onData: () 
       return positionCount === (isAnonymous ? 2 : 3)
     }
     checkRowType(frame.type)
-    if (positionCount === 1) recovery.loadSnapshotRow(frame.body, 0, frame.body.length)
+    row.decode(frame.bytes)
+    if (positionCount === 1) recovery.loadSnapshotRow(row)
     else {
-      row.decode(frame.bytes)
-      recovery.applyRow(row.type, row.bytes, row.bodyStart, row.end)
+      recovery.applyRow(row)
       vclock.set(row.replicaId, row.lsn)
     }
     if (++count % PROGRESS_EVERY_ROWS === 0) log.info(`${(count / 1e6).toFixed(1)}M rows received`)

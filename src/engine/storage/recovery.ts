@@ -1,3 +1,4 @@
+import type {Row} from '../../xlog/row.js'
 import {UserId} from './access/privileges.js'
 import {initialRows, type InstanceIdentity} from './bootstrap/initial-rows.js'
 import {boxError, UnsupportedFeatureError} from './box-error.js'
@@ -58,9 +59,9 @@ export class Recovery {
     this.finishSnapshot()
   }
 
-  /** Takes the body of a snapshot's INSERT row. */
-  loadSnapshotRow(bytes: Buffer, start: number, end: number): void {
-    const request = this.request.decode(ChangeType.insert, bytes, start, end)
+  /** Takes a snapshot's INSERT row. */
+  loadSnapshotRow(row: Row): void {
+    const request = this.request.adopt(row)
     if (this.bulk?.space.def.id !== request.spaceId) {
       this.finishBulk()
       const space = this.schema.requireSpace(request.spaceId)
@@ -77,11 +78,12 @@ export class Recovery {
   }
 
   /** Applies a log row, before or (for hot standby) after `finish`. */
-  applyRow(type: number, bytes: Buffer, start: number, end: number): void {
+  applyRow(row: Row): void {
+    const {type} = row
     if (type === ChangeType.nop) return
     if (type < ChangeType.insert || (type > ChangeType.delete && type !== ChangeType.upsert))
       throw boxError('UNKNOWN_REQUEST_TYPE', type)
-    this.apply(this.request.decode(type, bytes, start, end))
+    this.apply(this.request.adopt(row))
   }
 
   /** Builds the secondary indexes. */

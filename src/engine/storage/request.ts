@@ -1,6 +1,7 @@
 import {Key, RequestType} from '../../iproto/constants.js'
 import {Cursor} from '../../msgpack/cursor.js'
 import {MpType, MsgpackError} from '../../msgpack/types.js'
+import type {Row} from '../../xlog/row.js'
 import {boxError} from './box-error.js'
 
 export const ChangeType = {
@@ -58,12 +59,21 @@ export class Request {
     } catch (error) {
       throw error instanceof MsgpackError ? boxError('INVALID_MSGPACK', 'packet body') : error
     }
-    this.requireFields()
-    if (type === RequestType.update) {
-      this.opsStart = this.tupleStart
-      this.opsEnd = this.tupleEnd
-    }
-    return this
+    return this.complete()
+  }
+
+  /** As `decode`, for a row whose body has been walked already. */
+  adopt(row: Row): this {
+    this.type = row.type
+    this.bytes = row.bytes
+    this.spaceId = row.spaceId
+    this.indexId = row.indexId
+    this.indexBase = row.indexBase
+    this.keyStart = (this.keyEnd = row.keyEnd) === 0 ? ABSENT : row.keyStart
+    this.tupleStart = (this.tupleEnd = row.tupleEnd) === 0 ? ABSENT : row.tupleStart
+    this.opsStart = (this.opsEnd = row.operationsEnd) === 0 ? ABSENT : row.operationsStart
+    this.origin = undefined
+    return row.type === RequestType.nop ? this : this.complete()
   }
 
   /** Makes it an insert or a replace of a whole buffer, or a delete by the key that fills the buffer. */
@@ -100,13 +110,18 @@ export class Request {
     if (!body.atEnd) throw boxError('INVALID_MSGPACK', 'packet end')
   }
 
-  private requireFields(): void {
+  private complete(): this {
     const {type} = this
     const needsKey = type === RequestType.update || type === RequestType.delete
     if (this.spaceId === ABSENT) throw boxError('MISSING_REQUEST_FIELD', 'space id')
     if (needsKey && this.keyStart === ABSENT) throw boxError('MISSING_REQUEST_FIELD', 'key')
     if (type !== RequestType.delete && this.tupleStart === ABSENT) throw boxError('MISSING_REQUEST_FIELD', 'tuple')
     if (type === RequestType.upsert && this.opsStart === ABSENT) throw boxError('MISSING_REQUEST_FIELD', 'operations')
+    if (type === RequestType.update) {
+      this.opsStart = this.tupleStart
+      this.opsEnd = this.tupleEnd
+    }
+    return this
   }
 }
 

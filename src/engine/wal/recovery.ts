@@ -79,7 +79,7 @@ export class Recovery {
         reader: () => reader,
         apply(row) {
           checkRowType(row.type)
-          recovery.loadSnapshotRow(row.bytes, row.bodyStart, row.end)
+          recovery.loadSnapshotRow(row)
         },
       })
       buildIndexes(file.path, () => recovery.finishSnapshot())
@@ -112,7 +112,7 @@ export class Recovery {
         reader: () => chain.current!,
         apply(row) {
           checkRowType(row.type)
-          recovery.applyRow(row.type, row.bytes, row.bodyStart, row.end)
+          recovery.applyRow(row)
         },
       })
     } finally {

@@ -23,7 +23,7 @@ export async function standBy(db: Database, logs: DataFolder, vclock: Vclock, ta
     for (let count = 1, row = follower.next(); row; count++, row = follower.next()) {
       if (row.lsn > vclock.get(row.replicaId)) {
         checkRowType(row.type)
-        db.recovery.applyRow(row.type, row.bytes, row.bodyStart, row.end)
+        db.recovery.applyRow(row)
         vclock.set(row.replicaId, row.lsn)
       }
       // Other fibers must not see half a transaction.

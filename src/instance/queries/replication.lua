@@ -34,11 +34,14 @@ for _, uri in ipairs(type(box.cfg.replication) == 'table' and box.cfg.replicatio
     if uri ~= '' then table.insert(sources, tostring(uri)) end
 end
 
+local listen = box.cfg.listen
+if type(listen) == 'table' then listen = type(info.listen) == 'table' and info.listen[1] or info.listen end
+
 return {
     uuid = info.uuid,
     status = info.status,
     readOnly = info.ro,
-    listen = box.cfg.listen ~= nil and tostring(box.cfg.listen) or nil,
+    listen = listen ~= nil and tostring(listen) or nil,
     vclock = components(info.vclock),
     sources = sources,
     peers = peers,

@@ -12,6 +12,10 @@ import {
 import {decodeValue} from '../../../src/msgpack/values.js'
 import {Writer} from '../../../src/msgpack/writer.js'
 import {identity, message, pack, randomSource, seeds, TestDatabase} from './harness.js'
+import {Row} from '../../../src/xlog/row.js'
+
+const INSERT_ROW = 2
+const rowOf = (type, body) => new Row().decode(Buffer.concat([Buffer.from([0x81, 0, type]), body]))
 
 const PRIMARY = ['tree', {}, [[0, 'unsigned']]]
 const SECONDARIES = [
@@ -75,7 +79,7 @@ function loadedFrom(db: Database, view): Database {
   for (const {spaceId, tuples} of view.spaces) {
     for (const ref of tuples) {
       const [, body] = message('insert', {spaceId, tuple: decodeValue(db.tuples.view(ref))})
-      copy.recovery.loadSnapshotRow(body, 0, body.length)
+      copy.recovery.loadSnapshotRow(rowOf(INSERT_ROW, body))
     }
   }
   copy.recovery.finish()
@@ -85,7 +89,7 @@ function loadedFrom(db: Database, view): Database {
 function recoveredFrom(rows): Database {
   const db = new Database()
   db.recovery.bootstrap(identity)
-  for (const {type, body} of rows) db.recovery.applyRow(type, body, 0, body.length)
+  for (const {type, body} of rows) db.recovery.applyRow(rowOf(type, body))
   db.recovery.finish()
   return db
 }
@@ -239,7 +243,7 @@ test('a snapshot with a primary key twice is refused', () => {
   const db = new Database()
   const load = (spaceId, tuple) => {
     const [, body] = message('insert', {spaceId, tuple})
-    db.recovery.loadSnapshotRow(body, 0, body.length)
+    db.recovery.loadSnapshotRow(rowOf(INSERT_ROW, body))
   }
   load(SystemSpace.space, [512, 1, 's', 'memtx', 0, {}, []])
   load(SystemSpace.index, [512, 0, 'pk', ...PRIMARY])

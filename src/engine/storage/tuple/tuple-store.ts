@@ -17,6 +17,8 @@ const HEADER_BYTES = 8
 /** Tarantool counts its own header towards `memtx_max_tuple_size`. */
 const TARANTOOL_HEADER_BYTES = 14
 const MAX_SHARED_ITEM_BYTES = SLAB_BYTES / 4
+const MAX_WORD_COPY_BYTES = 200
+const IS_LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1
 
 /** Memory for items of one size. A free item holds the offset of the next free one. */
 class Slab {
@@ -39,6 +41,19 @@ class Slab {
   get isFull(): boolean {
     return this.firstFree < 0 && this.frontier + this.pool.itemBytes > this.bytes.length
   }
+}
+
+/** Tuples come in runs from one buffer, so a view of it is kept. */
+let viewed: Uint8Array | undefined
+let sourceView: DataView = new DataView(new ArrayBuffer(0))
+
+/** Copies four bytes at a time, to an aligned offset. */
+function copyWords(source: Uint8Array, start: number, end: number, {bytes, words}: Slab, targetStart: number): void {
+  if (source !== viewed) sourceView = new DataView((viewed = source).buffer, source.byteOffset, source.length)
+  const view = sourceView
+  let from = start
+  for (let word = targetStart >> 2; from + 4 <= end; from += 4) words[word++] = view.getInt32(from, IS_LITTLE_ENDIAN)
+  for (; from < end; from++) bytes[targetStart + from - start] = source[from]!
 }
 
 interface Pool {
@@ -112,7 +127,9 @@ export class TupleStore {
   /** Stores bytes that the limits must not refuse, such as those that a rollback puts back. */
   addUnmetered(source: Uint8Array, start: number, end: number): TupleRef {
     const ref = this.allocate(end - start)
-    copyBytes(source, start, end, this.bytes(ref), this.start(ref))
+    const slab = this.slabs[ref >> OFFSET_BITS]!
+    if (end - start > MAX_WORD_COPY_BYTES) copyBytes(source, start, end, slab.bytes, this.start(ref))
+    else copyWords(source, start, end, slab, this.start(ref))
     return ref
   }
 
