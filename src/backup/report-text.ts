@@ -1,4 +1,4 @@
-import {counted} from '../inspect/wording.js'
+import {counted} from '../print/counts.js'
 import {describeVclock} from '../replay/moment.js'
 import {Vclock} from '../xlog/vclock.js'
 import type {BackupReport} from './backup.js'

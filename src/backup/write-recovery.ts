@@ -6,13 +6,12 @@ import {CtlError} from '../errors/ctl-error.js'
 import {History} from '../replay/source/history.js'
 import {syncPath} from '../system/durable-file.js'
 import {logFileName} from '../xlog/directory.js'
-import {LogFileWriter} from '../xlog/file-writer.js'
+import {DATA_FILE_MODE, LogFileWriter} from '../xlog/file-writer.js'
 import {snapshotName} from './checkpoint.js'
 import type {DataFolders} from './data-folders.js'
 import type {FileCopy} from './file-copy.js'
 import type {Recovery} from './recovery.js'
 
-const FILE_MODE = 0o640
 const TRANSACTIONS_PER_REPORT = 8192
 
 function sourceChanged(): CtlError {
@@ -30,7 +29,7 @@ export function writeCopy(
   const path = join(dir, name)
   const fd = asUser(owner, () => {
     mkdirSync(dirname(path), {recursive: true})
-    return openSync(path, 'wx', FILE_MODE)
+    return openSync(path, 'wx', DATA_FILE_MODE)
   })
   try {
     let writtenBytes = 0
@@ -61,7 +60,7 @@ function writeLog(
   const header = {kind: 'XLOG', format, version: cut.version, instanceUuid, vclock} as const
   const log = asUser(
     owner,
-    () => new LogFileWriter(join(walDir, logFileName(vclock.signature, 'xlog')), header, FILE_MODE),
+    () => new LogFileWriter(join(walDir, logFileName(vclock.signature, 'xlog')), header, DATA_FILE_MODE),
   )
   const history = new History(files)
   try {

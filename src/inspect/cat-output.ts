@@ -2,6 +2,7 @@ import {note, warn} from '../cli/output.js'
 import {CtlError} from '../errors/ctl-error.js'
 import {Cursor} from '../msgpack/cursor.js'
 import {MpType} from '../msgpack/types.js'
+import {counted} from '../print/counts.js'
 import {formatLocalTime} from '../print/local-time.js'
 import type {Printer} from '../print/printer.js'
 import {quoteName} from '../print/quoting.js'
@@ -12,7 +13,6 @@ import type {Row} from '../xlog/row.js'
 import type {Schema} from '../xlog/schema.js'
 import {SystemSpace} from '../xlog/system-spaces.js'
 import type {Summary} from './summary.js'
-import {counted} from './wording.js'
 
 const MAX_TRUNCATION_NOTES = 5
 

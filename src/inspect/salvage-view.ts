@@ -1,9 +1,9 @@
 import {escapeControls} from '../cli/output.js'
+import {counted} from '../print/counts.js'
 import {describeRanges} from '../xlog/vclock.js'
 import type {LostTuples} from './salvage-file.js'
 import type {SalvagedFile} from './salvage-folder.js'
 import type {SalvageReport} from './salvage.js'
-import {counted} from './wording.js'
 
 const START_ADVICE: Record<SalvageReport['start'], string> = {
   plain: 'A server starts on it as it is.',

@@ -1,4 +1,5 @@
 import {Columns} from '../print/columns.js'
+import {counted, groupDigits} from '../print/counts.js'
 import {formatLocalTime} from '../print/local-time.js'
 import {printableJson} from '../print/printable-json.js'
 import {quoteName} from '../print/quoting.js'
@@ -6,7 +7,6 @@ import {typeWord} from '../print/row-data.js'
 import type {Row} from '../xlog/row.js'
 import type {Schema} from '../xlog/schema.js'
 import {describeRanges, type LsnRange} from '../xlog/vclock.js'
-import {counted, groupDigits} from './wording.js'
 
 /** The rows of one operation in one space. */
 interface Group {

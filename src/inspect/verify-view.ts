@@ -1,7 +1,7 @@
 import {escapeControls, paint} from '../cli/output.js'
+import {counted} from '../print/counts.js'
 import {describeRanges} from '../xlog/vclock.js'
 import type {FileReport, FolderReport, VerifyReport} from './verify.js'
-import {counted} from './wording.js'
 
 const STATUS_COLUMNS = 'unreadable'.length
 const LISTED_PROBLEMS = 3

@@ -1,4 +1,4 @@
-import {counted} from '../inspect/wording.js'
+import {counted} from '../print/counts.js'
 import type {Stop} from './halt.js'
 import type {PreparedPlay} from './prepare.js'
 import type {Pump} from './pump.js'

@@ -1,5 +1,6 @@
 import {closeSync, fstatSync, openSync, readSync} from 'node:fs'
 import {errorCode} from '../errors/system-error.js'
+import {sleepSync} from '../system/blocking-io.js'
 
 /** Where a reader gets its bytes. */
 export interface ByteSource {
@@ -23,7 +24,7 @@ function descriptorSource(fd: number, seekable: boolean): ByteSource {
         } catch (error) {
           // An inherited pipe may be non-blocking.
           if (errorCode(error) !== 'EAGAIN') throw error
-          Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_MS)
+          sleepSync(RETRY_MS)
         }
       }
     },

@@ -5,6 +5,9 @@ import {encodeFileHeader, type FileHeader} from './file-header.js'
 import {endMarker} from './framing.js'
 import type {Row} from './row.js'
 
+/** Stored data is not for other users to read. */
+export const DATA_FILE_MODE = 0o640
+
 /** Writes a whole log file, which gets its name only once it is complete and durable. */
 export class LogFileWriter {
   private readonly blocks: BlockWriter

@@ -1,22 +1,8 @@
-import {writeSync} from 'node:fs'
-import {errorCode} from '../../errors/system-error.js'
 import {Writer} from '../../msgpack/writer.js'
+import {writeWhole} from '../../system/blocking-io.js'
 
 export const STDOUT = 1
 const MAX_PENDING_BYTES = 64 * 1024
-const RETRY_DELAY_MS = 1
-
-/** Writes everything, waiting if the descriptor was left non-blocking. */
-function writeWhole(fd: number, bytes: Uint8Array): void {
-  for (let written = 0; written < bytes.length;) {
-    try {
-      written += writeSync(fd, bytes, written)
-    } catch (error) {
-      if (errorCode(error) !== 'EAGAIN') throw error
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_DELAY_MS)
-    }
-  }
-}
 
 const pending = new Writer()
 let isBuffered = true

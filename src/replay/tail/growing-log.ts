@@ -5,10 +5,9 @@ import {publish} from '../../system/durable-file.js'
 import {BlockWriter} from '../../xlog/block-writer.js'
 import {logFileName} from '../../xlog/directory.js'
 import {encodeFileHeader, type FileHeader} from '../../xlog/file-header.js'
+import {DATA_FILE_MODE} from '../../xlog/file-writer.js'
 import {endMarker} from '../../xlog/framing.js'
 import type {Row} from '../../xlog/row.js'
-
-export const FILE_MODE = 0o640
 
 /** Ends a log that its writer left open, at `sizeBytes`: what lies beyond is a torn block. */
 export function sealLog(path: string, sizeBytes: number): void {
@@ -37,7 +36,7 @@ export class GrowingLog {
     readonly header: FileHeader,
   ) {
     const path = (this.path = join(dir, logFileName(header.vclock.signature, 'xlog')))
-    this.fd = openSync(`${path}.inprogress`, 'w', FILE_MODE)
+    this.fd = openSync(`${path}.inprogress`, 'w', DATA_FILE_MODE)
     writeFileSync(this.fd, encodeFileHeader(header))
     publish(`${path}.inprogress`, path)
   }

@@ -94,6 +94,4 @@ export default {
   unsupported(lua: Lua): never {
     throw new UnsupportedFeatureError(lua.checkText(1))
   },
-  /** The error that a server's reply carries under key 0x52. */
-  decode_stack: (lua: Lua) => pushOptional(lua, readErrorStack(new Cursor(lua.checkBytes(1)))),
 }

@@ -156,9 +156,4 @@ export default {
     scratch.writeArray(lua, 1)
     return pushInLayout(lua, scratch.out.view(), 2)
   }),
-  /** (an encoded array, layout or nil) */
-  from_msgpack(lua: Lua) {
-    lua.setTop(2)
-    return pushInLayout(lua, lua.checkBytes(1), 2)
-  },
 }
