@@ -2,7 +2,7 @@ import {Args, Flags} from '@oclif/core'
 import {BaseCommand} from '../src/cli/base-command.js'
 import {configFlag} from '../src/cli/config-flags.js'
 import {filterFlags, parseFilterFlags} from '../src/cli/filter-flags.js'
-import {escapeControls} from '../src/cli/output.js'
+import {escapeControls, warn} from '../src/cli/output.js'
 import {passwordFlags} from '../src/cli/password.js'
 import {withProgress} from '../src/cli/progress.js'
 import {reportFailure} from '../src/cli/report-failure.js'
@@ -69,6 +69,9 @@ A transaction applies whole or not at all. On an error or Ctrl-C, play stops wit
     const options = {paths: args.path, filter, mappings, onConflict, dryRun, resume, argv: this.argv}
     const {report, failure} = await withProgress((progress) => play(target, {...options, progress}))
     this.log(escapeControls(formatPlayReport(report, onConflict).join('\n')))
+    if (!failure && report.rows === 0 && resume === undefined) {
+      warn('no row was chosen: `ctl cat --summary` shows the spaces, LSNs and times that the files hold')
+    }
     if (!failure) return report
     const {message, suggestions, exitCode} = failure
     this.setExitCode(reportFailure(failure, {json: false}))

@@ -2,7 +2,7 @@ import {createHash} from 'node:crypto'
 import {closeSync, createReadStream, existsSync, mkdirSync, openSync, readFileSync, readSync} from 'node:fs'
 import {statSync, writeFileSync} from 'node:fs'
 import {dirname, join} from 'node:path'
-import {pipeline} from 'node:stream/promises'
+import {pipeline} from 'node:stream'
 import {constants, createGunzip, gunzipSync} from 'node:zlib'
 import type {ReadEntry} from 'tar'
 import {CtlError, messageOf} from '../errors/ctl-error.js'
@@ -88,10 +88,11 @@ async function extract(archive: string, dir: string): Promise<Contents> {
   const parser = new Parser({strict: true, onReadEntry: (entry) => saveEntry(entry, dir, contents)})
   parser.on('ignoredEntry', (entry: ReadEntry) => contents.strays.push(entry.path))
   const packed = createReadStream(archive, {highWaterMark: 2 ** 20})
-  const parse = async (chunks: AsyncIterable<Buffer>) => {
-    for await (const chunk of chunks) parser.write(chunk)
-  }
-  await (isGzip(readHead(archive)) ? pipeline(packed, createGunzip({chunkSize: 2 ** 18}), parse) : parse(packed))
+  // As a stage of `pipeline`, the loop's own failure, such as a full disk, would come out as a bare abort.
+  const chunks = isGzip(readHead(archive))
+    ? pipeline(packed, createGunzip({chunkSize: 2 ** 18}), () => undefined)
+    : packed
+  for await (const chunk of chunks) parser.write(chunk as Buffer)
   parser.end()
   return contents
 }

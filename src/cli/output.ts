@@ -1,4 +1,5 @@
 import {Chalk, type ChalkInstance} from 'chalk'
+import {ExitCode} from '../errors/ctl-error.js'
 import {printableJson} from '../print/printable-json.js'
 
 function painterFor(stream: NodeJS.WriteStream): ChalkInstance {
@@ -34,13 +35,20 @@ export function warn(message: string): void {
   process.stderr.write(`${paint.stderr.yellow('warning:')} ${escapeControls(message)}\n`)
 }
 
-/** A reader that has seen enough, such as `head`, is no failure; any other failed write is. */
+/**
+ * Lets a command finish its work when its output cannot be written, so that `restart --all | head -1` is not left half
+ * done. A reader that has seen enough is no failure; any other failed write is reported at the exit.
+ */
 export function exitQuietlyOnClosedPipe(): void {
-  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-    if (error.code === 'EPIPE') process.exit()
-    process.stderr.write(
-      `error: cannot write the output: ${error.message}\n  try: free some space, or write elsewhere\n`,
-    )
-    process.exit(1)
+  let failure: NodeJS.ErrnoException | undefined
+  process.stderr.on('error', () => undefined)
+  // oclif's own listener throws.
+  process.stdout.removeAllListeners('error').on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') failure ??= error
+  })
+  process.once('exit', (code) => {
+    if (!failure) return
+    note(`error: cannot write the output: ${failure.message}\n  try: free some space, or write elsewhere`)
+    if (code === 0) process.exitCode = ExitCode.failed
   })
 }

@@ -1,4 +1,3 @@
-import {once} from 'node:events'
 import {setTimeout as sleep} from 'node:timers/promises'
 import type {Instance} from '../config/instance.js'
 import {CtlError} from '../errors/ctl-error.js'
@@ -39,13 +38,20 @@ function present(lines: Buffer, prefix: string): Buffer | string {
   return Buffer.from(addPrefix(lines.toString('latin1'), Buffer.from(prefix).toString('latin1')), 'latin1')
 }
 
-/** Prints logs, each line after its instance's name if `isLabelled`. It follows them for as long as `goOn` says. */
+function tryToPrint(text: Buffer | string): Promise<boolean> {
+  return new Promise((resolve) => process.stdout.write(text, (error) => resolve(!error)))
+}
+
+/**
+ * Prints logs, each line after its instance's name if `isLabelled`. It follows them for as long as `goOn` says, and the
+ * output can be written.
+ */
 export async function showLogs(logs: NamedLog[], isLabelled: boolean, goOn: () => boolean): Promise<void> {
   for (;;) {
     const isLast = !goOn()
     for (const {name, log} of logs) {
       for (const lines of isLast ? log.finish() : log.read()) {
-        if (!process.stdout.write(present(lines, isLabelled ? `${name}: ` : ''))) await once(process.stdout, 'drain')
+        if (!(await tryToPrint(present(lines, isLabelled ? `${name}: ` : '')))) return
       }
     }
     if (isLast) return

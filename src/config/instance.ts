@@ -101,7 +101,11 @@ export function resolveInstance(config: Config, name: string): Instance {
   const missing = instanceNamed(config, name.replace(/(?<=.)\.lua$/, ''))
   const names = listInstances(config).map((instance) => instance.name)
   const nearest = nearestName(missing.name, names)
+  const otherwise =
+    names.length > 0
+      ? 'run `ctl status` to list the instances'
+      : `${config.path} has no instances: name another config with --config, or make one with \`ctl init\``
   throw new UsageError(`there is no instance "${missing.name}": ${missing.script} does not exist`, [
-    nearest === undefined ? 'run `ctl status` to list the instances' : `did you mean "${nearest}"?`,
+    nearest === undefined ? otherwise : `did you mean "${nearest}"?`,
   ])
 }

@@ -11,8 +11,19 @@ const ADVICE: Record<string, string> = {
   EEXIST: 'choose another name, or move the existing one away',
   ENOSPC: 'free some disk space, then run the command again',
   EDQUOT: 'free some disk space or raise the quota, then run the command again',
+  EFBIG: 'raise the limit on the size of files (ulimit -f)',
   EROFS: 'choose a folder on a writable file system',
   EMFILE: 'raise the limit on open files (ulimit -n)',
+}
+
+/** Plain words for the system calls whose names mean nothing to a user. */
+const VERBS: Record<string, string> = {
+  lstat: 'find',
+  mkdir: 'create the folder',
+  mkdtemp: 'create the folder',
+  scandir: 'list the folder',
+  stat: 'find',
+  unlink: 'remove',
 }
 
 /** The errno name, such as `ENOENT`, of a failed system call. */
@@ -24,7 +35,7 @@ export function errorCode(error: unknown): string | undefined {
 export function explainSystemError(error: unknown, action?: string): CtlError | undefined {
   if (!(error instanceof Error) || !('syscall' in error)) return undefined
   const {code = '', errno = 0, syscall = '', path} = error as NodeJS.ErrnoException
-  const reason = getSystemErrorMap().get(errno)?.[1] ?? error.message
-  const attempt = action ?? (path === undefined ? syscall : `${syscall} ${path}`)
+  const reason = code === 'EISDIR' ? 'it is a folder' : (getSystemErrorMap().get(errno)?.[1] ?? error.message)
+  const attempt = action ?? (path === undefined ? syscall : `${VERBS[syscall] ?? syscall} ${path}`)
   return new CtlError(`cannot ${attempt}: ${reason}`, [ADVICE[code] ?? 'mend that, then run the command again'])
 }

@@ -78,9 +78,10 @@ async function resolveInput(path: string, recursive: boolean): Promise<Input[]> 
   if (stats.isDirectory()) {
     const inputs = folderInputs(path, recursive)
     if (inputs.length > 0) return inputs
-    const deeper = !recursive && subfolders(path).length > 0
+    const inner = recursive ? undefined : subfolders(path)[0]
+    const example = inner === undefined ? '' : `, which may be inside this one, such as ${join(path, inner)}`
     throw new CtlError(`there are no log files in ${path}`, [
-      `name the folder that holds an instance's .snap and .xlog files${deeper ? ', which may be inside this one' : ''}`,
+      `name the folder that holds an instance's .snap and .xlog files${example}`,
     ])
   }
   const files = [singleFile(path)]

@@ -7,7 +7,7 @@ import {expect, test} from 'vitest'
 import {isBackupArchive, unpackBackup} from '../../src/backup/archive-reader.js'
 import {writeArchive} from '../../src/backup/archive-writer.js'
 import {copyOfBytes} from '../../src/backup/file-copy.js'
-import {run} from '../support/process.js'
+import {ctlPath, run} from '../support/process.js'
 import {tempDir} from '../support/temp.js'
 
 const SNAP = 'data/00000000000000000000.snap'
@@ -71,6 +71,13 @@ test('an archive that is cut short, or has a changed byte, is damaged', async ()
     writeFileSync(path, bytes)
     await expect(unpackBackup(path)).rejects.toMatchObject({exitCode: 4})
   }
+})
+
+test('an archive that there is no room to unpack is not called damaged', async () => {
+  const {path} = await makeArchive(Buffer.alloc(2 ** 20))
+  const limited = ['-c', 'ulimit -f 1; exec "$@"', 'sh', process.execPath, ctlPath]
+  const {exitCode, stderr} = await run('sh', [...limited, 'verify', path])
+  expect([exitCode, stderr]).toEqual([1, expect.stringMatching(/cannot unpack .*TMPDIR.*: file too large/)])
 })
 
 test('a file that differs from the manifest is named', async () => {

@@ -130,8 +130,8 @@ describe('verify', () => {
 
 test('the commands of the manual run as written', async () => {
   const cwd = tempDir()
-  const data = join(cwd, 'data')
-  mkdirSync(data)
+  const data = join(cwd, 'data/shop')
+  mkdirSync(data, {recursive: true})
   writeLog(data, [rows.space(512, 'orders', ['id']), rows.primaryKey(512, [[0, 'unsigned']])], {kind: 'SNAP'})
   writeLog(data, inserts(50))
   const {stdout} = await runDocsCommands('reading-logs.md', {cwd})

@@ -1,7 +1,8 @@
-import {lstatSync, mkdirSync, writeFileSync} from 'node:fs'
+import {lstatSync, mkdirSync, rmSync, writeFileSync} from 'node:fs'
 import {dirname, join, resolve} from 'node:path'
 import {LOCAL_CONFIG_NAME} from '../../config/find-config.js'
 import {CtlError} from '../../errors/ctl-error.js'
+import {errorCode, explainSystemError} from '../../errors/system-error.js'
 import exampleApp from './example-app.lua'
 import exampleConfig from './example-config.lua'
 
@@ -19,7 +20,13 @@ export function initFolder(folder: string): Initialised {
     throw new CtlError(`${existing} already exists, so nothing was written`, ['name another folder: `ctl init DIR`'])
   }
   mkdirSync(dirname(script), {recursive: true})
-  writeFileSync(script, exampleApp, {flag: 'wx'})
-  writeFileSync(config, exampleConfig, {flag: 'wx'})
+  try {
+    writeFileSync(script, exampleApp, {flag: 'wx'})
+    writeFileSync(config, exampleConfig, {flag: 'wx'})
+  } catch (error) {
+    // What a full disk leaves would stand in the way of the next try.
+    if (errorCode(error) !== 'EEXIST') for (const path of [script, config]) rmSync(path, {force: true})
+    throw explainSystemError(error, `write in ${dirname(config)}`) ?? error
+  }
   return {config, script}
 }
