@@ -17,8 +17,9 @@ const connect = libcFunction('int connect(int fd, const void *address, uint32_t 
 const send = libcFunction('long send(int fd, const void *bytes, size_t length, int flags)')
 
 function socketAddress(server: string): Buffer {
-  if (server.startsWith('unix:'))
+  if (server.startsWith('unix:')) {
     return Buffer.from(`${String.fromCharCode(AF_UNIX)}\0${server.slice('unix:'.length)}\0`)
+  }
   const match = /^(\d+)\.(\d+)\.(\d+)\.(\d+):(\d+)$/.exec(server.replace(/^localhost:/, '127.0.0.1:'))
   const [port = -1, ...host] = match ? [match[5], ...match.slice(1, 5)].map(Number) : []
   if (port < 0 || port > 0xffff || host.some((part) => part > 0xff)) {

@@ -5,10 +5,9 @@ import {resolve} from 'node:path'
 import {CtlError, messageOf} from '../../errors/ctl-error.js'
 import {errorCode, explainSystemError} from '../../errors/system-error.js'
 import {formatAddress, type Address} from '../../iproto/uri.js'
+import {MAX_SOCKET_PATH_BYTES} from '../../system/socket-path.js'
 import {log} from '../log/logger.js'
 
-/** Node would cut a longer path short and listen there. */
-const MAX_SOCKET_PATH_BYTES = 107
 const BACKLOG = 4096
 
 interface Listener {

@@ -24,8 +24,9 @@ const plainChange = new Request()
 /** A bug ends only the request that met it. */
 function asBoxError(thrown: unknown): BoxError {
   if (thrown instanceof BoxError) return thrown
-  if (!(thrown instanceof CtlError))
+  if (!(thrown instanceof CtlError)) {
     log.error(`a request failed unexpectedly: ${(thrown instanceof Error && thrown.stack) || messageOf(thrown)}`)
+  }
   return boxError('SYSTEM', messageOf(thrown))
 }
 

@@ -53,8 +53,9 @@ export class Applier {
     const request = new Request().adopt(row)
     const origin = (request.origin = {replicaId, lsn, timestamp})
     const transaction = (this.unfinished ??= {origin, requests: []})
-    if (transaction.origin.replicaId !== replicaId)
+    if (transaction.origin.replicaId !== replicaId) {
       throw boxError('UNSUPPORTED', 'replication', 'interleaving transactions')
+    }
     transaction.requests.push(request)
     if (!isCommit) return
     this.unfinished = undefined

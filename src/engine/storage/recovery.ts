@@ -81,8 +81,9 @@ export class Recovery {
   applyRow(row: Row): void {
     const {type} = row
     if (type === ChangeType.nop) return
-    if (type < ChangeType.insert || (type > ChangeType.delete && type !== ChangeType.upsert))
+    if (type < ChangeType.insert || (type > ChangeType.delete && type !== ChangeType.upsert)) {
       throw boxError('UNKNOWN_REQUEST_TYPE', type)
+    }
     this.apply(this.request.adopt(row))
   }
 

@@ -45,8 +45,9 @@ class SystemFile implements DiskFile {
   constructor(private readonly fd: number) {}
 
   write(bytes: Buffer, position: number): void {
-    for (let done = 0; done < bytes.length;)
+    for (let done = 0; done < bytes.length;) {
       done += writeSync(this.fd, bytes, done, bytes.length - done, position + done)
+    }
   }
 
   truncate(sizeBytes: number): void {

@@ -54,8 +54,9 @@ export class Retention {
 
   add(vclock: Vclock): void {
     const {signature} = vclock
-    if (this.checkpoints.at(-1)?.signature !== signature)
+    if (this.checkpoints.at(-1)?.signature !== signature) {
       this.checkpoints.push({signature, vclock, references: new Set()})
+    }
   }
 
   /** The position before the oldest row that the logs have. */

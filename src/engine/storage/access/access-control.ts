@@ -60,8 +60,9 @@ export class AccessControl {
     if (!missing) return
     if (missing & Privilege.usage) throw this.denial(userId, Privilege.usage, 'universe', '')
     if (object.ownerId === userId && !(missing & Privilege.create)) return
-    if (missing & ~this.schema.grants.rightsOf(userId).total(type, object.id))
+    if (missing & ~this.schema.grants.rightsOf(userId).total(type, object.id)) {
       throw this.denial(userId, privileges, type, object.name)
+    }
   }
 
   denial(userId: number, privileges: number, type: ObjectType, name: string): BoxError {

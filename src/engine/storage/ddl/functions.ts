@@ -70,8 +70,9 @@ function readFunctionDef(row: SystemRow): FunctionDef {
   const language = LANGUAGES.find((known) => known === languageName.toUpperCase())
   if (!language) throw boxError('FUNCTION_LANGUAGE', languageName, name)
   const traits = row.has(5) ? readTraits(row, failure) : OLD_TRAITS
-  if (language === 'C' && (traits.body || traits.isSandboxed))
+  if (language === 'C' && (traits.body || traits.isSandboxed)) {
     throw failure('body and is_sandboxed options are not compatible with C language')
+  }
   if (traits.isSandboxed && !traits.body) {
     throw failure('is_sandboxed option may be set only for a persistent Lua function (one with a non-empty body)')
   }

@@ -18,8 +18,9 @@ interface Grant {
 function readGrant(row: SystemRow): Grant {
   const type = OBJECT_TYPES.find((known) => known === row.string(2))
   const objectId = row.fields[3] === '' ? EVERY_OBJECT : row.uint(3)
-  if (!type || (type === 'universe' && objectId === EVERY_OBJECT))
+  if (!type || (type === 'universe' && objectId === EVERY_OBJECT)) {
     throw boxError('UNKNOWN_SCHEMA_OBJECT', row.string(2))
+  }
   return {grantorId: row.uint(0), granteeId: row.uint(1), type, objectId, privileges: row.uint(4)}
 }
 
@@ -47,8 +48,9 @@ function checkGrant(context: DdlContext, grant: Grant, action: number): void {
   if (grantor.id !== object.ownerId && grantor.id !== UserId.admin && !isOpenToAll) {
     throw access.denial(grantor.id, action, type, object.name)
   }
-  if (type === 'role' && schema.grants.withRoles(objectId).has(grantee.id))
+  if (type === 'role' && schema.grants.withRoles(objectId).has(grantee.id)) {
     throw boxError('ROLE_LOOP', object.name, grantee.name)
+  }
   if (privileges === 0) throw boxError('GRANT', 'the grant tuple has no privileges')
   if (type === 'universe' && grantee.id === UserId.admin && action === Privilege.revoke) {
     throw boxError('GRANT', "can't revoke universe from the admin user")

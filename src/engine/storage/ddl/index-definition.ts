@@ -33,8 +33,9 @@ type Failure = (reason: string) => BoxError
 
 function checkKey({id, isUnique, parts, functionId}: IndexDef, failure: Failure): void {
   if (functionId !== 0) {
-    if (parts.some((part) => part.path !== undefined))
+    if (parts.some((part) => part.path !== undefined)) {
       throw boxError('FUNC_INDEX_PARTS', 'key parts must not use JSON paths')
+    }
     if (parts.some((part, i) => part.fieldNo !== i)) {
       throw boxError('FUNC_INDEX_PARTS', 'key part numbers must be sequential and first part number must be 1')
     }
@@ -56,8 +57,9 @@ function checkFitsType({type, isUnique, parts, functionId}: IndexDef, failure: F
     if (parts.length > 1) throw failure(`${type} index key can not be multipart`)
     if (isUnique) throw failure(`${type === 'RTREE' ? 'RTREE index' : type} can not be unique`)
     if (type === 'RTREE' && partType !== 'array') throw failure('RTREE index field type must be ARRAY')
-    if (type === 'BITSET' && partType !== 'unsigned' && partType !== 'string')
+    if (type === 'BITSET' && partType !== 'unsigned' && partType !== 'string') {
       throw failure('BITSET index field type must be NUM or STR')
+    }
   }
   if (type !== 'TREE' && parts.some(isMultikey)) throw failure(`${type} index cannot be multikey`)
   if (type !== 'TREE' && functionId !== 0) throw failure(`${type} index can not use a function`)
@@ -70,8 +72,9 @@ export function readIndexDef(row: SystemRow, space: SpaceDef, schema: Schema): I
   const wrongOption = (reason: string) => boxError('WRONG_INDEX_OPTIONS', OPTIONS_FIELD, reason)
   const options = readOptions(row.map(OPTIONS_FIELD), INDEX_OPTIONS, wrongOption)
   const distance = options.distance?.toLowerCase() ?? 'euclid'
-  if (distance !== 'euclid' && distance !== 'manhattan')
+  if (distance !== 'euclid' && distance !== 'manhattan') {
     throw wrongOption("distance must be either 'euclid' or 'manhattan'")
+  }
   const name = row.name(2, 'IDENTIFIER', 'index')
   const failure = (reason: string) => boxError('MODIFY_INDEX', name, space.name, reason)
   const type = INDEX_TYPES.find((known) => known === row.string(3).toUpperCase())

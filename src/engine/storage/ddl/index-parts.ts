@@ -36,11 +36,13 @@ function readMapPart(value: Value, ordinal: number, schema: Schema): PartDef {
   const options = readOptions(value, PART_OPTIONS, wrong)
   const type = parseFieldType(options.type ?? '')
   if (!type) throw wrong('index part: unknown field type')
-  if (options.collation && type !== 'string' && type !== 'scalar')
+  if (options.collation && type !== 'string' && type !== 'scalar') {
     throw wrong('collation is reasonable only for string and scalar parts')
+  }
   const isNullable = options.is_nullable ?? false
-  if (checkNullableAction(options.nullable_action, isNullable))
+  if (checkNullableAction(options.nullable_action, isNullable)) {
     throw wrong('index part: conflicting nullability and nullable action properties')
+  }
   const collation = options.collation ? schema.collations.get(options.collation) : undefined
   if (options.collation && !collation) throw wrong('collation was not found by ID')
   return {
@@ -63,8 +65,9 @@ function checkPaths(parts: readonly PartDef[]): void {
     if (star < 0) return
     const array = JSON.stringify([fieldNo, ...steps.slice(0, star)])
     if (array !== (sharedArray ??= array)) throw wrong('incompatable multikey index path')
-    if (star !== steps.lastIndexOf(ANY_INDEX))
+    if (star !== steps.lastIndexOf(ANY_INDEX)) {
       throw wrong('no more than one array index placeholder [*] is allowed in JSON path')
+    }
   })
 }
 

@@ -46,8 +46,9 @@ export function applyClusterRow(context: DdlContext): void {
   if (id === 0) throw boxError('UNUSED_67', id)
   if (id >= MAX_REPLICAS) throw boxError('REPLICA_MAX', id)
   const before = schema.replicas.get(id)
-  if (oldRow && before === schema.instanceUuid && !context.isReplayed)
+  if (oldRow && before === schema.instanceUuid && !context.isReplayed) {
     throw boxError('LOCAL_INSTANCE_ID_IS_READ_ONLY', id)
+  }
   const after = newRow && readUuid(newRow, 1)
   if (oldRow && newRow && before !== after) throw boxError('UNSUPPORTED', 'Space _cluster', 'updates of instance uuid')
   context.assign(before, after, (uuid) => {

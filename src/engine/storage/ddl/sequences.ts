@@ -59,8 +59,9 @@ export function checkSequencePart(space: SpaceDef, primary: IndexDef, link: Sequ
   const failure = (reason: string) => boxError('MODIFY_INDEX', primary.name, space.name, reason)
   const part = primary.parts.find((candidate) => placeOf(candidate) === placeOf(link))
   if (!part) throw failure('sequence field must be a part of the index')
-  if (part.type !== 'unsigned' && part.type !== 'integer')
+  if (part.type !== 'unsigned' && part.type !== 'integer') {
     throw failure('sequence cannot be used with a non-integer key')
+  }
 }
 
 function readLink(row: SystemRow, space: Space): SequenceLink {
@@ -77,8 +78,9 @@ export function applySpaceSequenceRow(context: DdlContext): void {
   const {userId} = context.caller
   const space = schema.requireSpace(row.uint(0))
   const sequence = schema.sequences.require(row.uint(1))
-  if (oldRow && newRow && !context.isReplayed && oldRow.has(3))
+  if (oldRow && newRow && !context.isReplayed && oldRow.has(3)) {
     throw boxError('UNSUPPORTED', 'space "_space_sequence"', 'update')
+  }
   const needed = row.boolean(2) ? [newRow ? Privilege.create : Privilege.drop] : [Privilege.read, Privilege.write]
   for (const privilege of needed) access.checkObject(userId, 'sequence', sequence, privilege)
   access.checkObject(userId, 'space', space.def, Privilege.alter)
@@ -86,8 +88,9 @@ export function applySpaceSequenceRow(context: DdlContext): void {
   const users = [...schema.spaces.values()].filter(
     (other) => other !== space && other.sequence?.sequenceId === sequence.id,
   )
-  if (link && users.some((other) => other.sequence!.isGenerated))
+  if (link && users.some((other) => other.sequence!.isGenerated)) {
     throw boxError('ALTER_SPACE', space.def.name, 'can not attach generated sequence')
+  }
   context.assign(space.sequence, link, (value) => {
     space.sequence = value
     schema.announce('space', space.def.id)

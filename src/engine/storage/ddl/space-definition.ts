@@ -41,8 +41,9 @@ function readField(value: Value, ordinal: number, schema: Schema, failure: (reas
   if (problem) throw wrong('has conflicting nullability and nullable action properties')
   if (options.default !== undefined) throw new UnsupportedFeatureError(`SQL default values (field '${name}')`)
   if (!options.collation) return {name, type, isNullable, collation: undefined}
-  if (!['string', 'scalar', 'any'].includes(type))
+  if (!['string', 'scalar', 'any'].includes(type)) {
     throw failure('collation is reasonable only for string, scalar and any fields')
+  }
   const collation = schema.collations.get(options.collation)
   if (!collation) throw boxError('WRONG_COLLATION_OPTIONS', ordinal, 'collation was not found by ID')
   return {name, type, isNullable, collation}
@@ -75,8 +76,9 @@ export function readSpaceDef(row: SystemRow, schema: Schema, older: SpaceDef | u
   if (id === 0) throw failure('space id 0 is reserved')
   const fieldCount = row.uint(4)
   const fields = readFields(row.array(6), schema, failure)
-  if (fieldCount !== 0 && fieldCount < fields.length)
+  if (fieldCount !== 0 && fieldCount < fields.length) {
     throw failure('exact_field_count must be either 0 or >= formatted field count')
+  }
   const options = readOptions(row.map(OPTIONS_FIELD), SPACE_OPTIONS, (reason) =>
     boxError('WRONG_SPACE_OPTIONS', OPTIONS_FIELD, reason),
   )

@@ -35,8 +35,9 @@ export function applySpaceRow(context: DdlContext): void {
   }
   const failure = (reason: string) => boxError('ALTER_SPACE', space.def.name, reason)
   if (def.isLocal !== space.def.isLocal) throw failure('replication group is immutable')
-  if (def.isTemporary !== space.def.isTemporary && space.sizeBytes > 0)
+  if (def.isTemporary !== space.def.isTemporary && space.sizeBytes > 0) {
     throw failure('can not switch temporary flag on a non-empty space')
+  }
   alterSpace(context, space, def, indexDefsOf(space))
 }
 

@@ -31,8 +31,9 @@ function readArray(cursor: Cursor, depth: number): Value[] {
 
 function readMap(cursor: Cursor, depth: number): ValueMap {
   const pairs: ValueMap = new Map()
-  for (let left = cursor.readMapLength(); left > 0; left--)
+  for (let left = cursor.readMapLength(); left > 0; left--) {
     pairs.set(readValue(cursor, depth), readValue(cursor, depth))
+  }
   return pairs
 }
 

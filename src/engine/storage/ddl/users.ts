@@ -17,8 +17,9 @@ function readPasswordHash(row: SystemRow, user: Omit<UserDef, 'passwordHash'>): 
   if (user.type === 'role') throw boxError('CREATE_ROLE', user.name, 'authentication data can not be set for a role')
   const hash = auth.get('chap-sha1')
   if (hash === undefined || hash === '') return undefined
-  if (typeof hash !== 'string' || hash.length !== BASE64_HASH_LENGTH)
+  if (typeof hash !== 'string' || hash.length !== BASE64_HASH_LENGTH) {
     throw boxError('CREATE_USER', user.name, 'invalid user password')
+  }
   if (user.id === UserId.guest && hash !== EMPTY_PASSWORD_HASH) throw boxError('GUEST_USER_PASSWORD')
   return Buffer.from(hash, 'base64')
 }

@@ -48,8 +48,9 @@ export function runBeforeReplace(statement: Statement, request: Request, caller:
   const {space} = statement
   const preview = new Statement(space, request.type)
   preview.oldTuple = findOldTuple(space, request)
-  if (preview.oldTuple === NO_TUPLE && (request.type === ChangeType.update || request.type === ChangeType.delete))
+  if (preview.oldTuple === NO_TUPLE && (request.type === ChangeType.update || request.type === ChangeType.delete)) {
     return request
+  }
   const borrowed: TupleRef[] = []
   const borrow = (tuple: Buffer | null | undefined) =>
     tuple ? borrowed[borrowed.push(space.store.addUnmetered(tuple, 0, tuple.length)) - 1]! : NO_TUPLE

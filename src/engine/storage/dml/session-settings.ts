@@ -84,6 +84,7 @@ function nameOf(tuple: Buffer): string {
 function checkValue(name: string, value: Buffer): void {
   const type = typeof DEFAULTS[name] === 'string' ? 'string' : 'boolean'
   if (typeAt(value, 0) !== MpType[type]) throw boxError('SESSION_SETTING_INVALID_VALUE', name, type)
-  if (type === 'string' && !['memtx', 'vinyl'].includes(stringAt(value, 0)))
+  if (type === 'string' && !['memtx', 'vinyl'].includes(stringAt(value, 0))) {
     throw boxError('NO_SUCH_ENGINE', stringAt(value, 0))
+  }
 }

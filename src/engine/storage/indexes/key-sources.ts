@@ -56,8 +56,9 @@ export function functionSource(owner: IndexOwner, def: IndexDef, functions: KeyF
     boxError(name, def.name, owner.def.name, reason)
 
   function checkedKey(bytes: Buffer, key: number): Buffer {
-    if (typeAt(bytes, key) !== MpType.array)
+    if (typeAt(bytes, key) !== MpType.array) {
       throw failure('FUNC_INDEX_FORMAT', 'supplied key type is invalid: expected array')
+    }
     try {
       keyDef.validateFullKey(bytes, key)
     } catch (error) {
@@ -77,8 +78,9 @@ export function functionSource(owner: IndexOwner, def: IndexDef, functions: KeyF
     if (itemCount(results, 0) !== 1) throw failure('FUNC_INDEX_FORMAT', 'to many values were returned')
     const result = firstItem(results, 0)
     if (!func.isMultikey) return [checkedKey(results, result)]
-    if (typeAt(results, result) !== MpType.array)
+    if (typeAt(results, result) !== MpType.array) {
       throw failure('FUNC_INDEX_FORMAT', "a multikey function mustn't return a scalar")
+    }
     return elementOffsets(results, result).map((key) => checkedKey(results, key))
   }
 }

@@ -48,8 +48,9 @@ class RTreeNode {
   splitInto(sibling: RTreeNode): void {
     const bounds = this.bounds()
     let axis = 0
-    for (let i = 2; i < this.width; i += 2)
+    for (let i = 2; i < this.width; i += 2) {
       if (bounds[i + 1]! - bounds[i]! > bounds[axis + 1]! - bounds[axis]!) axis = i
+    }
     const entries = this.items.splice(0).map((item, slot) => ({item, box: this.box(slot).slice()}))
     entries.sort((a, b) => a.box[axis]! + a.box[axis + 1]! - b.box[axis]! - b.box[axis + 1]!)
     entries.forEach(({item, box}, i) => (i < entries.length / 2 ? this : sibling).add(box, item))
@@ -106,10 +107,13 @@ export class RTree {
   *nearest(key: Rectangle, isManhattan: boolean): Generator<number, void> {
     const queue = new MinHeap<number | RTreeNode>()
     for (let next: number | RTreeNode | undefined = this.root; next !== undefined; next = queue.pop()) {
-      if (typeof next === 'number') yield next
-      else
-        for (const [slot, item] of next.items.entries())
+      if (typeof next === 'number') {
+        yield next
+      } else {
+        for (const [slot, item] of next.items.entries()) {
           queue.push(distance(next.boxes, slot * this.width, key, isManhattan), item)
+        }
+      }
     }
   }
 

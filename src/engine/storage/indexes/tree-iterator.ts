@@ -41,8 +41,9 @@ export class TreeIterator implements TupleIterator {
     const slot = this.isReverse ? --this.slot : this.slot++
     const entry = leaf.values[slot]!
     const {key} = this
-    if (!key || this.type > IteratorType.REQ || (leaf.hints[slot] === key.hint && key.compareTied(entry) === 0))
+    if (!key || this.type > IteratorType.REQ || (leaf.hints[slot] === key.hint && key.compareTied(entry) === 0)) {
       return entry
+    }
     this.leaf = undefined
     return NO_TUPLE
   }

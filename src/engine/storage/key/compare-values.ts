@@ -71,8 +71,9 @@ function compareBytes(a: Buffer, aStart: number, aLength: number, b: Buffer, bSt
 
 /** NaN equals itself and sorts before every other number. */
 function compareNumbers(a: Buffer, aPos: number, b: Buffer, bPos: number): number {
-  if (typeAt(a, aPos) === MpType.extension || typeAt(b, bPos) === MpType.extension)
+  if (typeAt(a, aPos) === MpType.extension || typeAt(b, bPos) === MpType.extension) {
     return compareAsDecimals(a, aPos, b, bPos)
+  }
   const x = numberAt(a, aPos)
   const y = numberAt(b, bPos)
   if (x < y) return -1

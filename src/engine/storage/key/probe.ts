@@ -81,8 +81,9 @@ export class Probe {
     this.partCount = partCount
     if (this.hashesParts) {
       let hash = 0x811c9dc5 | 0
-      for (let i = 0; i < partCount; i++)
+      for (let i = 0; i < partCount; i++) {
         hash = mixHash(hash, bytes, this.positions[i]!, parts[i]!.collate !== undefined)
+      }
       this.hint = hash
     } else this.hint = orderHint(bytes, this.positions[0]!, parts[0]!.collate !== undefined)
     this.settledParts = this.startsWithInteger && Math.abs(this.hint) <= Number.MAX_SAFE_INTEGER ? 1 : 0

@@ -8,7 +8,9 @@ export function copyBytes(
   target: Uint8Array,
   targetStart: number,
 ): void {
-  if (end - start <= SHORT_COPY_BYTES)
+  if (end - start <= SHORT_COPY_BYTES) {
     for (let from = start, to = targetStart; from < end;) target[to++] = source[from++]!
-  else target.set(new Uint8Array(source.buffer, source.byteOffset + start, end - start), targetStart)
+  } else {
+    target.set(new Uint8Array(source.buffer, source.byteOffset + start, end - start), targetStart)
+  }
 }

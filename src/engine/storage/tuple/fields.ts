@@ -112,8 +112,9 @@ export function keyMatches(bytes: Buffer, pos: number, step: PathStep): boolean 
   const length = contentLength(bytes, pos)
   if (length !== step.length) return length > step.length && !/^[ -~]*$/.test(step) && stringAt(bytes, pos) === step
   const start = contentStart(bytes, pos)
-  for (let i = 0; i < length; i++)
+  for (let i = 0; i < length; i++) {
     if (bytes[start + i] !== step.charCodeAt(i) || bytes[start + i]! >= 0x80) return false
+  }
   return true
 }
 

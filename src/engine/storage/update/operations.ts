@@ -120,8 +120,9 @@ function checkArgument(op: Operation): void {
 }
 
 function readCode(bytes: Buffer, start: number, ordinal: number): string {
-  if (typeAt(bytes, start) !== MpType.array)
+  if (typeAt(bytes, start) !== MpType.array) {
     throw boxError('ILLEGAL_PARAMS', 'update operation must be an array {op,..}')
+  }
   const count = itemCount(bytes, start)
   if (count === 0) throw boxError('ILLEGAL_PARAMS', 'update operation must be an array {op,..}, got empty array')
   const pos = firstItem(bytes, start)
