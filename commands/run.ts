@@ -9,7 +9,7 @@ export default class Run extends BaseCommand {
     'Works as `tarantool SCRIPT` does, and reads no config. Everything after SCRIPT goes to the script, in `arg`. ' +
     'The process ends with the script, unless that called `box.cfg` or left fibers behind; an error exits 1. ' +
     'With no SCRIPT it gives a local prompt.'
-  static override examples = ['ctl run migrate.lua --dry-run', 'ctl run', 'ctl run - < report.lua']
+  static override examples = ['ctl run import.lua users.csv', 'ctl run', 'ctl run - < report.lua']
   static override strict = false
   static override args = {
     script: Args.string({description: 'Lua file, then its arguments; - is standard input'}),

@@ -15,7 +15,7 @@ import {RecordingFollower} from '../src/replay/tail/recording.js'
 const PRINTING_ONLY = Object.keys({...filterFlags, ...formatFlags}).filter((name) => name !== 'to' && name !== 'until')
 
 export default class Tail extends BaseCommand {
-  static override summary = "Stream a server's changes as they commit, or keep a folder up to date with them"
+  static override summary = "Stream a server's changes as they commit, to stdout or a folder"
   static override description = `Connects as an anonymous replica, which registers nothing on the server; the user needs the role \`replication\`. It prints from the present on, or from \`--from\` or \`--since\`, with the filters and formats of \`ctl cat\`.
 
 With \`--out\` it writes a snapshot and logs instead, as a continuous backup, and resumes where the folder ends. It reconnects by itself, and exits 4 if the server no longer has the rows that it needs.`

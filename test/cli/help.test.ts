@@ -30,7 +30,7 @@ test.each(definitions)(
 )
 
 test('help for a command shows its flags and examples', async () => {
-  expect((await ctl(['stop', 'app', '-h'])).stdout).toMatch(/^Stop [^]*--force [^]*EXAMPLES\n {2}ctl stop/)
+  expect((await ctl(['stop', 'app', '-h'])).stdout).toMatch(/^Stop [^]*--force [^]*EXAMPLES\n[^]*^ {2}ctl stop/m)
 })
 
 test.each([

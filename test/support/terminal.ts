@@ -18,7 +18,7 @@ export async function openTerminal(command: string[], options = {}) {
   return {
     screen,
     /** tmux reads a final semicolon as the end of its own command. */
-    type: (text: string) => tmux('send-keys', '-l', text.replace(/;$/, '\\;')),
+    type: (text: string) => tmux('send-keys', '-l', '--', text.replace(/;$/, '\\;')),
     press: (...keys: string[]) => tmux('send-keys', ...keys),
     shows: (pattern: RegExp) =>
       waitFor(async () => {

@@ -23,7 +23,16 @@ function shape(value)
     return types
 end
 
+-- Tarantool removes old logs in the background.
+local function await_collection()
+    local fio, fiber = require('fio'), require('fiber')
+    local give_up_at = fiber.clock() + 20
+    local function is_old(path) return tonumber(path:sub(1, 20)) < box.info.gc().signature end
+    while require('fun').any(is_old, fio.glob('0*.xlog')) and fiber.clock() < give_up_at do fiber.sleep(0.005) end
+end
+
 function files()
+    await_collection()
     local paths = require('fio').glob('0*')
     table.sort(paths)
     return (table.concat(paths, ' '):gsub('0+(%d)', '%1'):gsub('%.inprogress', ''))
