@@ -27,11 +27,18 @@ function generate(): Map<string, string> {
 }
 
 const pages = generate()
+// npm installs only the pages that package.json names one by one.
+const manifestPath = join(installRoot, 'package.json')
+const manifest = readFileSync(manifestPath, 'utf8')
+const man = [...pages.keys()].map((name) => `man/${name}`)
+const freshManifest = `${JSON.stringify({...(JSON.parse(manifest) as object), man}, undefined, 2)}\n`
+
 if (process.argv.includes('--check')) {
   const present = new Map(readdirSync(manDir).map((name) => [name, readFileSync(join(manDir, name), 'utf8')]))
   const stale = [...new Set([...pages.keys(), ...present.keys()])].filter(
     (name) => pages.get(name) !== present.get(name),
   )
+  if (manifest !== freshManifest) stale.push('the list in package.json')
   if (stale.length > 0) {
     console.error(`stale man pages: ${stale.join(', ')}\n  try: npm run man`)
     process.exitCode = 1
@@ -39,5 +46,6 @@ if (process.argv.includes('--check')) {
 } else {
   rmSync(manDir, {recursive: true, force: true})
   mkdirSync(manDir)
+  writeFileSync(manifestPath, freshManifest)
   for (const [name, roff] of pages) writeFileSync(join(manDir, name), roff)
 }
