@@ -69,7 +69,7 @@ A transaction applies whole or not at all. On an error or Ctrl-C, play stops wit
     const options = {paths: args.path, filter, mappings, onConflict, dryRun, resume, argv: this.argv}
     const {report, failure} = await withProgress((progress) => play(target, {...options, progress}))
     this.log(escapeControls(formatPlayReport(report, onConflict).join('\n')))
-    if (!failure && report.rows === 0 && resume === undefined) {
+    if (!failure && report.rows === 0 && resume !== 'auto') {
       warn('no row was chosen: `ctl cat --summary` shows the spaces, LSNs and times that the files hold')
     }
     if (!failure) return report

@@ -2,7 +2,7 @@ import type {State, Status} from '../instance/status.js'
 import {formatColumns} from './columns.js'
 import {escapeControls, paint} from './output.js'
 
-const HEADINGS = ['INSTANCE', 'STATE', 'ENGINE', 'PID', 'UPTIME', 'LISTEN', 'READ-ONLY', 'LSN', 'MEMORY']
+const HEADINGS = ['INSTANCE', 'STATE', 'ENGINE', 'PID', 'UPTIME', 'LISTEN', 'MODE', 'LSN', 'MEMORY']
 const STATE_COLUMN = 1
 const COLOURS = {running: 'green', loading: 'yellow', stopped: 'dim', dead: 'red', 'not answering': 'red'} as const
 
@@ -51,7 +51,7 @@ export function formatStatusTable(statuses: Status[]): string {
       ifKnown(status.pid, String),
       ifKnown(status.uptimeSeconds, formatUptime),
       status.listen,
-      ifKnown(status.readOnly, (readOnly) => (readOnly ? 'yes' : 'no')),
+      ifKnown(status.readOnly, (readOnly) => (readOnly ? 'ro' : 'rw')),
       ifKnown(status.lsn, String),
       ifKnown(status.memoryBytes, formatMemory),
     ].map((cell) => cell ?? '-'),

@@ -52,7 +52,7 @@ describeOnBothEngines('status', (engine) => {
       'PID',
       'UPTIME',
       'LISTEN',
-      'READ-ONLY',
+      'MODE',
       'LSN',
       'MEMORY',
     ])
@@ -65,7 +65,7 @@ describeOnBothEngines('status', (engine) => {
       String(status.pid),
       uptime,
       listen,
-      'yes',
+      'ro',
       String(lsn),
       memory,
     ])
