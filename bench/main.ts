@@ -3,6 +3,7 @@ import {mkdtempSync, rmSync} from 'node:fs'
 import {cpus, tmpdir} from 'node:os'
 import {join} from 'node:path'
 import {parseArgs} from 'node:util'
+import {benchGrowth} from './growth.js'
 import {benchLifecycle} from './lifecycle.js'
 import type {Bench} from './measure.js'
 import {benchPlaying} from './playing.js'
@@ -18,6 +19,7 @@ const PARTS = new Map<string, (bench: Bench) => Promise<void>>([
   ['serving', benchServing],
   ['recovery', benchRecovery],
   ['lua', benchLua],
+  ['growth', benchGrowth],
 ])
 
 const {values, positionals} = parseArgs({

@@ -37,9 +37,9 @@ export function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1]!
 }
 
-/** Runs a whole process under GNU time, with its output in the file `stdout` of `cwd`. Throws unless it exits 0. */
-export function measureOnce(command: CommandLine, cwd: string): Cost {
-  const output = openSync(join(cwd, 'stdout'), 'w')
+/** Runs a whole process under GNU time, with its output in a file. Throws unless it exits 0. */
+export function measureOnce(command: CommandLine, cwd: string, outputPath = join(cwd, 'stdout')): Cost {
+  const output = openSync(outputPath, 'w')
   const peakFile = join(cwd, 'peak')
   const startMs = performance.now()
   const result = spawnSync('/usr/bin/time', ['-f', '%M', '-o', peakFile, ...command], {

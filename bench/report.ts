@@ -10,7 +10,7 @@ export interface Line {
   met?: boolean
 }
 
-function formatCost({seconds, peakMb}: Cost): string {
+export function formatCost({seconds, peakMb}: Cost): string {
   return `${seconds < 1 ? `${(seconds * 1000).toFixed(0)} ms` : `${seconds.toFixed(2)} s`}, ${peakMb.toFixed(0)} MB`
 }
 

@@ -5,7 +5,7 @@ import {BareConfig} from './bare-config.js'
 import type {BaseCommand} from './base-command.js'
 import {defineAll, defineCommand, type CommandTable} from './definitions.js'
 import {HelpPage} from './help.js'
-import {exitQuietlyOnClosedPipe} from './output.js'
+import {surviveLostOutput} from './output.js'
 import {reportFailure} from './report-failure.js'
 
 export type {CommandTable}
@@ -44,7 +44,7 @@ async function runCommand(commands: CommandTable, id: string, argv: string[]): P
 
 /** Runs one command line and sets the exit code. */
 export async function dispatch(commands: CommandTable, [id = 'help', ...argv]: string[]): Promise<void> {
-  exitQuietlyOnClosedPipe()
+  surviveLostOutput()
   try {
     if (['--version', '-V', 'version'].includes(id)) process.stdout.write(`ctl ${packageJson.version}\n`)
     else if (id === 'help' || HELP_FLAGS.includes(id)) await showHelp(commands, argv[0])

@@ -39,7 +39,7 @@ export function warn(message: string): void {
  * Lets a command finish its work when its output cannot be written, so that `restart --all | head -1` is not left half
  * done. A reader that has seen enough is no failure; any other failed write is reported at the exit.
  */
-export function exitQuietlyOnClosedPipe(): void {
+export function surviveLostOutput(): void {
   let failure: NodeJS.ErrnoException | undefined
   process.stderr.on('error', () => undefined)
   // oclif's own listener throws.
