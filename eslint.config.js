@@ -44,6 +44,7 @@ export default tseslint.config(
     rules: {
       'import-x/no-restricted-paths': ['error', {zones: importDirection}],
       'import-x/no-cycle': ['error', {ignoreExternal: true}],
+      curly: ['error', 'multi-line'],
       'max-lines': ['error', {max: 450, skipBlankLines: true}],
       // Byte-level code indexes buffers whose bounds it has just checked.
       '@typescript-eslint/no-non-null-assertion': 'off',

@@ -13,8 +13,9 @@ export const lsnsAndStrings: Essence = (line) => line.match(/(?<=lsn: )\d+|(cust
 const DOUBLE_TOLERANCE = 1e-13
 
 function isSame(ours: unknown, peer: unknown): boolean {
-  if (typeof ours === 'number' && typeof peer === 'number')
+  if (typeof ours === 'number' && typeof peer === 'number') {
     return Math.abs(ours - peer) <= Math.abs(ours) * DOUBLE_TOLERANCE
+  }
   if (typeof ours !== 'object' || typeof peer !== 'object' || !ours || !peer) return ours === peer
   const entries = Object.entries(ours)
   return (

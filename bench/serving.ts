@@ -43,6 +43,8 @@ export async function benchServing(bench: Bench): Promise<void> {
     const dir = folderWith(bench, fullSnap)
     return withServer(engine, dir, async (server) => {
       for (const {batches, snapshots, [engine]: loads} of cases) {
+        // A server runs for long, so neither side is timed on its first requests of a kind.
+        if (!snapshots) await runLoad(server.socket, batches)
         const work = () => runLoad(server.socket, batches)
         loads.push(await (snapshots ? duringSnapshots(server, work) : work()))
       }

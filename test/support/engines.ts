@@ -12,9 +12,11 @@ export function findProgram(name: string): string | undefined {
 
 /** A suite that needs something from outside the project. Without it the suite says so and is skipped, except in CI. */
 export function describeIf(available: boolean, need: string, title: string, suite: () => void): void {
-  if (available) describe(title, suite)
-  else if (process.env.CTL_TEST_REQUIRE_ALL) throw new Error(`"${title}" needs ${need}, which is missing`)
-  else describe.skip(`${title} (skipped: needs ${need})`, suite)
+  if (available) return void describe(title, suite)
+  if (process.env.CTL_TEST_REQUIRE_ALL) throw new Error(`"${title}" needs ${need}, which is missing`)
+  // The default reporter only counts what is skipped.
+  process.stderr.write(`skipped, as it needs ${need}: ${title}\n`)
+  describe.skip(title, suite)
 }
 
 export function describeWithTarantool(title: string, suite: () => void): void {

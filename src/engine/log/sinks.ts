@@ -3,6 +3,7 @@ import {createRequire} from 'node:module'
 import {resolve} from 'node:path'
 import type * as ChildProcess from 'node:child_process'
 import {errorCode} from '../../errors/system-error.js'
+import {sleepSync} from '../../system/blocking-io.js'
 import {lastSystemError, libcFunction} from '../../system/libc.js'
 
 /** Where finished lines go. */
@@ -29,7 +30,7 @@ function writeLine(fd: number, line: Buffer, mayDrop: boolean): void {
     } catch (error) {
       // A line that was begun is finished, or it would run into the next one.
       if (errorCode(error) !== 'EAGAIN' || (mayDrop && written === 0)) return
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_MS)
+      sleepSync(RETRY_MS)
     }
   }
 }

@@ -21,7 +21,7 @@ export const SQL_BUILTINS: ReadonlySet<string> = new Set(NAMES.filter((name) => 
 const CREATED = '2019-12-29 17:52:51'
 
 /** The fields of a `_func` row that follow the language. */
-export function functionTraits(body = '', parameters: string[] = [], exports = ['LUA']): unknown[] {
+function functionTraits(body = '', parameters: string[] = [], exports = ['LUA']): unknown[] {
   return [body, 'function', parameters, 'any', 'none', 'none', false, false, true, exports, {}, '', CREATED, CREATED]
 }
 
