@@ -59,3 +59,11 @@ s:drop() return v.y
 require('json').encode(v), require('yaml').encode({v}), require('msgpack').encode(u), require('msgpack').decode(require('msgpack').encode({v}))
 d = new({require('decimal').new('1.50'), require('uuid').fromstr('11111111-2222-4333-8444-555555555555')}) return d[1], d[2], type(d[1]), d:update({{'+', 1, 1}})[1]
 ]==])
+
+case.lines[=[
+    box.tuple.new{1, {b = {1, 2}}}:update{{'=', '[2].b[2]', 7}, {'=', '[2].b', 8}}
+    box.tuple.new{1, {b = {x = 1}}}:update{{'=', '[2].b.x', 7}, {'=', '[2].b', 8}}
+    box.tuple.new{1, {{x = 1}}}:update{{'=', '[2][1].x', 7}, {'=', '[2][1]', 8}}
+    box.tuple.new{1, {{1, 2}}}:update{{'=', '[2][1][2]', 7}, {'=', '[2][1]', 8}}
+    box.tuple.new{1, {b = {{x = 1}}}}:update{{'=', '[2].b[1].x', 7}, {'=', '[2].b', 8}}
+]=]

@@ -72,7 +72,8 @@ function applyWithin(value: Draft | undefined, op: Operation, depth: number): vo
   const container = value.container ?? open(value, step, op, isLast)
   if (container.onlyStep !== undefined && !container.isFork) {
     if (step !== container.onlyStep) container.isFork = true
-    else if (isLast) throw op.failure(container.onlyStepWasLast ? DOUBLE_UPDATE : overlapReason(container))
+    else if (isLast)
+      throw op.failure(container.onlyStepWasLast ? DOUBLE_UPDATE : overlapReason(container.child(step, op)))
   }
   if (isLast) container.apply(step, op)
   else applyWithin(container.child(step, op), op, depth + 1)
@@ -81,8 +82,9 @@ function applyWithin(value: Draft | undefined, op: Operation, depth: number): vo
   value.container = container
 }
 
-function overlapReason(container: Container): string {
-  return container instanceof MapDraft
+/** Tarantool words it by the kind of value that the earlier operation went into. */
+function overlapReason(entered: Draft | undefined): string {
+  return entered?.container instanceof MapDraft
     ? 'can not update map by non-string key'
     : 'can not update array by non-integer index'
 }
