@@ -72,8 +72,9 @@ function applyWithin(value: Draft | undefined, op: Operation, depth: number): vo
   const container = value.container ?? open(value, step, op, isLast)
   if (container.onlyStep !== undefined && !container.isFork) {
     if (step !== container.onlyStep) container.isFork = true
-    else if (isLast)
+    else if (isLast) {
       throw op.failure(container.onlyStepWasLast ? DOUBLE_UPDATE : overlapReason(container.child(step, op)))
+    }
   }
   if (isLast) container.apply(step, op)
   else applyWithin(container.child(step, op), op, depth + 1)
