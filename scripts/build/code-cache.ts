@@ -1,4 +1,5 @@
 import {spawnSync} from 'node:child_process'
+import {createHash} from 'node:crypto'
 import {mkdtempSync, readFileSync, rmSync, writeFileSync} from 'node:fs'
 import {tmpdir} from 'node:os'
 import {join} from 'node:path'
@@ -18,11 +19,10 @@ const rehearsals = (here: string): [program: string, ...args: string[]][] => [
 export function wrapProgram(dist: string, name: string): void {
   const escape = (character: string) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
   const code = readFileSync(join(dist, `${name}.cjs`), 'utf8').replace(/[\x80-\uffff]/g, escape)
-  writeFileSync(join(dist, `${name}.bundle.js`), `(function (module, require, __filename, __dirname) {${code}\n})`)
-  writeFileSync(
-    join(dist, `${name}.cjs`),
-    `module.exports = require('./load-program.cjs').loadProgram('${name}').run()\n`,
-  )
+  const digest = createHash('sha256').update(code).digest('hex')
+  const wrapped = `//${digest}\n(function (module, require, __filename, __dirname) {${code}\n})`
+  writeFileSync(join(dist, `${name}.bundle.js`), wrapped)
+  writeFileSync(join(dist, `${name}.cjs`), `module.exports = require('./load-program.cjs').loadProgram('${name}')\n`)
 }
 
 /** Writes dist/NAME.cache for both programs. Without one a program only starts more slowly, so failure is a warning. */

@@ -1,32 +1,27 @@
-import {existsSync, readFileSync} from 'node:fs'
+import {readFileSync} from 'node:fs'
 import {createRequire} from 'node:module'
 import {dirname} from 'node:path'
 import {Script} from 'node:vm'
+import {BytecodeCache} from './bytecode-cache.js'
 import {builtFile} from './installation.js'
 
 type ModuleBody = (module: object, require: NodeJS.Require, filename: string, dirname: string) => void
 
-export interface Program {
-  script: Script
-  /** Evaluates the bundle and returns its exports. */
-  run(): unknown
-}
+/** A bundle's first line is a comment with its digest. */
+const DIGEST_LINE_LENGTH = 66
 
 /**
- * Compiles a bundle with the bytecode that the build kept for it, which takes a third off a short command.
- * Another version of Node rejects that bytecode, and compiles as usual.
+ * Evaluates a bundle and returns its exports. Saved bytecode takes a third off a short command. Where there is none
+ * for this binary, the process saves its own as it exits; `alwaysSave` adds to what there is.
  */
-export function loadProgram(name: string): Program {
+export function loadProgram(name: string, alwaysSave = false): unknown {
   const filename = builtFile(`${name}.bundle.js`)
-  const cachePath = builtFile(`${name}.cache`)
-  const cachedData = existsSync(cachePath) ? readFileSync(cachePath) : undefined
-  const script = new Script(readFileSync(filename, 'latin1'), {filename, cachedData})
-  return {
-    script,
-    run() {
-      const module = {exports: {}}
-      ;(script.runInThisContext() as ModuleBody)(module, createRequire(filename), filename, dirname(filename))
-      return module.exports
-    },
-  }
+  const source = readFileSync(filename, 'latin1')
+  const cache = new BytecodeCache(builtFile(`${name}.cache`), `${source.slice(0, DIGEST_LINE_LENGTH)} ${source.length}`)
+  const cachedData = cache.read()
+  const script = new Script(source, {filename, cachedData})
+  if (!cachedData || alwaysSave) process.on('exit', () => cache.write(() => script.createCachedData()))
+  const module = {exports: {}}
+  ;(script.runInThisContext() as ModuleBody)(module, createRequire(filename), filename, dirname(filename))
+  return module.exports
 }

@@ -1,10 +1,10 @@
 import {existsSync, mkdirSync, readdirSync, rmSync, symlinkSync} from 'node:fs'
 import {join} from 'node:path'
-import {expect, onTestFinished, test} from 'vitest'
+import {beforeAll, expect, onTestFinished, test} from 'vitest'
 import {describeIf} from '../support/engines.js'
 import {cleanEnv, projectRoot, run} from '../support/process.js'
 import {serversIn} from '../support/site.js'
-import {tempDir} from '../support/temp.js'
+import {makeTempDir, removeDir, tempDir} from '../support/temp.js'
 
 const TIMEOUT_MS = 400_000
 
@@ -35,12 +35,17 @@ async function installAndStart(dir: string, ...source: string[]) {
 
 // These install the last commit, with packages from the registry, so only CI runs them.
 describeIf(Boolean(process.env.CTL_TEST_REQUIRE_ALL), 'CTL_TEST_REQUIRE_ALL=1 and a registry', 'the package', () => {
-  test('installs from a tarball, and a running instance outlives its files', {timeout: TIMEOUT_MS}, async () => {
-    const dir = tempDir()
-    const clone = join(dir, 'clone')
+  let clone, tarball
+  beforeAll(async () => {
+    clone = makeTempDir()
     await succeed('git', ['clone', '--quiet', projectRoot, clone])
     symlinkSync(join(projectRoot, 'node_modules'), join(clone, 'node_modules'))
-    const tarball = join(clone, (await npm(['pack', '--silent'], clone)).trim())
+    tarball = join(clone, (await npm(['pack', '--silent'], clone)).trim())
+    return () => removeDir(clone)
+  }, TIMEOUT_MS)
+
+  test('installs from a tarball, and a running instance outlives its files', {timeout: TIMEOUT_MS}, async () => {
+    const dir = tempDir()
     const {shell, site, packageDir} = await installAndStart(dir, tarball)
     expect(readdirSync(packageDir).sort()).toEqual([
       'LICENSE',
@@ -59,6 +64,25 @@ describeIf(Boolean(process.env.CTL_TEST_REQUIRE_ALL), 'CTL_TEST_REQUIRE_ALL=1 an
     await succeed(process.execPath, [join(projectRoot, 'bin/run.js'), 'eval', 'my_app', '-e', firstUses], {cwd: site})
     await npm(['install', '--global', '--prefix', join(dir, 'prefix'), tarball], dir)
     await shell('ctl stop my_app')
+  })
+
+  test("runs the README's first example under other builds of Node", {timeout: TIMEOUT_MS}, async () => {
+    const dir = tempDir()
+    const {shell, site, packageDir} = await installAndStart(dir, tarball)
+    await shell('ctl stop my_app')
+    expect(readdirSync(join(packageDir, 'dist'))).toEqual(expect.arrayContaining(['cli.cache', 'engine.cache']))
+
+    const nodePackage = `node-linux-${process.arch}`
+    for (const version of ['20.18.0', '22', '24']) {
+      await npm(['install', '--prefix', join(dir, version), `${nodePackage}@${version}`], dir)
+      const folder = join(site, version)
+      mkdirSync(folder)
+      const said = await shell(`exec 2>&1; cd ${version}; PATH=${dir}/${version}/node_modules/${nodePackage}/bin:$PATH
+        node --version; ctl init; ctl start my_app; ctl eval my_app -e 'add_note("hello")'
+        ctl cat data/my_app --from 2 --to 26; ctl stop my_app`)
+      expect(said).toMatch(new RegExp(`^v${version}[^]*'hello'[^]*my_app: stopped`))
+      expect(said).not.toMatch(/warning/i)
+    }
   })
 
   test('installs from a git URL', {timeout: TIMEOUT_MS}, async () => {
