@@ -6,6 +6,7 @@ case.lines([==[
 s = box.schema.space.create('s', {format = {{'id', 'unsigned'}, {'name', 'string'}, {'extra', 'any', is_nullable = true}}}) pk = s:create_index('pk') names = s:create_index('names', {parts = {'name'}, unique = false})
 select('#', s:get(1)), select('#', s:delete(1)), select('#', s:update(1, {})), select('#', pk:min()), select('#', pk:random(1)), select('#', s:upsert({1, 'a'}, {}))
 s:insert({1, 'a'})
+require('fun').iter(s):totable(), require('fun').length(names), require('fun').zip(s, pk):length(), (pcall(require('fun').iter, s:get(1))), type(next(s))
 s:insert({2, 'b'}), s:put({3, 'b', {k = {1, 2}}}), s:replace(box.tuple.new({4, 'c'})), s:auto_increment({'d'})
 s:insert(1)
 s:insert()

@@ -120,4 +120,6 @@ end
 
 local memtx_methods = setmetatable({}, {__index = methods})
 
-return {methods = methods, memtx_methods = memtx_methods, metatable = {__index = memtx_methods}}
+local metatable = {__index = memtx_methods, __pairs = methods.pairs, __ipairs = methods.pairs}
+
+return {methods = methods, memtx_methods = memtx_methods, metatable = metatable}

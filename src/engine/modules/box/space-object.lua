@@ -137,4 +137,4 @@ function methods.drop(self)
     return box.schema.space.drop(self.id, self.name)
 end
 
-return {methods = methods, metatable = {__index = methods}}
+return {methods = methods, metatable = {__index = methods, __pairs = methods.pairs, __ipairs = methods.pairs}}
