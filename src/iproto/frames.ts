@@ -7,6 +7,9 @@ import {Key} from './constants.js'
 const MAX_FRAME_BYTES = 2 ** 31
 
 const LENGTH_PREFIX_BYTES = 5
+/** A buffer costs some hundred bytes of its own, so pieces are joined up to this size. */
+const MIN_PIECE_BYTES = 1024
+const NO_BYTES = Buffer.alloc(0)
 
 /** Starts a frame and returns the mark that `endFrame` needs. The header and the body go in between. */
 export function beginFrame(out: Writer): number {
@@ -39,7 +42,7 @@ export function findKey(map: Buffer, key: number): Buffer | undefined {
  * `end`. Those bytes are never overwritten, and memory grows with what has arrived, not with what a length promises.
  */
 export class FrameReader {
-  bytes: Buffer = Buffer.alloc(0)
+  bytes: Buffer = NO_BYTES
   start = 0
   end = 0
   private waiting: Buffer[] = []
@@ -54,8 +57,22 @@ export class FrameReader {
   }
 
   push(chunk: Buffer): void {
-    this.waiting.push(chunk)
+    const last = this.waiting.at(-1)
+    if (last && last.length + chunk.length <= MIN_PIECE_BYTES) {
+      // Not from the pool, of which each piece would keep a whole slab alive.
+      const joined = Buffer.allocUnsafeSlow(last.length + chunk.length)
+      chunk.copy(joined, last.copy(joined))
+      this.waiting[this.waiting.length - 1] = joined
+    } else this.waiting.push(chunk)
     this.waitingBytes += chunk.length
+  }
+
+  /** Lets go of the frames that were handed out, so that an idle stream does not keep a large one. */
+  forgetRead(): void {
+    if (this.end <= this.bytes.length / 2) return
+    this.bytes = this.end === this.bytes.length ? NO_BYTES : Buffer.from(this.bytes.subarray(this.end))
+    this.start = this.end = 0
+    this.cursor.reset(this.bytes)
   }
 
   /** Steps to the next whole frame. Throws MsgpackError if its length is malformed or past the limit. */

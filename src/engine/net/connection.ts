@@ -126,6 +126,7 @@ export class Connection {
         responder.serve(frames.bytes, frames.start, frames.end)
       }
     }
+    frames.forgetRead()
     return 'starved'
   }
 

@@ -1,7 +1,7 @@
 import {Key, RequestType} from '../../iproto/constants.js'
 import {Cursor} from '../../msgpack/cursor.js'
 import {MpType, MsgpackError, type Integer} from '../../msgpack/types.js'
-import {boxError} from '../storage/index.js'
+import {boxError, MAX_NAME_BYTES} from '../storage/index.js'
 import type {LuaRequest} from './lua-gateway.js'
 
 const ABSENT = -1
@@ -123,7 +123,7 @@ export class Packet {
   readAuth(): {userName: string; proof: Buffer} {
     const {text, array} = this.readTextAndArray(Key.userName, 'user name')
     if (!array) throw boxError('MISSING_REQUEST_FIELD', 'tuple')
-    return {userName: text.toString(), proof: array}
+    return {userName: text.toString('utf8', 0, MAX_NAME_BYTES + 1), proof: array}
   }
 
   private readTextAndArray(textKey: number, textName: string): {text: Buffer; array: Buffer | undefined} {

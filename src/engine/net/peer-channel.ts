@@ -1,6 +1,7 @@
 import type {Socket} from 'node:net'
 import {setImmediate} from 'node:timers/promises'
 import type {Writer} from '../../msgpack/writer.js'
+import {startTimer, stopTimer} from '../runtime/timers.js'
 import type {Session} from '../server/session.js'
 import {boxError} from '../storage/index.js'
 import type {Outbox} from './outbox.js'
@@ -9,6 +10,8 @@ import type {Outbox} from './outbox.js'
 export class PeerChannel {
   /** Receives the frames that the replica sends meanwhile. */
   onFrame: ((frame: Buffer) => void) | undefined
+  /** A replica that takes nothing for this long is dropped: it holds a read view, or logs. */
+  maxStallSeconds = Infinity
 
   /** @param flush Hands what is in `out` to the socket. */
   constructor(
@@ -37,7 +40,9 @@ export class PeerChannel {
     this.flush()
     if (socket.writableNeedDrain) {
       await new Promise<void>((resolve) => {
+        const timer = startTimer(this.maxStallSeconds, () => this.drop())
         const finish = () => {
+          stopTimer(timer)
           socket.off('drain', finish).off('close', finish)
           resolve()
         }
@@ -45,7 +50,7 @@ export class PeerChannel {
       })
     }
     await setImmediate()
-    if (!this.isOpen) throw boxError('SYSTEM', 'the replica closed the connection')
+    if (!this.isOpen) throw boxError('SYSTEM', 'the replica closed the connection, or stopped reading')
   }
 
   onClose(listener: () => void): void {

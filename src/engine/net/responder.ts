@@ -7,7 +7,7 @@ import {log} from '../log/logger.js'
 import {ErrorObject} from '../modules/box/error-object.js'
 import {encodePosition} from '../replication/messages.js'
 import type {Session} from '../server/session.js'
-import {BoxError, boxError, Caller, NO_TUPLE, Request, UnsupportedFeatureError} from '../storage/index.js'
+import {BoxError, boxError, Caller, NO_TUPLE, Request, UnsupportedFeatureError, UserId} from '../storage/index.js'
 import {provesIdentity} from './authenticate.js'
 import type {Outbox} from './outbox.js'
 import {Packet} from './packet.js'
@@ -17,6 +17,7 @@ import type {Service} from './service.js'
 const SALT_BYTES = 32
 /** A frame's length has 32 bits, and connectors take it as signed. */
 const MAX_REPLY_BYTES = 2 ** 31 - 2 ** 20
+const REPLY_FRAMING_BYTES = 64
 const EMPTY_MAP = Buffer.from([0x80])
 const packet = new Packet()
 const plainChange = new Request()
@@ -52,7 +53,7 @@ export class Responder {
     private readonly outbox: Outbox,
     private readonly events: ResponderEvents,
   ) {
-    this.caller = new Caller(session.userId)
+    this.caller = new Caller(UserId.guest)
     this.caller.settings = session.settings
   }
 
@@ -65,7 +66,7 @@ export class Responder {
       if (packet.schemaVersion !== 0 && packet.schemaVersion !== version) {
         throw boxError('WRONG_SCHEMA_VERSION', packet.schemaVersion, version)
       }
-      this.caller.userId = this.session.userId
+      this.caller.identity = this.session.identity
       this.dispatch()
     } catch (error) {
       this.replyError(error, packet.sync)
@@ -166,16 +167,19 @@ export class Responder {
     const {db} = this.service
     const tuple = db.execute(caller, request)
     const {held} = this.outbox
-    const start = this.beginReply(held, sync)
-    beginData(held, tuple === NO_TUPLE ? 0 : 1)
-    if (tuple !== NO_TUPLE) db.tuples.writeTo(held, tuple)
-    endReply(held, start)
-    const replyBytes = held.pos - start
+    const start = held.pos
+    let replyBytes: number | undefined
     try {
+      this.beginReply(held, sync)
+      beginData(held, tuple === NO_TUPLE ? 0 : 1)
+      if (tuple !== NO_TUPLE) db.tuples.writeTo(held, tuple)
+      endReply(held, start)
+      replyBytes = held.pos - start
       if (db.needsCommit(caller) && !db.commit(caller, this.onCommit)) this.begin()
       else this.outbox.releaseNewest(replyBytes)
     } catch (error) {
-      this.outbox.dropNewest(replyBytes)
+      this.outbox.dropNewest(replyBytes ?? held.pos - start)
+      db.rollback(caller)
       throw error
     }
   }
@@ -198,6 +202,9 @@ export class Responder {
       if (outcome instanceof BoxError) this.replyError(outcome, request.sync)
       else {
         const out = this.outbox.ready
+        // Whatever fails must do so before half a reply is written; the error then comes back here.
+        if (outcome.length > MAX_REPLY_BYTES) throw boxError('ILLEGAL_PARAMS', 'the reply would be over 2 GiB')
+        out.reserve(outcome.length + REPLY_FRAMING_BYTES)
         const start = this.beginReply(out, request.sync)
         writeData(out, outcome)
         endReply(out, start)
@@ -211,17 +218,21 @@ export class Responder {
     const {sync} = packet
     const {userName, proof} = packet.readAuth()
     statistics.auths++
-    const user = db.access.requireUser(userName)
-    db.access.checkSession(user.id)
-    const succeeded = provesIdentity(user, proof, this.salt)
+    // An unknown name gets the answer to a wrong password, so that names cannot be probed for.
+    const named = db.schema.users.named(userName)
+    const user = named?.type === 'user' ? named : undefined
+    const proven = provesIdentity(user, proof, this.salt) ? user : undefined
+    if (proven) db.access.checkSession(proven.id)
+    // Taken now, as the user may be dropped while the triggers run.
+    const identity = proven && db.schema.identities.of(proven.id)
     this.begin()
     this.isSigningIn = true
-    gateway.onAuth(this.session, userName, succeeded, (refusal) => {
+    gateway.onAuth(this.session, userName, proven !== undefined, (refusal) => {
       this.isSigningIn = false
       if (refusal instanceof BoxError) this.replyError(refusal, sync)
-      else if (!succeeded) this.replyError(boxError('PASSWORD_MISMATCH', userName), sync)
+      else if (!identity) this.replyError(boxError('PASSWORD_MISMATCH', userName), sync)
       else {
-        this.session.userId = user.id
+        this.session.identity = identity
         this.replyWith(EMPTY_MAP, sync)
       }
       this.finish()

@@ -11,6 +11,9 @@ import {BARE_HEADER, decodePeerRequest, encodeBallot, encodePosition, writeFrame
 import {Relay} from './relay.js'
 import {RowSender, sendTuples} from './row-sender.js'
 
+/** How many times `replication_timeout` a replica may take nothing while it copies the data. */
+const MAX_STALL_TIMEOUTS = 300
+
 /** One request of a replica, and where its answer goes. */
 interface Exchange {
   channel: PeerChannel
@@ -55,6 +58,7 @@ export class Master {
     if (!store.wal) throw boxError('LOADING')
     db.access.checkUniverse(exchange.channel.session.userId, Privilege.read)
     if (this.member.config().wal_mode === 'none') throw boxError('UNSUPPORTED', 'Replication', "wal_mode = 'none'")
+    exchange.channel.maxStallSeconds = this.member.config().replication_timeout * MAX_STALL_TIMEOUTS
     if (type === RequestType.fetchSnapshot) {
       await this.sendData(exchange)
       sendPosition(exchange, store.vclock)

@@ -85,8 +85,12 @@ export function encodePeerRequest(request: PeerRequest, replicasetUuid?: string)
   return writeVclock(out, Key.vclock, request.vclock).view()
 }
 
+/** Far above the few hundred bytes of a real one. */
+const MAX_PEER_REQUEST_BYTES = 64 * 1024
+
 /** Throws BoxError. */
 export function decodePeerRequest(body: Buffer): PeerRequest {
+  if (body.length > MAX_PEER_REQUEST_BYTES) throw boxError('INVALID_MSGPACK', 'a replication request is over 64 KiB')
   try {
     const instanceUuid = readText(body, Key.instanceUuid)?.toLowerCase() ?? ''
     if (!/^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/.test(instanceUuid)) throw boxError('INVALID_MSGPACK', 'UUID')

@@ -4,6 +4,7 @@ import type {Row} from '../../xlog/row.js'
 import type {Vclock} from '../../xlog/vclock.js'
 import {log} from '../log/logger.js'
 import type {PeerChannel} from '../net/peer-channel.js'
+import {Privilege} from '../storage/index.js'
 import type {WriteAheadLog} from '../wal/write-ahead-log.js'
 import type {Member} from './member.js'
 import {BARE_HEADER, encodePosition, readVclock, writeFrame, type PeerRequest} from './messages.js'
@@ -57,6 +58,8 @@ export class Relay {
       writeFrame(channel.out, this.header(), encodePosition(wal.vclock, member.db.schema.replicasetUuid))
       this.sendHeartbeat()
       while (this.failure === undefined) {
+        // A subscription lasts for ever, so it must notice a revoke.
+        member.db.access.checkUniverse(channel.session.userId, Privilege.read)
         const target = wal.vclock.clone()
         await sender.sendUpTo(target)
         if (target.covers(wal.vclock) && channel.isOpen) await new Promise<void>((resolve) => (this.wake = resolve))

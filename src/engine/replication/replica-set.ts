@@ -31,7 +31,8 @@ export class ReplicaSet {
   upstreams: Upstream[] = []
   /** It has not had its quorum since `replication` was set. */
   isOrphan = false
-  private onChange: (() => void) | undefined
+  /** A cancelled `box.cfg` may leave one behind, beside that of the next. */
+  private readonly waiters = new Set<() => void>()
 
   constructor(
     private readonly member: Member,
@@ -71,7 +72,7 @@ export class ReplicaSet {
     await this.waitUntil(() => isWithinReach('connect', 'disconnected'), config.replication_connect_timeout)
     const isDecided = () => !this.isOrphan || !isWithinReach('connect', 'disconnected', 'stopped')
     await this.waitUntil(isDecided, config.replication_sync_timeout)
-    if (!this.hasQuorum) log.crit('entering orphan mode')
+    if (!this.hasQuorum && peers === this.upstreams) log.crit('entering orphan mode')
   }
 
   /** Call it when `replication_connect_quorum` may have changed. */
@@ -104,7 +105,7 @@ export class ReplicaSet {
       new Upstream(this.member, uri, {
         onChange: () => {
           this.checkQuorum()
-          this.onChange?.()
+          for (const check of this.waiters) check()
         },
         onLogFailure: (error) => this.upstreams.forEach((upstream) => upstream.interrupt(error)),
         isOrphan: () => this.isOrphan,
@@ -114,12 +115,16 @@ export class ReplicaSet {
 
   private async waitUntil(condition: () => boolean, timeoutSeconds: number): Promise<void> {
     let timer
+    let check!: () => void
     await new Promise<void>((resolve) => {
       timer = setTimeout(resolve, Math.min(timeoutSeconds * 1000, MAX_TIMER_MS))
-      this.onChange = () => condition() && resolve()
-      this.onChange()
+      check = () => {
+        if (condition()) resolve()
+      }
+      this.waiters.add(check)
+      check()
     })
     clearTimeout(timer)
-    this.onChange = undefined
+    this.waiters.delete(check)
   }
 }

@@ -2,7 +2,7 @@ import type {Lua} from '../../lua/lua.js'
 import type {Ref} from '../../lua/stack.js'
 import type {Wait} from './wait.js'
 
-/** Work for a fiber. Both functions get the fiber's own stack. */
+/** Work for a fiber. Both functions get the fiber's own stack, and no Lua caller: see `protect`. */
 export interface Job {
   name: string
   /** Pushes a function and its arguments, and returns the number of arguments. */
@@ -20,6 +20,8 @@ export class Fiber {
   name: string
   isDead = false
   isCancelled = false
+  /** It was cancelled, and no error has told it so yet. */
+  hasUnseenCancel = false
   /** How many times it was given the processor. */
   switchCount = 0
   /** What it is parked on. */

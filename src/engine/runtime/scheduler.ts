@@ -1,10 +1,12 @@
+import {messageOf} from '../../errors/ctl-error.js'
 import {Status} from '../../lua/c-api.js'
+import {LuaError} from '../../lua/lua-error.js'
 import {Lua, setYieldContinuation, YIELD, type HostFunction} from '../../lua/lua.js'
 import {c, heapWords} from '../../lua/vm.js'
 import {log} from '../log/logger.js'
 import {BoxError} from '../storage/box-error.js'
 import {Fiber, fiberHooks, liveFibers, type FiberThread, type Job} from './fiber.js'
-import {hostLua} from './host-lua.js'
+import {hostLua, OUT_OF_MEMORY, protect} from './host-lua.js'
 import {Wait, type WaitOptions} from './wait.js'
 
 export {Fiber, fiberHooks, type Job, type Wait}
@@ -55,13 +57,17 @@ export class FiberLocal<T> {
 
 function newThread(): FiberThread {
   const main = hostLua()
-  main.reserve(2)
-  const thread = {lua: new Lua(c.lua_newthread(main.L)), ref: main.ref(-1)}
+  let thread: FiberThread | undefined
+  protect(main, () => {
+    thread = {lua: new Lua(c.lua_newthread(main.L)), ref: main.ref(-1)}
+    return 1
+  })
   main.pop()
+  if (!thread) throw new LuaError(OUT_OF_MEMORY, 0)
   return thread
 }
 
-/** Makes a fiber that does not run until it is scheduled or started. */
+/** Makes a fiber that does not run until it is scheduled or started. It throws if Lua has no memory for it. */
 export function createFiber(job: Job): Fiber {
   const fiber = new Fiber(job, idleThreads.pop() ?? newThread())
   try {
@@ -158,8 +164,12 @@ function switchTo(fiber: Fiber): void {
 
 function end(fiber: Fiber, ok: boolean): void {
   const {lua} = fiber.thread
-  lua.reserve(20)
-  fiber.job.done(lua, ok)
+  c.lua_checkstack(lua.L, 20)
+  try {
+    fiber.job.done(lua, ok)
+  } catch (error) {
+    log.error(`a fiber failed to end in order: ${messageOf(error)}`)
+  }
   for (const hook of fiberHooks.onEnd) hook(fiber)
   fiber.isDead = true
   liveFibers.delete(fiber.id)
@@ -184,7 +194,8 @@ export function canYield(lua: Lua): boolean {
 export function park(lua: Lua, begin: (wait: Wait) => unknown, options: WaitOptions = {}): number {
   if (!running || !canYield(lua)) throw new Error('attempt to yield across C-call boundary')
   // A sleep is slept even so, or a loop that catches its error would never give up the processor.
-  if (options.cancellable !== false && !options.wakeable) testCancel()
+  const isCleanUp = options.mayFollowCancel && !running.hasUnseenCancel
+  if (options.cancellable !== false && !options.wakeable && !isCleanUp) testCancel()
   const fiber = running
   const wait = new Wait(options, () => schedule(fiber))
   wait.begin(begin)
@@ -211,11 +222,13 @@ export function awaitPromise<T>(
 
 /** Throws if the current fiber was cancelled. */
 export function testCancel(): void {
-  if (running?.isCancelled) throw new BoxError(0, 'fiber is cancelled', 'FiberIsCancelled')
+  if (!running?.isCancelled) return
+  running.hasUnseenCancel = false
+  throw new BoxError(0, 'fiber is cancelled', 'FiberIsCancelled')
 }
 
 export function cancelFiber(fiber: Fiber): void {
-  fiber.isCancelled = true
+  fiber.isCancelled = fiber.hasUnseenCancel = true
   const {wait} = fiber
   if (wait && (wait.options.cancellable !== false || wait.options.wakeable)) wait.interrupt()
 }

@@ -7,6 +7,8 @@ export interface WaitOptions {
   onTimeout?: HostFunction
   /** Whether `fiber:cancel()` ends the wait with an error. The default is true. */
   cancellable?: boolean
+  /** Whether a fiber that has been told of its cancellation may still begin this wait, to clean up. */
+  mayFollowCancel?: boolean
   /** Whether `fiber:wakeup()` ends the wait, with no results. */
   wakeable?: boolean
 }

@@ -66,6 +66,8 @@ class Server {
   store: DataStore | undefined
   master: Master | undefined
   replicaSet: ReplicaSet | undefined
+  /** The wait for the peers that the latest `reconfigure` named, if it named any. */
+  syncing: Promise<void> | undefined
   /** Called when `status` or `db.isReadOnly` has changed. */
   onStateChange: (() => void) | undefined
 
@@ -135,7 +137,7 @@ class Server {
     await following
   }
 
-  /** Applies a later `box.cfg`, whole or not at all. Only new addresses and new peers have to be waited for. */
+  /** Applies a later `box.cfg`, whole or not at all. Only new addresses have to be waited for, and then `syncing`. */
   reconfigure({config, logSettings}: Configuration): Promise<void> | undefined {
     const before = this.config
     const differs = (name: OptionName) => !isDeepStrictEqual(config[name], before[name])
@@ -144,14 +146,15 @@ class Server {
       this.config = config
       adjustLog(logSettings)
       const relinks = differs('replication') || differs('replication_anon')
-      const following = relinks && wal ? this.replicaSet?.follow(wal) : undefined
+      this.syncing = relinks && wal ? this.replicaSet?.follow(wal) : undefined
       this.replicaSet?.checkQuorum()
       this.applyOptions()
       // Then `box.info.lsn` is final as soon as the instance is read-only, which a switch of masters relies on.
       if (differs('read_only')) this.flushJournal()
-      return following
     }
-    return differs('listen') ? this.listeners.listenOn(parseListen(config.listen)).then(apply) : apply()
+    if (differs('listen')) return this.listeners.listenOn(parseListen(config.listen)).then(apply)
+    apply()
+    return undefined
   }
 
   private async open() {

@@ -1,4 +1,5 @@
 import type {Integer} from '../../msgpack/types.js'
+import {systemIdentity, type Identity, type SystemUserId} from '../storage/index.js'
 
 export type SessionType = 'background' | 'binary' | 'console' | 'repl' | 'applier'
 
@@ -19,14 +20,22 @@ export class Session {
   readonly id = ++lastId
   /** The values of `_session_settings`, shared by the session's Callers. */
   readonly settings = new Map<string, Buffer>()
+  /** The user who is signed in. */
+  identity: Identity
+  /** Releases what Lua keeps for the session. */
+  onClose: (() => void) | undefined
 
-  /** @param userId The user who is signed in. */
   constructor(
     readonly type: SessionType,
-    public userId: number,
+    userId: SystemUserId,
     readonly link?: SessionLink,
   ) {
+    this.identity = systemIdentity(userId)
     sessions.set(this.id, this)
+  }
+
+  get userId(): number {
+    return this.identity.userId
   }
 
   static find(id: number): Session | undefined {
@@ -35,5 +44,7 @@ export class Session {
 
   close(): void {
     sessions.delete(this.id)
+    this.onClose?.()
+    this.onClose = undefined
   }
 }

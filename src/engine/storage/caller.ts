@@ -1,3 +1,4 @@
+import {systemIdentity, type Identity, type SystemUserId} from './access/identities.js'
 import type {Transaction} from './txn/transaction.js'
 
 /** Who is asking: one for each fiber, or for each connection's requests that run no Lua. */
@@ -5,7 +6,14 @@ export class Caller {
   txn: Transaction | undefined = undefined
   /** The values of `_session_settings` that differ from the defaults, as MessagePack; share one map per session. */
   settings: Map<string, Buffer> | undefined = undefined
+  /** The effective user, which `su` and setuid functions change. */
+  identity: Identity
 
-  /** @param userId The effective user, which `su` and setuid functions change. */
-  constructor(public userId: number) {}
+  constructor(userId: SystemUserId) {
+    this.identity = systemIdentity(userId)
+  }
+
+  get userId(): number {
+    return this.identity.userId
+  }
 }

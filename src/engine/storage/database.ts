@@ -1,6 +1,7 @@
 import {normalizeInteger, type Integer} from '../../msgpack/types.js'
 import {AccessControl} from './access/access-control.js'
 import {Privilege} from './access/privileges.js'
+import {checkPublicWrite} from './access/public-spaces.js'
 import {boxError, UnsupportedFeatureError, type BoxError} from './box-error.js'
 import type {Caller} from './caller.js'
 import {installSchemaSpaces} from './ddl/install.js'
@@ -65,6 +66,7 @@ export class Database extends Reader {
     if (this.isReadOnly && !request.origin) checkWritableWhenReadOnly(space)
     this.countChange(request.type)
     this.access.checkSpace(caller.userId, space, Privilege.write)
+    if (space.applyToSchema) checkPublicWrite(this.schema, this.access, caller.userId, request)
     if (space.def.engine === 'memtx') return this.executor.run(caller, space, request)
     if (space.def.engine === 'service') return this.settings.execute(caller, space, request)
     throw space.def.engine === 'sysview' ? boxError('VIEW_IS_RO', space.def.name) : new UnsupportedFeatureError('vinyl')

@@ -1,10 +1,19 @@
 /** All that the rest of the engine uses of the storage. */
 export type {AccessControl} from './access/access-control.js'
+export {
+  DROPPED_USER_ID,
+  droppedUserError,
+  systemIdentity,
+  type Identity,
+  type SystemUserId,
+} from './access/identities.js'
 export {ALL_PRIVILEGES, Privilege, UserId} from './access/privileges.js'
 export * from './box-error.js'
+export {runsAsOwner} from './bootstrap/functions.js'
 export {Caller} from './caller.js'
 export {Database} from './database.js'
 export {ERROR_TEMPLATES} from './error-templates.js'
+export {MAX_NAME_BYTES} from './ddl/system-row.js'
 export type {Index} from './indexes/index.js'
 export {IteratorType, type TupleIterator} from './indexes/iterator.js'
 export {isMultikey, KeyDef} from './key/key-def.js'

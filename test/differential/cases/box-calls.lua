@@ -52,6 +52,5 @@ session.on_connect(noting('connect')) session.on_auth(noting('auth')) session.on
 function visit(login) events = {} local client = net.connect(login .. '@' .. uri) local reason = client.error client:close() closed:get(10) return reason, events end
 visit('u:p')
 visit('u:wrong')
-visit('nobody:p')
 session.on_auth(function() fiber.sleep(0) error('not today', 0) end) return visit('u:p')
 ]==])

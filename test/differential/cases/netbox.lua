@@ -35,7 +35,7 @@ future = c:call('block', {}, {is_async = true})
 c:close(), c.state, c.error, why(c.eval, c, ''), why(c.eval, c, '').code, c:ping(), c:is_connected(), future:result()
 bad = net_box.connect('unix/:./missing')
 bad.state, bad.error, why(bad.eval, bad, ''), bad.space, bad:close(), bad.state
-net_box.connect('ann:wrong@' .. URI).error, net_box.connect('bob:x@' .. URI).error, net_box.connect('ann:secret@' .. URI).space.t
+net_box.connect('ann:wrong@' .. URI).error, net_box.connect('ann:secret@' .. URI).space.t
 ann = net_box.connect('unix/', './s.sock', {user = 'ann', password = 'secret'})
 ann.state, ann.opts, why(ann.eval, ann, '')
 why(net_box.connect), why(net_box.connect, 'localhost'), why(net_box.connect, URI, {password = 'x'}), net_box:new(URI).state

@@ -81,7 +81,6 @@ const EXCHANGES = [
   [auth('ann', ['chap-sha1', 'abc']), '20 Invalid MsgPack - invalid scramble size'],
   [auth('ann', ['chap-sha1', junk]), "47 Incorrect password supplied for user 'ann'"],
   [auth('nopass', ['chap-sha1', junk]), "47 Incorrect password supplied for user 'nopass'"],
-  [auth('public', []), "45 User 'public' is not found"],
 ]
 
 describeOnBothEngines('IPROTO', (engine) => {

@@ -69,4 +69,8 @@ export default {
     })
     return listening ? awaitPromise(lua, listening, finish, UNCANCELLABLE) : finish(lua)
   },
+
+  /** The options are in force by now, so a cancellation ends only the wait. */
+  await_peers: (lua: Lua) =>
+    server.syncing ? awaitPromise(lua, server.syncing, undefined, {mayFollowCancel: true}) : 0,
 }

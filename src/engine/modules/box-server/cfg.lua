@@ -33,6 +33,7 @@ return function(box, on_configuring)
 
     local function apply(options)
         show(cfg and host.reconfigure(options) or start(options), options)
+        host.await_peers()
     end
 
     -- A call may yield, and the next must not begin until it has ended.

@@ -1,4 +1,6 @@
+import {messageOf} from '../../../errors/ctl-error.js'
 import type {Lua} from '../../../lua/lua.js'
+import {log} from '../../log/logger.js'
 import {onShutdown} from '../../runtime/lifetime.js'
 import {runInFiber} from '../../runtime/scheduler.js'
 import {server} from '../../server/server.js'
@@ -35,7 +37,13 @@ export default {
   /** (function) It runs after each change of the instance's status or of its being read-only. */
   at_state_change(lua: Lua) {
     const start = starterOf(lua)
-    server.onStateChange = () => runInFiber({name: 'state_change', start, done: () => undefined})
+    server.onStateChange = () => {
+      try {
+        runInFiber({name: 'state_change', start, done: () => undefined})
+      } catch (error) {
+        log.error(`cannot tell Lua of the instance's new state: ${messageOf(error)}`)
+      }
+    }
     return 0
   },
 

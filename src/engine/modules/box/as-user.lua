@@ -1,9 +1,10 @@
 -- as_user(user_id, fn, ...) calls a function with another effective user, and then puts the former one back.
 local import = ...
-local set_effective_user = import('box/session.host').set_effective_user
+local host = import('box/session.host')
+local set_effective_user, restore_effective_user = host.set_effective_user, host.restore_effective_user
 
-local function finish(former_id, succeeded, ...)
-    set_effective_user(former_id)
+local function finish(former, succeeded, ...)
+    restore_effective_user(former)
     if not succeeded then error((...), 0) end
     return ...
 end

@@ -2,8 +2,10 @@ import type {Lua} from '../../../lua/lua.js'
 import {Cursor} from '../../../msgpack/cursor.js'
 import {pushDecoded} from '../../codec/decode.js'
 import {encodeValue} from '../../codec/encode.js'
+import type {LuaRequest} from '../../net/lua-gateway.js'
 import {server} from '../../server/server.js'
-import {boxError, Privilege, UnsupportedFeatureError} from '../../storage/index.js'
+import {boxError, Privilege, runsAsOwner, UnsupportedFeatureError} from '../../storage/index.js'
+import {checkArgumentCost} from './argument-cost.js'
 import {currentContext} from './context.js'
 import {withScratch, type Scratch} from './scratch.js'
 
@@ -14,12 +16,20 @@ function authorizeCall(lua: Lua): number {
   const func = access.checkCall(currentContext().caller.userId, lua.checkText(1))
   if (func?.language === 'C') throw new UnsupportedFeatureError('functions written in C')
   if (func?.language === 'SQL_BUILTIN') throw boxError('UNSUPPORTED', 'sql builtin function', 'Lua frontend')
-  return lua.results(func?.body !== undefined, func?.isSetuid ? func.ownerId : undefined)
+  return lua.results(func?.body !== undefined, func && runsAsOwner(func) ? func.ownerId : undefined)
 }
 
-/** Gives the values of an encoded array. */
-function decode(lua: Lua): number {
-  const cursor = new Cursor(lua.checkBytes(1))
+function currentRequest(): LuaRequest {
+  const {request} = currentContext()
+  if (!request) throw new Error('this fiber serves no request')
+  return request
+}
+
+/** Gives the arguments of the fiber's request. They stay outside Lua until its rights have been checked. */
+function decodeArguments(lua: Lua): number {
+  const {args} = currentRequest()
+  checkArgumentCost(args)
+  const cursor = new Cursor(args)
   const count = cursor.readArrayLength()
   lua.reserve(count + 8)
   for (let left = count; left > 0; left--) pushDecoded(lua, cursor)
@@ -36,16 +46,18 @@ function answer(results: Buffer): number {
   const context = currentContext()
   if (context.caller.txn) throw boxError('FUNCTION_TX_ACTIVE')
   context.answer?.(results)
+  context.answer = undefined
   return 0
 }
 
 export default {
   authorize_call: authorizeCall,
-  authorize_eval() {
+  /** Gives the code of the fiber's request. */
+  authorize_eval(lua: Lua) {
     access.checkUniverse(currentContext().caller.userId, Privilege.execute)
-    return 0
+    return lua.results(currentRequest().text)
   },
-  decode,
+  arguments: decodeArguments,
   encode: withScratch((lua, scratch) => lua.results(encodeArguments(lua, scratch))),
   /** Answers the fiber's request with the arguments. */
   reply: withScratch((lua, scratch) => answer(encodeArguments(lua, scratch))),

@@ -6,7 +6,7 @@ local cdata = import('cdata')
 local is_tuple = import('box/tuple.host').is
 
 local type, select, globals = type, select, _G
-local reply, decode = host.reply, host.decode
+local reply, arguments, authorize_call = host.reply, host.arguments, host.authorize_call
 
 local call = {}
 
@@ -40,12 +40,21 @@ local function call_persistent(name, ...)
     return import('box/persistent').named(name)(...)
 end
 
--- Checks the right to call, and runs a setuid function as its owner.
-function call.by_name(name, ...)
-    local is_persistent, owner_id = host.authorize_call(name)
+-- A setuid function runs as its owner.
+local function run(name, is_persistent, owner_id, ...)
     local start = is_persistent and call_persistent or call_global
     if owner_id then return as_user(owner_id, start, name, ...) end
     return start(name, ...)
+end
+
+function call.by_name(name, ...)
+    local is_persistent, owner_id = authorize_call(name)
+    return run(name, is_persistent, owner_id, ...)
+end
+
+local function call_requested(name)
+    local is_persistent, owner_id = authorize_call(name)
+    return run(name, is_persistent, owner_id, arguments())
 end
 
 local function is_row(value)
@@ -68,19 +77,18 @@ end
 
 -- These three serve requests, and bear their names.
 
-function call.call(name, arguments)
-    reply(call.by_name(name, decode(arguments)))
+function call.call(name)
+    reply(call_requested(name))
 end
 
-function call.call16(name, arguments)
-    host.reply_with_list(as_rows(call.by_name(name, decode(arguments))))
+function call.call16(name)
+    host.reply_with_list(as_rows(call_requested(name)))
 end
 
-function call.eval(code, arguments)
-    host.authorize_eval()
-    local chunk, reason = loadstring(code, '=eval')
+function call.eval()
+    local chunk, reason = loadstring(host.authorize_eval(), '=eval')
     if not chunk then error(reason, 0) end
-    reply(chunk(decode(arguments)))
+    reply(chunk(arguments()))
 end
 
 return call

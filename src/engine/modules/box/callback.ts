@@ -1,6 +1,8 @@
+import {messageOf} from '../../../errors/ctl-error.js'
 import type {HostFunction, Lua} from '../../../lua/lua.js'
+import {log} from '../../log/logger.js'
 import {importBuiltin} from '../../runtime/builtins.js'
-import {hostLua} from '../../runtime/host-lua.js'
+import {hostLua, protect} from '../../runtime/host-lua.js'
 import {toErrorObject} from './error-value.js'
 
 /** Pushes a function of one of the built-in modules. */
@@ -23,9 +25,11 @@ export function askLua<T>(
   const lua = hostLua()
   const base = lua.top
   try {
-    lua.reserve(16)
-    pushBuiltin(lua, module, name)
-    if (!lua.pcall(pushArguments(lua))) throw toErrorObject(lua, -1)
+    const pushCall = () => {
+      pushBuiltin(lua, module, name)
+      return 1 + pushArguments(lua)
+    }
+    if (!protect(lua, pushCall) || !lua.pcall(lua.top - base - 1)) throw toErrorObject(lua)
     return read(lua, base + 1)
   } finally {
     lua.setTop(base)
@@ -34,4 +38,13 @@ export function askLua<T>(
 
 export function tellLua(module: string, name: string, pushArguments: HostFunction): void {
   askLua(module, name, pushArguments, () => undefined)
+}
+
+/** As `tellLua`, for work that must go on whatever Lua does, such as a rollback. An error is logged. */
+export function notifyLua(module: string, name: string, pushArguments: HostFunction): void {
+  try {
+    tellLua(module, name, pushArguments)
+  } catch (error) {
+    log.error(`${module}.${name} failed: ${messageOf(error)}`)
+  }
 }

@@ -2,12 +2,12 @@ import type {Lua} from '../../../lua/lua.js'
 import {server} from '../../server/server.js'
 import {SystemSpace, type SchemaChange} from '../../storage/index.js'
 import {pushFunctionAttributes, pushSequenceAttributes, pushSpaceAttributes} from './attributes.js'
-import {tellLua} from './callback.js'
+import {notifyLua} from './callback.js'
 
 const {schema} = server.db
 
 function report<T>(kind: string, id: number, object: T | undefined, push: (lua: Lua, object: T) => number): void {
-  tellLua('box/catalog', `refresh_${kind}`, (lua) => lua.results(id) + (object === undefined ? 0 : push(lua, object)))
+  notifyLua('box/catalog', `refresh_${kind}`, (lua) => lua.results(id) + (object === undefined ? 0 : push(lua, object)))
 }
 
 function reportChange({kind, id}: SchemaChange): void {

@@ -1,6 +1,5 @@
-import type {Ref} from '../../../lua/stack.js'
 import type {Integer} from '../../../msgpack/types.js'
-import {hostLua} from '../../runtime/host-lua.js'
+import type {LuaRequest} from '../../net/lua-gateway.js'
 import {fiberHooks, FiberLocal, type Fiber} from '../../runtime/scheduler.js'
 import {server} from '../../server/server.js'
 import {Session} from '../../server/session.js'
@@ -13,7 +12,8 @@ export class Context {
   lastError: ErrorObject | undefined = undefined
   /** The id of the request that the fiber serves. */
   sync: Integer = 0
-  /** Sends the encoded results of that request. */
+  request: LuaRequest | undefined = undefined
+  /** Sends the encoded results of that request. Unset once it has. */
   answer: ((results: Buffer) => void) | undefined = undefined
   private joined: Session | undefined = undefined
   private ownsSession = false
@@ -27,24 +27,21 @@ export class Context {
   join(session: Session): void {
     this.leave()
     this.joined = session
-    this.caller.userId = session.userId
+    this.caller.identity = session.identity
     this.caller.settings = session.settings
   }
 
   /** Acts for a new session, which ends with the fiber. */
   open(session: Session): Session {
-    const {userId} = this.caller
+    const {identity} = this.caller
     this.join(session)
-    this.caller.userId = userId
+    this.caller.identity = identity
     this.ownsSession = true
     return session
   }
 
   leave(): void {
-    if (this.joined && this.ownsSession) {
-      releaseStorage(this.joined)
-      this.joined.close()
-    }
+    if (this.ownsSession) this.joined?.close()
     this.ownsSession = false
   }
 }
@@ -68,16 +65,6 @@ export function asCaller<T>(caller: Caller, work: () => T): T {
   } finally {
     context.caller = own
   }
-}
-
-/** The tables of `box.session.storage`. */
-export const sessionStorage = new Map<Session, Ref>()
-
-export function releaseStorage(session: Session): void {
-  const table = sessionStorage.get(session)
-  if (table === undefined) return
-  sessionStorage.delete(session)
-  hostLua().unref(table)
 }
 
 fiberHooks.onYield.push((fiber) => {

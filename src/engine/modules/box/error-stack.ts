@@ -1,10 +1,12 @@
 import type {Cursor} from '../../../msgpack/cursor.js'
-import {MpType} from '../../../msgpack/types.js'
+import {MpType, MsgpackError} from '../../../msgpack/types.js'
 import type {Writer} from '../../../msgpack/writer.js'
 import type {BoxError} from '../../storage/index.js'
 import {ErrorObject} from './error-object.js'
 
 const STACK_KEY = 0
+/** One byte can encode an entry, which takes hundreds. */
+const MAX_ENTRIES = 1000
 const EntryKey = {type: 0, file: 1, line: 2, message: 3, errno: 4, code: 5, fields: 6} as const
 
 function writeEntry(out: Writer, error: ErrorObject): void {
@@ -64,7 +66,12 @@ export function readErrorStack(cursor: Cursor): ErrorObject | undefined {
   const chain: ErrorObject[] = []
   for (let left = cursor.readMapLength(); left > 0; left--) {
     if (cursor.readUint() !== STACK_KEY) cursor.skip()
-    else for (let count = cursor.readArrayLength(); count > 0; count--) chain.push(readEntry(cursor))
+    else {
+      for (let count = cursor.readArrayLength(); count > 0; count--) {
+        if (chain.length === MAX_ENTRIES) throw new MsgpackError(`over ${MAX_ENTRIES} errors in a stack`, cursor.pos)
+        chain.push(readEntry(cursor))
+      }
+    }
   }
   chain.forEach((error, position) => error.setPrev(chain[position + 1]))
   return chain[0]

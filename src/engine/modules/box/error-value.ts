@@ -1,5 +1,6 @@
 import {HandleType} from '../../../lua/cdata.js'
 import {addErrorTranslator, type Lua} from '../../../lua/lua.js'
+import {describeError} from '../../runtime/host-lua.js'
 import {server} from '../../server/server.js'
 import {BoxError} from '../../storage/index.js'
 import {currentContext} from './context.js'
@@ -20,9 +21,9 @@ export function pushRaised(lua: Lua, error: BoxError): void {
   ErrorValue.push(lua, object)
 }
 
-/** Any raised Lua value, as an error that can pass through storage or go to a client. */
-export function toErrorObject(lua: Lua, index: number): ErrorObject {
-  return ErrorValue.get(lua, index) ?? ErrorObject.ofLua(lua.describe(index))
+/** The raised Lua value at the top, as an error that can pass through storage or go to a client. */
+export function toErrorObject(lua: Lua): ErrorObject {
+  return ErrorValue.get(lua, -1) ?? ErrorObject.ofLua(describeError(lua))
 }
 
 addErrorTranslator((lua, thrown) => {

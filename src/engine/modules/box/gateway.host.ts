@@ -1,14 +1,17 @@
 /** The way into Lua for the protocol server and for storage. */
+import {messageOf} from '../../../errors/ctl-error.js'
 import type {HostFunction, Lua} from '../../../lua/lua.js'
+import type {Ref} from '../../../lua/stack.js'
 import type {Integer} from '../../../msgpack/types.js'
 import {log} from '../../log/logger.js'
 import type {Completion, LuaGateway} from '../../net/lua-gateway.js'
-import {runInFiber} from '../../runtime/scheduler.js'
+import {FiberLocal, runInFiber, type Job} from '../../runtime/scheduler.js'
 import {server} from '../../server/server.js'
 import type {Session} from '../../server/session.js'
-import type {BoxError, Caller} from '../../storage/index.js'
+import {Caller, MAX_NAME_BYTES, UserId, type BoxError} from '../../storage/index.js'
 import {askLua, pushBuiltin, tellLua} from './callback.js'
-import {currentContext, releaseStorage, type Context} from './context.js'
+import {currentContext, type Context} from './context.js'
+import {ErrorObject} from './error-object.js'
 import {toErrorObject} from './error-value.js'
 import {pushTuple} from './tuple-value.js'
 
@@ -16,73 +19,92 @@ const {db} = server
 /** The session events that have Lua triggers. */
 const watchedEvents = new Set<string>()
 
+/** The function of box/gateway.lua, with which every fiber of a session starts. */
+let entry: Ref
+const openings = new FiberLocal<HostFunction>()
+
 /**
- * Runs a Lua function in a fiber of a session. `start` pushes the function and its arguments, and counts the arguments.
- * A transaction that is left open is rolled back before `done`.
+ * Runs a Lua function in a fiber of a session. `open` pushes the function and its arguments, and counts the arguments;
+ * it runs in the fiber, where a lack of memory is an ordinary error. `done` is called once, whatever happens, and a
+ * transaction that is left open is rolled back before it.
  */
 function runInSession(
   session: Session,
   sync: Integer,
-  start: (lua: Lua, context: Context) => number,
+  open: HostFunction,
   done: (error: BoxError | undefined) => void,
 ): void {
-  let context: Context
-  runInFiber({
+  const job: Job = {
     name: 'pool',
     start(lua, fiber) {
-      context = currentContext(fiber)
+      const context = currentContext(fiber)
       context.join(session)
       context.sync = sync
-      return start(lua, context)
+      openings.set(open, fiber)
+      lua.pushRef(entry)
+      return 0
     },
     done(lua, succeeded) {
-      const error = succeeded ? undefined : toErrorObject(lua, -1)
-      if (context.caller.txn) db.rollback(context.caller)
+      const error = succeeded ? undefined : toErrorObject(lua)
+      const {caller} = currentContext()
+      if (caller.txn) db.rollback(caller)
       done(error)
     },
-  })
+  }
+  try {
+    runInFiber(job)
+  } catch (error) {
+    done(ErrorObject.ofLua(messageOf(error)))
+  }
 }
 
 function runTriggers(event: string, session: Session, done: Completion, ...args: (string | boolean)[]): void {
   if (!watchedEvents.has(event)) return done()
-  const start: HostFunction = (lua) => {
+  const open: HostFunction = (lua) => {
     pushBuiltin(lua, 'box/session-events', 'run')
     return lua.results(event, ...args)
   }
-  runInSession(session, 0, start, done)
+  runInSession(session, 0, open, done)
 }
 
-const works = new WeakMap<Context, (caller: Caller) => void>()
-
-function doWork(): number {
-  const context = currentContext()
-  works.get(context)?.(context.caller)
-  return 0
-}
+const doNothing: HostFunction = () => 0
 
 const gateway: LuaGateway = {
-  run(session, {kind, text, args, sync}, done) {
-    const start = (lua: Lua, context: Context): number => {
+  run(session, request, done) {
+    let context: Context | undefined
+    const open: HostFunction = (lua) => {
+      context = currentContext()
+      context.request = request
       context.answer = done
-      pushBuiltin(lua, 'box/call', kind)
-      return lua.results(text, args)
+      pushBuiltin(lua, 'box/call', request.kind)
+      if (request.kind === 'eval') return 0
+      // No function has a longer name, so the rest need not be copied for a call that will be refused.
+      lua.pushBytes(request.text, 0, Math.min(request.text.length, MAX_NAME_BYTES + 1))
+      return 1
     }
-    runInSession(session, sync, start, (error) => error && done(error))
+    runInSession(session, request.sync, open, (error) => error && (!context || context.answer) && done(error))
   },
   inFiber(session, sync, work) {
-    const start = (lua: Lua, context: Context): number => {
-      works.set(context, work)
-      lua.pushFunction(doWork)
+    let hasBegun = false
+    const open: HostFunction = (lua) => {
+      lua.pushFunction(doNothing)
+      hasBegun = true
+      work(currentContext().caller)
       return 0
     }
-    runInSession(session, sync, start, (error) => error && log.error(error.message))
+    runInSession(session, sync, open, (error) => {
+      if (hasBegun) return error && log.error(error.message)
+      // Lua is out of memory. The work needs none itself, and it reports the failure of a trigger.
+      const caller = new Caller(UserId.guest)
+      caller.identity = session.identity
+      work(caller)
+    })
   },
   onConnect: (session, done) => runTriggers('on_connect', session, done),
   onAuth: (session, userName, succeeded, done) => runTriggers('on_auth', session, done, userName, succeeded),
   onDisconnect(session, done) {
     runTriggers('on_disconnect', session, (error) => {
       if (error) log.error(error.message)
-      releaseStorage(session)
       done()
     })
   },
@@ -115,6 +137,12 @@ db.checkFunctionBody = ({name, body, isSandboxed}) => {
 db.onUpsertSkip = (error) => log.error(`UPSERT operation failed: ${error.message}`)
 
 export default {
+  set_entry(lua: Lua) {
+    entry = lua.ref(1)
+    return 0
+  },
+  /** Gives the function that the fiber is to run, and its arguments. */
+  open: (lua: Lua) => 1 + openings.get()!(lua),
   /** (event, whether it has triggers) */
   watch(lua: Lua) {
     if (lua.toBoolean(2)) watchedEvents.add(lua.checkText(1))

@@ -1,5 +1,6 @@
 -- The global `box`. Until the first box.cfg it holds only what needs no database.
 local import = ...
+import('box/gateway')
 
 local box = {
     NULL = import('cdata').NULL,

@@ -3,16 +3,21 @@ import {LuaType} from '../../../lua/c-api.js'
 import {pushInteger} from '../../../lua/int64.js'
 import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
+import type {Ref} from '../../../lua/stack.js'
 import {encodeValue} from '../../codec/encode.js'
+import {hostLua} from '../../runtime/host-lua.js'
 import {server} from '../../server/server.js'
 import {Session, type SessionType} from '../../server/session.js'
-import {boxError, UserId, type UserDef} from '../../storage/index.js'
-import {currentContext, sessionStorage} from './context.js'
+import {boxError, DROPPED_USER_ID, droppedUserError, UserId, type UserDef} from '../../storage/index.js'
+import {currentContext} from './context.js'
 import {withScratch} from './scratch.js'
 
 const SESSION_TYPES: readonly SessionType[] = ['background', 'binary', 'console', 'repl', 'applier']
 
 const {db} = server
+const {identities} = db.schema
+/** The tables of `box.session.storage`. */
+const sessionStorage = new WeakMap<Session, Ref>()
 
 /** The session whose id is the only argument, or the fiber's own if there is none. */
 function chosenSession(lua: Lua, usage: string): Session | undefined {
@@ -28,6 +33,7 @@ function existingSession(lua: Lua, name: string): Session {
 
 /** Before `box.cfg` there are no users yet, but the script is admin all the same. */
 function nameOfUser(id: number): string {
+  if (id === DROPPED_USER_ID) throw droppedUserError()
   const name = db.schema.users.get(id)?.name ?? (id === UserId.admin ? 'admin' : undefined)
   if (name === undefined) throw boxError('NO_SUCH_USER', id)
   return name
@@ -55,7 +61,12 @@ function storage(lua: Lua): number {
   if (table !== undefined) lua.pushRef(table)
   else {
     lua.newTable()
-    sessionStorage.set(session, lua.ref(-1))
+    const made = lua.ref(-1)
+    sessionStorage.set(session, made)
+    session.onClose = () => {
+      sessionStorage.delete(session)
+      hostLua().unref(made)
+    }
   }
   return 1
 }
@@ -72,7 +83,8 @@ const push = withScratch((lua, {out}) => {
 function create(lua: Lua): number {
   const type = SESSION_TYPES.find((name) => name === lua.optText(2, 'console')) ?? lua.argumentError(2, 'unknown type')
   const context = currentContext()
-  context.open(new Session(type, context.caller.userId, {fd: lua.optNumber(1, -1), peer: lua.optText(3, undefined)}))
+  const session = new Session(type, UserId.guest, {fd: lua.optNumber(1, -1), peer: lua.optText(3, undefined)})
+  context.open(session).identity = context.caller.identity
   return 0
 }
 
@@ -91,16 +103,20 @@ export default {
     return 1
   },
   admit,
-  /** Gives the id that it replaces. */
+  /** Gives what `restore_effective_user` takes. */
   set_effective_user(lua: Lua) {
     const {caller} = currentContext()
-    const former = caller.userId
-    caller.userId = lua.checkInteger(1)
-    return lua.results(former)
+    const former = caller.identity
+    caller.identity = identities.of(lua.checkInteger(1))
+    return lua.results(former.serial)
+  },
+  restore_effective_user(lua: Lua) {
+    currentContext().caller.identity = identities.withSerial(lua.checkInteger(1))
+    return 0
   },
   set_user(lua: Lua) {
     const {session, caller} = currentContext()
-    session.userId = caller.userId = lua.checkInteger(1)
+    session.identity = caller.identity = identities.of(lua.checkInteger(1))
     return 0
   },
   storage,

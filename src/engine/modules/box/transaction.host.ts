@@ -2,7 +2,7 @@ import {HandleType} from '../../../lua/cdata.js'
 import type {Lua} from '../../../lua/lua.js'
 import {server} from '../../server/server.js'
 import {boxError, type Savepoint, type Statement, type TransactionTrigger} from '../../storage/index.js'
-import {tellLua} from './callback.js'
+import {notifyLua} from './callback.js'
 import {commit} from './commit.js'
 import {currentContext} from './context.js'
 import {pushStored} from './tuple-value.js'
@@ -13,15 +13,21 @@ const SavepointValue = new HandleType<Savepoint>('savepoint', {cdata: true})
 const StatementsValue = new HandleType<{statements: readonly Statement[] | undefined}>('statements')
 
 function runningLuaTriggers(transactionId: number, event: string): TransactionTrigger {
+  // A commit ends in whichever fiber flushes the log, or in none.
+  const {identity} = currentContext().caller
   return (statements) => {
     const lent: {statements: readonly Statement[] | undefined} = {
       statements: event === 'on_rollback' ? statements.toReversed() : statements,
     }
-    tellLua('box/transaction-triggers', 'run', (lua) => {
+    const {caller} = currentContext()
+    const own = caller.identity
+    caller.identity = identity
+    notifyLua('box/transaction-triggers', 'run', (lua) => {
       lua.results(transactionId, event)
       StatementsValue.push(lua, lent)
       return 3
     })
+    caller.identity = own
     lent.statements = undefined
   }
 }

@@ -7,7 +7,7 @@ import {LuaType} from '../../../lua/c-api.js'
 import type {Lua} from '../../../lua/lua.js'
 import type {Ref} from '../../../lua/stack.js'
 import {registerEncoder} from '../../codec/extensions.js'
-import {hostLua} from '../../runtime/host-lua.js'
+import {hostLua, protect} from '../../runtime/host-lua.js'
 import {server} from '../../server/server.js'
 import {NO_TUPLE, type TupleFormat, type TupleRef} from '../../storage/index.js'
 
@@ -85,16 +85,17 @@ db.schema.onChange(({kind, id}) => {
   if (layout === undefined) return
   const lua = hostLua()
   const space = db.schema.spaces.get(id)
-  if (!space) {
-    layoutsBySpace.delete(id)
-    lua.unref(layout)
-    return
+  const {top} = lua
+  const refill = () => {
+    lua.pushRef(layout)
+    clearTable(lua)
+    fillLayout(lua, space!.format)
+    return 0
   }
-  lua.reserve(8)
-  lua.pushRef(layout)
-  clearTable(lua)
-  fillLayout(lua, space.format)
-  lua.pop()
+  if (space && protect(lua, refill)) return
+  lua.setTop(top)
+  layoutsBySpace.delete(id)
+  lua.unref(layout)
 })
 
 registerEncoder(TupleValue, (lua, index, out) => void out.raw(TupleValue.view(lua, index)))

@@ -23,13 +23,12 @@ const MAX_NAME_BYTES = 255
 function spawn(lua: Lua, usage: string): Fiber {
   if (lua.type(1) !== LuaType.function) throw new LuaError(`fiber.${usage}(function, ...): bad arguments`)
   const count = lua.top
-  const start = (thread: Lua) => {
+  const start = (thread: Lua, fiber: Fiber) => {
     lua.moveTo(thread, count)
+    pushFiber(lua, fiber)
     return count - 1
   }
-  const fiber = createFiber({name: 'lua', start, done: finishFiber})
-  pushFiber(lua, fiber)
-  return fiber
+  return createFiber({name: 'lua', start, done: finishFiber})
 }
 
 const returnTop: HostFunction = () => 1
@@ -41,7 +40,10 @@ function wakeUp(fiber: Fiber | undefined): void {
 
 /** Waits for a wake-up, or for the time to pass; no time at all still lets the event loop poll. */
 function suspend(lua: Lua, timeoutSeconds: number, cancellable = true, onTimeout?: HostFunction): number {
-  if (timeoutSeconds > 0) return park(lua, () => undefined, {timeoutSeconds, onTimeout, cancellable, wakeable: true})
+  // A cancellation that came while the fiber was not waiting ends its next wait.
+  if (timeoutSeconds > 0 && !runningFiber()?.hasUnseenCancel) {
+    return park(lua, () => undefined, {timeoutSeconds, onTimeout, cancellable, wakeable: true})
+  }
   return park(lua, (wait) => setImmediate(() => wait.wake(onTimeout)), {cancellable, wakeable: true})
 }
 

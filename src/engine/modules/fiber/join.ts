@@ -1,6 +1,7 @@
 import {pushUserValue, setUserValue} from '../../../lua/cdata.js'
 import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
+import {protect} from '../../runtime/host-lua.js'
 import {luajitError} from '../../runtime/luajit-error.js'
 import {currentFiber, FiberLocal, park, type Wait} from '../../runtime/scheduler.js'
 import {logUncaught} from '../../runtime/uncaught.js'
@@ -9,6 +10,8 @@ import {checkFiber, pushFiber, releaseFiber, unjoinedFibers} from './fiber-objec
 interface Joining {
   /** Set once the fiber has ended: how many values its object holds for `join` to return. */
   outcomeCount?: number
+  /** The fiber has ended, and Lua had no memory to keep its outcome. */
+  isOutcomeLost?: boolean
   joiner?: Wait
 }
 
@@ -27,6 +30,13 @@ export function setJoinable(lua: Lua): number {
 export function finishFiber(lua: Lua, ok: boolean): void {
   const state = joining.get()
   if (!state) return ok ? undefined : logUncaught(lua)
+  const keep = () => keepOutcome(lua, ok, state)
+  state.isOutcomeLost = !protect(lua, keep, lua.top)
+  unjoinedFibers.set(currentFiber().id, currentFiber())
+  state.joiner?.wake(join)
+}
+
+function keepOutcome(lua: Lua, ok: boolean, state: Joining): number {
   if (!ok && lua.typeName(1) !== 'cdata') {
     lua.pushThrown(luajitError(lua.describe(1)))
     lua.replace(1)
@@ -40,8 +50,7 @@ export function finishFiber(lua: Lua, ok: boolean): void {
   pushFiber(lua, currentFiber())
   lua.pushCopy(1)
   setUserValue(lua, -2)
-  unjoinedFibers.set(currentFiber().id, currentFiber())
-  state.joiner?.wake(join)
+  return 0
 }
 
 export function join(lua: Lua): number {
@@ -50,13 +59,21 @@ export function join(lua: Lua): number {
   pushFiber(lua, fiber)
   const state = joining.get(fiber)
   if (!state) throw new LuaError('the fiber is not joinable')
+  if (state.isOutcomeLost) {
+    releaseFiber(lua, fiber)
+    throw new LuaError('not enough memory for the results of the fiber')
+  }
   if (state.outcomeCount !== undefined) {
     releaseFiber(lua, fiber)
     return pushOutcome(lua, state.outcomeCount)
   }
   if (fiber === currentFiber()) throw new LuaError('a fiber cannot join itself')
   if (state.joiner) throw new LuaError('another fiber is already joining this one')
-  return park(lua, (wait) => (state.joiner = wait), {cancellable: false})
+  const begin = (wait: Wait) => {
+    state.joiner = wait
+    return () => (state.joiner = undefined)
+  }
+  return park(lua, begin, {mayFollowCancel: true})
 }
 
 function pushOutcome(lua: Lua, count: number): number {

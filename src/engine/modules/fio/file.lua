@@ -1,6 +1,7 @@
 -- fio.open() and the file handles that it returns.
 local import = ...
 local files = import('fio/files.host')
+local fibers = import('fiber/fiber.host')
 local with_stat_methods = import('fio/stat')
 
 local READ_CHUNK_BYTES = 256 * 1024
@@ -27,11 +28,29 @@ local metatable = {
     end,
 }
 
+local READABLE, WRITABLE = 1, 2
+local PIPE_BYTES, MAX_PAUSE_SECONDS = 4096, 0.02
+
+-- The system cannot be made to give up a read or a write, and on a pipe that may take for ever. So the fiber waits
+-- here, where it can be cancelled. Asking the event loop instead would make the descriptor non-blocking.
+local function await_pipe(file, events)
+    local ready, pause = import('socket/syscalls.host').ready, 0
+    while file.fh >= 0 and ready(file.fh, events) == 0 do
+        fibers.sleep(pause)
+        pause = math.min(pause * 2 + 0.0005, MAX_PAUSE_SECONDS)
+    end
+end
+
+local function may_wait_for(file, events, position)
+    return not position and fibers.can_yield() and files.is_blocking_pipe(file.fh, events == WRITABLE)
+end
+
 --- Reads in pieces, so that asking for much more than the file holds costs nothing.
 local function read(file, size, position)
     if type(size) ~= 'number' or size < 0 then error('Usage: fh:read([size]) or fh:pread(size[, offset])') end
-    local pieces = {}
+    local pieces, is_pipe = {}, size >= 1 and may_wait_for(file, READABLE, position)
     repeat
+        if is_pipe then await_pipe(file, READABLE) end
         local wanted = math.min(size, READ_CHUNK_BYTES)
         local piece, problem = files.read(file.fh, wanted, position)
         if not piece then return nil, problem end
@@ -42,11 +61,14 @@ end
 
 local function write(file, data, position)
     data = tostring(data)
+    local is_pipe, written = may_wait_for(file, WRITABLE, position), 0
     repeat
-        local count, problem = files.write(file.fh, data, position)
+        if is_pipe then await_pipe(file, WRITABLE) end
+        local piece = data:sub(written + 1, is_pipe and written + PIPE_BYTES or -1)
+        local count, problem = files.write(file.fh, piece, position and position + written)
         if not count then return false, problem end
-        data, position = data:sub(count + 1), position and position + count
-    until data == ''
+        written = written + count
+    until written == #data
     return true
 end
 

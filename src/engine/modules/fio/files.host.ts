@@ -11,6 +11,8 @@ import {ErrorObject} from '../box/error-object.js'
 
 const {EBADF, EINVAL} = constants.errno
 const lseek = libcFunction('long lseek(int, long, int)')
+const fcntl = libcFunction('int fcntl(int, int)')
+const F_GETFL = 3
 const syncAll = libcFunction('int sync()')
 
 function systemError(message: string, errno: number): ErrorObject {
@@ -81,6 +83,15 @@ function describeStat(stat: fs.Stats) {
   return {dev, inode: ino, mode, nlink, uid, gid, rdev, size, blksize, blocks, ...times}
 }
 
+/** A bad descriptor is left for the read or the write to report. */
+function isPipe(descriptor: number): boolean {
+  try {
+    return fs.fstatSync(descriptor).isFIFO()
+  } catch {
+    return false
+  }
+}
+
 /** In the order of the directory, which Node would sort. */
 function listDirectory(path: Buffer): Buffer[] {
   const directory = fs.opendirSync(path, {encoding: 'latin1'})
@@ -125,6 +136,13 @@ export default {
     const args = [fd(lua), bytes, 0, bytes.length, lua.optNumber(3, null)] as const
     return {now: () => fs.writeSync(...args), later: async () => (await promisify(fs.write)(...args)).bytesWritten}
   }),
+  /** (fd, whether to write): whether that would wait for the other end of a pipe. */
+  is_blocking_pipe(lua: Lua) {
+    if (!isPipe(fd(lua))) return lua.results(false)
+    const {O_NONBLOCK, O_RDONLY, O_WRONLY, O_RDWR} = fs.constants
+    const flags = fcntl(fd(lua), F_GETFL) & (O_NONBLOCK | O_WRONLY | O_RDWR)
+    return lua.results(flags === O_RDWR || flags === (lua.toBoolean(2) ? O_WRONLY : O_RDONLY))
+  },
   seek: immediate((lua) => {
     const position = lseek(fd(lua), lua.checkInteger(2), lua.checkInteger(3))
     if (position < 0) throw lastSystemError('lseek')

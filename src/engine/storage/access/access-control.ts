@@ -3,6 +3,7 @@ import type {FunctionDef, SequenceDef, UserDef} from '../schema/definitions.js'
 import type {Schema} from '../schema/schema.js'
 import type {Space} from '../space.js'
 import type {ObjectType} from './grants.js'
+import {DROPPED_USER_ID, droppedUserError} from './identities.js'
 import {Privilege, privilegeName, UserId} from './privileges.js'
 
 export interface Owned {
@@ -66,6 +67,7 @@ export class AccessControl {
   }
 
   denial(userId: number, privileges: number, type: ObjectType, name: string): BoxError {
+    if (userId === DROPPED_USER_ID) return droppedUserError()
     const error = accessDenied(privilegeName(privileges), type, name, this.schema.users.require(userId).name)
     this.onDenied?.(error)
     return error

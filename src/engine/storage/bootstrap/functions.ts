@@ -1,4 +1,5 @@
 import {UserId} from '../access/privileges.js'
+import type {FunctionDef} from '../schema/definitions.js'
 
 /** In order of id, from 1. Real Tarantool's SQL knows a built-in function only if it has a row. */
 const NAMES = `box.schema.user.info TRIM TYPEOF PRINTF UNICODE CHAR HEX VERSION QUOTE REPLACE SUBSTR GROUP_CONCAT
@@ -16,6 +17,20 @@ const LUA_FUNCTIONS = new Map([
 ])
 
 export const SQL_BUILTINS: ReadonlySet<string> = new Set(NAMES.filter((name) => !LUA_FUNCTIONS.has(name)))
+
+function isLuaBuiltin({name, ownerId, body = ''}: FunctionDef): boolean {
+  return ownerId === UserId.admin && LUA_FUNCTIONS.get(name)?.body === body
+}
+
+/** The rows of the built-in functions say setuid, which would lend admin's rights to every caller. */
+export function runsAsOwner(func: FunctionDef): boolean {
+  return func.isSetuid && !isLuaBuiltin(func)
+}
+
+/** Whether it is the built-in function that evaluates its argument. */
+export function evaluatesLua(func: FunctionDef): boolean {
+  return func.name === 'LUA' && isLuaBuiltin(func)
+}
 
 /** The date in Tarantool 2.6's own rows, so that a new instance's rows equal a new Tarantool's. */
 const CREATED = '2019-12-29 17:52:51'

@@ -56,6 +56,12 @@ export class DdlContext {
     this.host.access.checkObject(this.caller.userId, type, object, this.newRow ? whenPresent : Privilege.drop)
   }
 
+  /** An owner has every right to an object, so to name another takes the right to grant. */
+  checkNewOwner(type: ObjectType, older: Owned | undefined, newer: Owned | undefined): void {
+    if (!older || !newer || older.ownerId === newer.ownerId) return
+    this.host.access.checkObject(this.caller.userId, type, older, Privilege.grant)
+  }
+
   /** Sets something, and has a rollback set it back. */
   assign<T>(before: T, after: T, set: (value: T) => void): void {
     this.statement.addEffect({undo: () => set(before)})

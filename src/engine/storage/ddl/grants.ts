@@ -2,6 +2,7 @@
 import type {Owned} from '../access/access-control.js'
 import {EVERY_OBJECT, OBJECT_TYPES, type ObjectType} from '../access/grants.js'
 import {Privilege, UserId} from '../access/privileges.js'
+import {evaluatesLua} from '../bootstrap/functions.js'
 import {boxError} from '../box-error.js'
 import type {Schema} from '../schema/schema.js'
 import type {DdlContext} from './ddl-context.js'
@@ -48,6 +49,11 @@ function checkGrant(context: DdlContext, grant: Grant, action: number): void {
   if (grantor.id !== object.ownerId && grantor.id !== UserId.admin && !isOpenToAll) {
     throw access.denial(grantor.id, action, type, object.name)
   }
+  // Otherwise the creator of a user could give itself the right to set that user's password.
+  const exposesPassword = type === 'user' && privileges & Privilege.alter && grantee.id !== objectId
+  if (exposesPassword && action === Privilege.grant && !context.isReplayed) {
+    access.checkObject(context.caller.userId, type, {...object, ownerId: UserId.admin}, action)
+  }
   if (type === 'role' && schema.grants.withRoles(objectId).has(grantee.id)) {
     throw boxError('ROLE_LOOP', object.name, grantee.name)
   }
@@ -57,11 +63,17 @@ function checkGrant(context: DdlContext, grant: Grant, action: number): void {
   }
 }
 
+/** Every folder of Tarantool 2.6 grants `LUA` to public. That row only lets everyone see the function. */
+function maskInForce(schema: Schema, {granteeId, type, objectId}: Grant, mask: number): number {
+  const func = granteeId === UserId.public && type === 'function' ? schema.functions.get(objectId) : undefined
+  return func && evaluatesLua(func) && mask & Privilege.execute ? (mask & ~Privilege.execute) | Privilege.read : mask
+}
+
 export function applyGrantRow(context: DdlContext): void {
-  const {oldRow, newRow} = context
+  const {schema, oldRow, newRow} = context
   const grant = readGrant(context.row)
   checkGrant(context, grant, newRow ? Privilege.grant : Privilege.revoke)
   context.assign(oldRow?.uint(4) ?? 0, newRow ? grant.privileges : 0, (mask) => {
-    context.schema.grants.set(grant.granteeId, grant.type, grant.objectId, mask)
+    schema.grants.set(grant.granteeId, grant.type, grant.objectId, maskInForce(schema, grant, mask))
   })
 }

@@ -38,6 +38,7 @@ export function applySequenceRow(context: DdlContext): void {
   const older = schema.sequences.get(id)
   const def = newRow && readSequenceDef(newRow, older ? 'ALTER_SEQUENCE' : 'CREATE_SEQUENCE')
   context.checkAccess('sequence', (older ?? def)!)
+  context.checkNewOwner('sequence', older, def)
   if (!def) {
     const failure = (reason: string) => boxError('DROP_SEQUENCE', older!.name, reason)
     if (context.hasRows(SystemSpace.sequenceData, 0, id)) throw failure('the sequence has data')

@@ -28,6 +28,7 @@ export function applySpaceRow(context: DdlContext): void {
   const def = readSpaceDef(newRow, schema, space?.def)
   // The rights are those over the space as it is: the new row could name any owner.
   context.checkAccess('space', {...def, ownerId: (space?.def ?? def).ownerId})
+  context.checkNewOwner('space', space?.def, def)
   if (!space) {
     const created = new Space(host.tuples, {def, format: formatOf(def, []), indexes: []})
     created.defersSecondaries = host.recovery.stage !== 'done' && !isSystemSpaceId(def.id)

@@ -7,7 +7,7 @@ export type Value = bigint | number | string | boolean | null | Value[] | ValueM
 export type ValueMap = Map<Value, Value>
 
 const MAX_DEPTH = 8
-const MAX_NAME_BYTES = 65000
+export const MAX_NAME_BYTES = 65000
 const MAX_UINT32 = 0xffffffffn
 const MAX_INT64 = 2n ** 63n - 1n
 

@@ -32,22 +32,29 @@ function readUserDef(row: SystemRow): UserDef {
   return {...user, passwordHash: readPasswordHash(row, user)}
 }
 
-function checkMayDrop(context: DdlContext, {id, name}: UserDef): void {
+function checkMayDrop(context: DdlContext, {id, name, type}: UserDef): void {
   if (id <= UserId.super) throw boxError('DROP_USER', name, 'the user or the role is a system')
   const owning = [SystemSpace.space, SystemSpace.func, SystemSpace.sequence, SystemSpace.priv]
-  if (owning.some((spaceId) => context.hasRows(spaceId, OWNER_INDEX, id)) || context.hasRows(SystemSpace.priv, 0, id)) {
+  const hasObjects = owning.some((spaceId) => context.hasRows(spaceId, OWNER_INDEX, id))
+  // Its members would get the rights of whoever has the id next.
+  const hasMembers = type === 'role' && !context.isReplayed && context.hasGrants(type, id)
+  if (hasObjects || hasMembers || context.hasRows(SystemSpace.priv, 0, id)) {
     throw boxError('DROP_USER', name, 'the user has objects')
   }
 }
 
 export function applyUserRow(context: DdlContext): void {
-  const {users} = context.schema
+  const {users, identities} = context.schema
   const id = context.row.uint(0)
   const older = users.get(id)
   const def = context.newRow && readUserDef(context.newRow)
   const subject = (older ?? def)!
-  context.checkAccess(subject.type, subject)
+  // The creator of a user may drop it, but only the user itself may change its row without a grant.
+  context.checkAccess(subject.type, older && def ? {...older, ownerId: id} : subject)
+  context.checkNewOwner(subject.type, older, def)
   if (!def) checkMayDrop(context, subject)
   if (!older && users.size >= MAX_USERS) throw boxError('USER_MAX', MAX_USERS)
+  const identity = identities.forRow(id)
+  context.assign(older !== undefined, def !== undefined, (isAlive) => identities.setAlive(identity, id, isAlive))
   context.register(users, id, def)
 }

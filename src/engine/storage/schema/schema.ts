@@ -1,4 +1,5 @@
 import {Grants} from '../access/grants.js'
+import {Identities} from '../access/identities.js'
 import type {ErrorName} from '../box-error.js'
 import type {Space} from '../space.js'
 import type {Collation, FunctionDef, SequenceDef, UserDef} from './definitions.js'
@@ -25,6 +26,7 @@ export class Schema {
   readonly collations = this.registry<Collation>('collation', 'NO_SUCH_COLLATION')
   readonly sequenceValues = new SequenceValues()
   readonly grants = new Grants()
+  readonly identities = new Identities()
   /** `_cluster`: instance UUIDs by replica id. */
   readonly replicas = new Map<number, string>()
   replicasetUuid: string | undefined = undefined

@@ -14,7 +14,9 @@ export interface SchemaEffect {
   settle?(): void
 }
 
-const scratch = new Writer()
+/** A buffer that one huge request has grown past this is not kept. */
+const MAX_KEPT_BYTES = 1 << 20
+let scratch = new Writer()
 
 /** One change of one space: what a rollback must undo, and what the log must hold. */
 export class Statement implements JournalRow {
@@ -66,6 +68,7 @@ export class Statement implements JournalRow {
     }
     this.body = Buffer.allocUnsafe(out.pos)
     copyBytes(out.bytes, 0, out.pos, this.body, 0)
+    if (out.pos > MAX_KEPT_BYTES) scratch = new Writer()
   }
 
   writeBody(out: Writer): void {

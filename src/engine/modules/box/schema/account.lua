@@ -17,13 +17,27 @@ function account.id_of(kind, name)
     return find_id(kind, name) or box.error(box.error[NOT_FOUND[kind]], name)
 end
 
+-- What a dropped user made, and grants over it, may still name its id. The next to have that id would inherit them.
+local function first_clean_id(id)
+    local named = {}
+    for name, owner_field in pairs({_user = 2, _space = 2, _func = 2, _sequence = 2, _collation = 3}) do
+        for _, row in ipairs(box.space[name]:select()) do named[row[owner_field]] = true end
+    end
+    for _, kind in ipairs({'user', 'role'}) do
+        for _, row in ipairs(box.space._priv.index.object:select({kind})) do named[row[4]] = true end
+    end
+    while named[id] do id = id + 1 end
+    return id
+end
+
 -- Returns the new id, or nothing if the name is taken and that is allowed.
 function account.create(kind, name, options, credentials)
     if arguments.find_row(box.space._vuser, name) then
         if options.if_not_exists then return nil end
         box.error(box.error[EXISTS[kind]], name)
     end
-    return box.space._user:auto_increment({box.session.euid(), name, kind, arguments.as_map(credentials)})[1]
+    local id = box.session.su('admin', first_clean_id, box.space._user.index[0]:max()[1] + 1)
+    return box.space._user:insert({id, box.session.euid(), name, kind, arguments.as_map(credentials)})[1]
 end
 
 local function drop_possessions(id)

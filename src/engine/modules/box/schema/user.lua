@@ -41,7 +41,7 @@ end
 local info_by_name = user.info
 
 function user.info(name)
-    if name ~= nil then return info_by_name(name) end
+    if name ~= nil and account.id_of('user', name) ~= box.session.euid() then return info_by_name(name) end
     return box.session.su('admin', grants.list, box.session.euid())
 end
 
