@@ -24,7 +24,7 @@ export default class Log extends BaseCommand {
   async run() {
     const {argv, flags} = await this.parse(Log)
     const config = await loadConfig(flags.config)
-    const names = selectNames(config, argv, flags.all)
+    const names = await selectNames(config, argv, flags.all)
     const opened = await forEachInstance(config, names, (instance) =>
       openInstanceLog(instance, flags.lines, flags.follow),
     )

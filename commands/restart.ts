@@ -1,6 +1,6 @@
 import {Flags} from '@oclif/core'
 import {engineFlag} from '../src/cli/config-flags.js'
-import {namesArg, progressNotes} from '../src/cli/each-instance.js'
+import {namesArg, startNotes} from '../src/cli/each-instance.js'
 import {InstancesCommand} from '../src/cli/instances-command.js'
 import {secondsFlag} from '../src/cli/seconds-flag.js'
 import {restartInstance} from '../src/instance/restart.js'
@@ -27,7 +27,7 @@ export default class Restart extends InstancesCommand {
     const stop = {timeoutMs: (timeout ?? DEFAULT_STOP_TIMEOUT_SECONDS) * 1000, force}
     const start = {engine, timeoutMs: timeout === undefined ? undefined : timeout * 1000}
     return this.forEach(selection, (instance) =>
-      restartInstance(instance, stop, {...start, onProgress: progressNotes(instance.name)}),
+      restartInstance(instance, stop, {...start, ...startNotes(instance.name)}),
     )
   }
 }

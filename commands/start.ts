@@ -1,6 +1,6 @@
 import {Flags} from '@oclif/core'
 import {engineFlag} from '../src/cli/config-flags.js'
-import {namesArg, progressNotes} from '../src/cli/each-instance.js'
+import {namesArg, startNotes} from '../src/cli/each-instance.js'
 import {InstancesCommand} from '../src/cli/instances-command.js'
 import {secondsFlag} from '../src/cli/seconds-flag.js'
 import {UsageError} from '../src/errors/ctl-error.js'
@@ -38,7 +38,7 @@ A recovery is never cut short. Without --timeout, ctl waits 15 seconds for the c
     }
     const timeoutMs = timeout === undefined ? undefined : timeout * 1000
     return this.forEach(selection, (instance) =>
-      startInstance(instance, {engine, timeoutMs, onProgress: progressNotes(instance.name)}),
+      startInstance(instance, {engine, timeoutMs, ...startNotes(instance.name)}),
     )
   }
 }

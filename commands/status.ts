@@ -42,7 +42,7 @@ With --replication it shows each link of local instances and remote URIs, and ex
 
     if (flags.replication) {
       const {checkReplication, formatReplicationTable} = await import('../src/cli/replication-status.js')
-      const targets = isListing ? selectNames(await loadConfig(flags.config), argv, true) : argv.map(String)
+      const targets = isListing ? await selectNames(await loadConfig(flags.config), argv, true) : argv.map(String)
       const options = {...flags, timeoutMs, maxLagSeconds: flags['max-lag']}
       const {members, failures, problems} = await checkReplication(targets, options)
       if (members.length > 0) this.log(formatReplicationTable(members))
@@ -50,7 +50,7 @@ With --replication it shows each link of local instances and remote URIs, and ex
     }
 
     const config = await loadConfig(flags.config)
-    const names = selectNames(config, argv, isListing)
+    const names = await selectNames(config, argv, isListing)
     const instances = await forEachInstance(config, names, (instance) => readStatus(instance, timeoutMs))
     if (instances.some((outcome) => 'error' in outcome)) raiseExitCode(ExitCode.usage)
     const statuses = instances.filter((outcome) => 'state' in outcome)

@@ -40,6 +40,7 @@ With \`--out\` it writes a snapshot and logs instead, as a continuous backup, an
       flags.out === undefined ? await PrintingFollower.create(filter, format) : new RecordingFollower(flags.out)
     try {
       if (filter.limit !== 0) await withInterruption((signal) => follow(uri, follower, filter, signal))
+      if (follower instanceof PrintingFollower) follower.requireKnownSpaces()
     } finally {
       follower.close()
     }

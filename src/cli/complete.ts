@@ -1,13 +1,13 @@
 import {loadConfig} from '../config/config.js'
-import {listInstances} from '../config/instance.js'
 import {CtlError} from '../errors/ctl-error.js'
+import {everyInstance} from '../instance/every-instance.js'
 import {defineCommand, type CommandTable, type Definition, type FlagDefinition} from './definitions.js'
 
 const INSTANCE_ARGS = ['name', 'target']
 
 async function instanceNames(config: string | undefined): Promise<string[]> {
   try {
-    return listInstances(await loadConfig(config)).map(({name}) => name)
+    return (await everyInstance(await loadConfig(config))).map(({name}) => name)
   } catch (error) {
     // An error message in the middle of the user's command line would help no one.
     if (error instanceof CtlError) return []

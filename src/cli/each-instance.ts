@@ -1,26 +1,27 @@
 import {Args, Flags} from '@oclif/core'
 import type {Config} from '../config/config.js'
-import {listInstances, resolveInstance, type Instance} from '../config/instance.js'
+import {resolveInstance, type Instance} from '../config/instance.js'
 import {CtlError, ExitCode, UsageError} from '../errors/ctl-error.js'
 import {explainSystemError} from '../errors/system-error.js'
-import {escapeControls, note} from './output.js'
+import {everyInstance} from '../instance/every-instance.js'
+import {escapeControls, note, warn} from './output.js'
 import {formatFailure} from './report-failure.js'
 
 /** For commands that take `NAME... | --all`. They set `strict = false`, and pass `argv` to `selectNames`. */
 export const namesArg = {name: Args.string({description: 'instances, by the names of their scripts'})}
-export const allFlag = {all: Flags.boolean({char: 'a', summary: 'Every instance in instance_dir'})}
+export const allFlag = {all: Flags.boolean({char: 'a', summary: 'Every instance in instance_dir, or still running'})}
 
 export interface Failure {
   name: string
   error: {message: string; suggestions: readonly string[]; exitCode: ExitCode}
 }
 
-export function selectNames(config: Config, argv: unknown[], all: boolean): string[] {
+export async function selectNames(config: Config, argv: unknown[], all: boolean): Promise<string[]> {
   const names = argv.map(String)
   if (all && names.length > 0) throw new UsageError('names and --all exclude each other', ['give one or the other'])
   if (!all && names.length === 0) throw new UsageError('no instance was named', ['name one or more, or pass --all'])
   if (!all) return names
-  const every = listInstances(config).map(({name}) => name)
+  const every = (await everyInstance(config)).map(({name}) => name)
   if (every.length === 0) note(`there are no instance scripts in ${config.instanceDir}`)
   return every
 }
@@ -74,11 +75,14 @@ export function formatOutcome(name: string, {result, engine, pid, detail}: Outco
   return escapeControls(`${name}: ${result}${facts && ` (${facts})`}${detail ? `; ${detail}` : ''}`)
 }
 
-/** Shows a long start on stderr, a line for each change. */
-export function progressNotes(name: string): (activity: string) => void {
+/** Shows a start on stderr: its warnings and, if it takes long, a line for each change. */
+export function startNotes(name: string): Record<'onProgress' | 'onWarning', (text: string) => void> {
   let last: string | undefined
-  return (activity) => {
-    if (activity !== last) note(`${name}: waiting, as ${activity}`)
-    last = activity
+  return {
+    onProgress(activity) {
+      if (activity !== last) note(`${name}: waiting, as ${activity}`)
+      last = activity
+    },
+    onWarning: (warning) => warn(`${name}: ${warning}`),
   }
 }

@@ -6,7 +6,7 @@ import {notifySystemd} from '../instance/notify-systemd.js'
 import {removeLeftovers} from '../instance/pid-file.js'
 import {describeExit} from '../instance/start-failure.js'
 import {startInstance, type StartOptions} from '../instance/start.js'
-import {formatOutcome, progressNotes, type Outcome} from './each-instance.js'
+import {formatOutcome, startNotes, type Outcome} from './each-instance.js'
 import {note, warn} from './output.js'
 import {showLogs, type NamedLog} from './show-logs.js'
 
@@ -35,7 +35,7 @@ class Supervision {
     for (const signal of FORWARDED_SIGNALS) process.on(signal, () => this.forward(signal))
     // No server may outlive a ctl that its supervisor takes for the server.
     process.once('exit', () => server.child.kill('SIGTERM'))
-    this.ended = showsLog ? this.showLog(name) : server.exited
+    this.ended = showsLog ? this.showLog(name) : this.showLogIfAsked(name)
   }
 
   private forward(signal: NodeJS.Signals): void {
@@ -43,6 +43,13 @@ class Supervision {
     if (isStop && !this.isStopping) notify('STOPPING=1')
     this.isStopping ||= isStop
     this.server.child.kill(isStop ? 'SIGTERM' : signal)
+  }
+
+  /** A script that sends its log to stdout means that of whoever started it. */
+  private async showLogIfAsked(name: string): Promise<void> {
+    const {server} = this
+    await Promise.race([server.configuring, server.exited])
+    await (server.logsToOutput ? this.showLog(name) : server.exited)
   }
 
   private showLog(name: string): Promise<void> {
@@ -61,15 +68,17 @@ class Supervision {
 /** Runs an instance until it ends. It returns if that was a clean stop, and throws otherwise. */
 export async function runInForeground(instance: Instance, options: StartOptions, showsLog: boolean): Promise<Outcome> {
   const {name} = instance
-  const showProgress = progressNotes(name)
+  const notes = startNotes(name)
   let supervision: Supervision | undefined
   try {
     const started = await startInstance(instance, {
       ...options,
+      ...notes,
+      isForeground: true,
       timeoutMs: Infinity,
       onLaunch: (server) => (supervision = new Supervision(name, server, showsLog)),
       onProgress(activity) {
-        showProgress(activity)
+        notes.onProgress(activity)
         notify(`STATUS=Waiting, as ${activity}`)
       },
     })

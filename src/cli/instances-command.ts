@@ -16,7 +16,7 @@ export abstract class InstancesCommand extends BaseCommand {
 
   protected async forEach({argv, flags}: Selection, action: (instance: Instance) => Promise<Outcome>) {
     const config = await loadConfig(flags.config)
-    const instances = await forEachInstance(config, selectNames(config, argv, flags.all), async (instance) => {
+    const instances = await forEachInstance(config, await selectNames(config, argv, flags.all), async (instance) => {
       const outcome = await action(instance)
       this.log(formatOutcome(instance.name, outcome))
       return outcome

@@ -1,6 +1,10 @@
+import {fstatSync} from 'node:fs'
 import {Chalk, type ChalkInstance} from 'chalk'
 import {ExitCode} from '../errors/ctl-error.js'
 import {printableJson} from '../print/printable-json.js'
+import {writeWhole} from '../system/blocking-io.js'
+
+const STDOUT = 1
 
 function painterFor(stream: NodeJS.WriteStream): ChalkInstance {
   const coloured = stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb'
@@ -35,6 +39,16 @@ export function warn(message: string): void {
   process.stderr.write(`${paint.stderr.yellow('warning:')} ${escapeControls(message)}\n`)
 }
 
+/** Node takes a write of which only a part fitted on the disk for a success. */
+function writeToFile(bytes: Buffer, _encoding: string, done: (error?: Error) => void): void {
+  try {
+    writeWhole(STDOUT, bytes)
+  } catch (error) {
+    return done(error as Error)
+  }
+  done()
+}
+
 /**
  * Lets a command finish its work when its output cannot be written, so that `restart --all | head -1` is not left half
  * done. A reader that has seen enough is no failure; any other failed write is reported at the exit.
@@ -42,6 +56,7 @@ export function warn(message: string): void {
 export function surviveLostOutput(): void {
   let failure: NodeJS.ErrnoException | undefined
   process.stderr.on('error', () => undefined)
+  if (fstatSync(STDOUT).isFile()) process.stdout._write = writeToFile
   // oclif's own listener throws.
   process.stdout.removeAllListeners('error').on('error', (error: NodeJS.ErrnoException) => {
     if (error.code !== 'EPIPE') failure ??= error

@@ -16,13 +16,17 @@ export interface Config {
   username: string | undefined
   /** The folders that all instances share. */
   dirs: {pid: string; wal: string; memtx: string; vinyl: string; log: string}
-  /** The `log` setting, if it names syslog or a pipe instead of a folder. */
+  /** The data folders that the config leaves to a default. */
+  omittedDirs: ('wal' | 'memtx' | 'vinyl')[]
+  /** The `log` setting, if it names syslog, a pipe or a device instead of a folder. */
   logStream: string | undefined
   /** The console's language. */
   language: string | undefined
   /** The rest of `default_cfg`: defaults for `box.cfg`. */
   defaults: Settings
 }
+
+export const TARANTOOLCTL_DATA_DIR = '/var/lib/tarantool'
 
 /** The keys of `default_cfg` that ctl interprets instead of passing them on. */
 const OWN_KEYS = new Set(
@@ -32,7 +36,7 @@ const OWN_KEYS = new Set(
 function fallbackDirs(folder: string): Record<'pid' | 'data' | 'log' | 'instances', string> {
   if (`${folder}/`.startsWith('/etc/')) {
     const instances = '/etc/tarantool/instances.enabled'
-    return {pid: '/var/run/tarantool', data: '/var/lib/tarantool', log: '/var/log/tarantool', instances}
+    return {pid: '/var/run/tarantool', data: TARANTOOLCTL_DATA_DIR, log: '/var/log/tarantool', instances}
   }
   return {pid: 'run', data: 'data', log: 'log', instances: existsSync(join(folder, 'instances')) ? 'instances' : '.'}
 }
@@ -63,6 +67,11 @@ function interpret(path: string, globals: Settings): Config {
     throw invalid(path, `engine must be "bundled" or "tarantool", not ${JSON.stringify(engine)}`)
   }
   const sophiaDir = text(cfg, 'sophia_dir')
+  const given = {
+    wal: text(cfg, 'wal_dir'),
+    memtx: text(cfg, 'memtx_dir') ?? text(cfg, 'snap_dir'),
+    vinyl: text(cfg, 'vinyl_dir') ?? (sophiaDir && join(sophiaDir, 'sophia')),
+  }
   const log = parseLogSetting(text(cfg, 'log') ?? text(cfg, 'logger') ?? fallback.log)
   return {
     path,
@@ -71,11 +80,12 @@ function interpret(path: string, globals: Settings): Config {
     username: text(cfg, 'username'),
     dirs: {
       pid: resolve(folder, text(cfg, 'pid_file') ?? fallback.pid),
-      wal: resolve(folder, text(cfg, 'wal_dir') ?? fallback.data),
-      memtx: resolve(folder, text(cfg, 'memtx_dir') ?? text(cfg, 'snap_dir') ?? fallback.data),
-      vinyl: resolve(folder, text(cfg, 'vinyl_dir') ?? (sophiaDir ? join(sophiaDir, 'sophia') : fallback.data)),
+      wal: resolve(folder, given.wal ?? fallback.data),
+      memtx: resolve(folder, given.memtx ?? fallback.data),
+      vinyl: resolve(folder, given.vinyl ?? fallback.data),
       log: resolve(folder, log.path ?? fallback.log),
     },
+    omittedDirs: (['wal', 'memtx', 'vinyl'] as const).filter((kind) => given[kind] === undefined),
     logStream: log.stream,
     language: text(cfg, 'language'),
     defaults: Object.fromEntries(Object.entries(cfg).filter(([key]) => !OWN_KEYS.has(key))),

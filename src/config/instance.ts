@@ -5,11 +5,14 @@ import {errorCode, explainSystemError} from '../errors/system-error.js'
 import type {Config} from './config.js'
 import {nearestName} from './nearest-name.js'
 
-/** Where an instance keeps its data and its log. */
-export interface DataPaths {
+export interface DataFolders {
   walDir: string
   memtxDir: string
   vinylDir: string
+}
+
+/** Where an instance keeps its data and its log. */
+export interface DataPaths extends DataFolders {
   /** The file that gets `print` and, unless that goes to syslog or a pipe, the server's log. */
   logFile: string
 }
@@ -84,11 +87,19 @@ function isPresent(path: string): boolean {
 }
 
 /**
+ * Undoes `systemd-escape`, in whose form a unit gets its instance's name. systemd's own %I would also turn the dash of
+ * ctl@my-app into a slash.
+ */
+function unescapeUnitName(name: string): string {
+  return name.replace(/(\\x[\da-f]{2})+/g, (escapes) => Buffer.from(escapes.replaceAll('\\x', ''), 'hex').toString())
+}
+
+/**
  * The instance that NAME or NAME.lua means, if there is one. A server whose script has been removed still counts
  * while it runs, so that it can be stopped.
  */
 export function findInstance(config: Config, name: string): Instance | undefined {
-  return [name, name.replace(/\.lua$/, '')]
+  return [name, name.replace(/\.lua$/, ''), unescapeUnitName(name)]
     .filter(isValidName)
     .map((candidate) => instanceNamed(config, candidate))
     .find(({script, pidFile, controlSocket}) => isPresent(script) || (isPresent(pidFile) && isPresent(controlSocket)))

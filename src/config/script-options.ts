@@ -1,10 +1,12 @@
-import type {Expression, Node} from 'luaparse'
+import type {Expression, Node, Statement} from 'luaparse'
 import {constantValue, fieldName, isMember, parseLua, UNKNOWN, type Constant, type Scope} from './lua-syntax.js'
 
 export interface ScriptOption {
   name: string
   value: Constant
   line: number
+  /** Every run of the script gives it to the engine. */
+  isCertain: boolean
 }
 
 /** What the text of a script tells of its calls to `box.cfg`. */
@@ -19,6 +21,10 @@ function configureArgument(node: Node): Expression | null | undefined {
   if (node.type !== 'CallExpression' && node.type !== 'TableCallExpression') return undefined
   if (!isMember(node.base, 'box', 'cfg')) return undefined
   return node.type === 'TableCallExpression' ? node.arguments : (node.arguments[0] ?? null)
+}
+
+function fieldsOf(argument: Expression | null | undefined) {
+  return argument?.type === 'TableConstructorExpression' ? argument.fields : []
 }
 
 function boundNames(node: Node): Node[] {
@@ -45,17 +51,49 @@ function constantLocals(nodes: Node[]): Scope {
   return {constants}
 }
 
+/** The calls that every run makes: those under no condition, also inside the functions that they name. */
+function certainCalls(body: Statement[], functions = new Map<string, Statement[]>()): Node[] {
+  return body.flatMap((statement): Node[] => {
+    if (statement.type === 'DoStatement') return certainCalls(statement.body, functions)
+    if (statement.type === 'FunctionDeclaration' && statement.identifier?.type === 'Identifier') {
+      functions.set(statement.identifier.name, statement.body)
+    }
+    if (statement.type !== 'CallStatement') return []
+    const {base} = statement.expression
+    const name = base.type === 'Identifier' ? base.name : ''
+    const called = functions.get(name) ?? []
+    // Each is entered once, so that a recursion ends.
+    functions.delete(name)
+    return [statement.expression, ...certainCalls(called, functions)]
+  })
+}
+
+/** `new and 1 or nil` is how a script leaves an option out where the server is too old for it. */
+function mayBeNil(node: Expression): boolean {
+  if (node.type === 'LogicalExpression') return mayBeNil(node.right) || (node.operator === 'and' && mayBeNil(node.left))
+  return node.type === 'NilLiteral' || node.type === 'Identifier' || /^(Member|Index)|Call/.test(node.type)
+}
+
 /** Reads a script without running it. */
 export function readScriptOptions(source: string): ScriptOptions {
   const nodes: Node[] = []
-  if (!parseLua(source, (node) => nodes.push(node))) return {options: [], isComplete: false}
+  const chunk = parseLua(source, (node) => nodes.push(node))
+  if (!chunk) return {options: [], isComplete: false}
   const scope = constantLocals(nodes)
   const calls = nodes.map(configureArgument).filter((argument) => argument !== undefined)
-  const fields = calls.flatMap((argument) => (argument?.type === 'TableConstructorExpression' ? argument.fields : []))
+  const fields = calls.flatMap(fieldsOf)
+  // A wrapper of the script's own may take other options than the engine.
+  const isWrapped = nodes
+    .flatMap(boundNames)
+    .some((bound) => bound.type === 'MemberExpression' && isMember(bound, 'box', 'cfg'))
+  const certain = new Set((isWrapped ? [] : certainCalls(chunk.body)).map(configureArgument).flatMap(fieldsOf))
   const options = fields.flatMap((field): ScriptOption[] => {
     const name = fieldName(field)
-    return name === undefined ? [] : [{name, value: constantValue(field.value, scope), line: field.loc!.start.line}]
+    const value = constantValue(field.value, scope)
+    const isCertain = certain.has(field) && (value !== UNKNOWN || !mayBeNil(field.value))
+    return name === undefined ? [] : [{name, value, line: field.loc!.start.line, isCertain}]
   })
-  const isInPlace = calls.length === 1 && (calls[0] === null || calls[0]?.type === 'TableConstructorExpression')
+  const isInPlace =
+    !isWrapped && calls.length === 1 && (calls[0] === null || calls[0]?.type === 'TableConstructorExpression')
   return {options, isComplete: isInPlace && options.length === fields.length}
 }

@@ -84,10 +84,19 @@ local function success(results)
     return {'ok', encode(values), '', names}
 end
 
+local function is_in_transaction()
+    return type(box.cfg) ~= 'function' and box.is_in_txn()
+end
+
 local function run()
     local compiled, problem, incomplete = compile()
     if not compiled then return failure(problem, incomplete) end
     local results = pack(pcall(compiled, unpack(request.args)))
+    if not request.keeps_transaction and is_in_transaction() then
+        box.rollback()
+        if results[1] then return failure('the transaction was left open, so it was rolled back: call box.commit()') end
+        return failure(describe(results[2]) .. '; the open transaction was rolled back')
+    end
     if not results[1] then return failure(results[2]) end
     local encoded, reply = pcall(success, results)
     return encoded and reply or failure('the statement ran, but its result cannot be shown: ' .. describe(reply))
@@ -100,5 +109,5 @@ local stand_in = setmetatable({delimiter = request.delimiter}, {__index = real_c
 storage.console = stand_in
 local reply = run()
 storage.console = real_console
-reply[5] = stand_in.delimiter
-return unpack(reply, 1, 5)
+reply[5], reply[6] = stand_in.delimiter, is_in_transaction()
+return unpack(reply, 1, 6)

@@ -12,6 +12,8 @@ export interface Request {
   /** An encoded array: the chunk's `...`. */
   args?: Buffer
   sql?: boolean
+  /** No statement will follow, so a transaction that it leaves open is an error. */
+  isWhole?: boolean
   /** YAML is made by the server, so that it is exactly what its own console shows. */
   encoding: 'yaml' | 'msgpack'
   wantsFieldNames?: boolean
@@ -28,16 +30,19 @@ export interface Reply {
   fieldNames: string[][]
   /** Differs from the request's if the code called `console.delimiter()`. */
   delimiter: string
+  isInTransaction: boolean
 }
 
 export async function evaluate(channel: Channel, request: Request, onPush?: (push: Push) => void): Promise<Reply> {
-  const args = new Writer().arrayLength(1).mapLength(7)
+  const args = new Writer().arrayLength(1).mapLength(8)
   args.string('code').string(request.code)
   args.string('name').string(request.name)
   args.string('args').raw(request.args ?? new Writer().arrayLength(0).view())
   args.string('sql').boolean(request.sql ?? false)
   args.string('yaml').boolean(request.encoding === 'yaml')
   args.string('names').boolean(request.wantsFieldNames ?? false)
+  // The binary protocol ends a transaction with the request.
+  args.string('keeps_transaction').boolean(!request.isWhole && !channel.client)
   args.string('delimiter').string(request.delimiter)
 
   const reply = new Cursor(await channel.eval(evaluateSource, args.view(), onPush))
@@ -48,5 +53,6 @@ export async function evaluate(channel: Channel, request: Request, onPush?: (pus
     errorMessage: reply.readString(),
     fieldNames: decodeValue(reply.readRaw()) as string[][],
     delimiter: reply.readString(),
+    isInTransaction: decodeValue(reply.readRaw()) === true,
   }
 }

@@ -1,9 +1,9 @@
 import {appendFileSync, mkdirSync, readFileSync, writeFileSync} from 'node:fs'
-import {homedir} from 'node:os'
-import {dirname, join} from 'node:path'
+import {dirname} from 'node:path'
 import {warn} from '../cli/output.js'
 import {messageOf} from '../errors/ctl-error.js'
 import {errorCode} from '../errors/system-error.js'
+import {statePath} from '../system/state-folder.js'
 
 export const HISTORY_LINES = 1000
 
@@ -12,7 +12,7 @@ const MAY_HOLD_PASSWORD = /passw(or)?d|[\w-]+:[^\s'"]+@/i
 
 /** What was typed in earlier consoles. A history that cannot be kept costs one warning, never the console. */
 export class History {
-  private readonly path = join(process.env.XDG_STATE_HOME || join(homedir(), '.local/state'), 'ctl/history')
+  private readonly path = statePath('history')
   private usable = true
 
   /** The newest line first. */

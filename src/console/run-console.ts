@@ -1,7 +1,10 @@
 import {createInterface} from 'node:readline'
+import {Readable} from 'node:stream'
 import {buffer} from 'node:stream/consumers'
 import {decodeLuaSource, readLuaSource} from '../config/lua-source.js'
 import {CtlError, ExitCode, UsageError} from '../errors/ctl-error.js'
+import {describeFullDisk} from '../system/full-disk.js'
+import {decodeSavedStream} from '../system/saved-text.js'
 import {Interpreter} from './interpreter.js'
 import {Session} from './session.js'
 import {LANGUAGES, type Format, type Language} from './settings.js'
@@ -30,6 +33,10 @@ async function withSession(target: Target, options: ConsoleOptions, use: (sessio
 async function runLines(session: Session, lines: Iterable<string> | AsyncIterable<string>): Promise<void> {
   await new Interpreter(session).feedAll(lines)
   const {failures, exitCode} = session
+  if (session.isInTransaction) {
+    const message = 'the input ended with a transaction open, so that was rolled back'
+    throw new CtlError(message, ['commit it; what was committed before stays done'], exitCode || ExitCode.failed)
+  }
   if (failures === 0) return
   const advice = 'read the errors above; the other statements did run'
   throw new CtlError(`${failures} ${failures === 1 ? 'statement' : 'statements'} failed`, [advice], exitCode)
@@ -37,8 +44,9 @@ async function runLines(session: Session, lines: Iterable<string> | AsyncIterabl
 
 async function* pipedLines(): AsyncIterable<string> {
   let first = true
-  for await (const line of createInterface({input: process.stdin.setEncoding('latin1'), crlfDelay: Infinity})) {
-    yield first ? decodeLuaSource(Buffer.from(line, 'latin1'), 'the input') : line
+  const input = Readable.from(decodeSavedStream(process.stdin, 'the input'), {objectMode: false}).setEncoding('latin1')
+  for await (const line of createInterface({input, crlfDelay: Infinity})) {
+    yield first ? line.replace(/^#!/, '-- ') : line
     first = false
   }
 }
@@ -77,13 +85,25 @@ export async function readScript({
   return {source: decodeLuaSource(await buffer(process.stdin), 'the input'), name: '=stdin'}
 }
 
+/** A server does not tell its client why a write failed. */
+async function findFullDisk(target: Target): Promise<string | undefined> {
+  if (target.kind !== 'instance') return undefined
+  const {findActualPaths} = await import('../instance/actual-paths.js')
+  return describeFullDisk([(await findActualPaths(target.instance)).walDir])
+}
+
 /** Runs Lua as one chunk; the other languages go statement by statement. */
 export async function runScript(target: Target, {source, name}: Script, options: ConsoleOptions): Promise<void> {
   await withSession(target, options, async (session) => {
     if (session.settings.language !== 'lua') return runLines(session, source.split(/\r?\n/))
-    const reply = await session.evaluate({code: Buffer.from(source, 'latin1'), name})
+    const reply = await session.evaluate({code: Buffer.from(source, 'latin1'), name, isWhole: true})
     if (reply.status === 'ok') return session.show(reply)
-    const advice = 'mend the code; whatever it did before the error stays done'
+    const fullDisk = reply.errorMessage.includes('Failed to write to disk') ? await findFullDisk(target) : undefined
+    if (fullDisk) {
+      const message = `Lua error on ${describeTarget(target)}: ${reply.errorMessage}: ${fullDisk}`
+      throw new CtlError(message, ['free some space; whatever was committed before stays done'], ExitCode.luaError)
+    }
+    const advice = 'mend the code; whatever it committed before the error stays done'
     throw new CtlError(`Lua error on ${describeTarget(target)}: ${reply.errorMessage}`, [advice], ExitCode.luaError)
   })
 }

@@ -11,13 +11,15 @@ import {Screen} from './screen.js'
 import type {Settings} from './settings.js'
 import type {Target} from './target.js'
 
-export type Code = Pick<Request, 'code' | 'name' | 'args' | 'sql'>
+export type Code = Pick<Request, 'code' | 'name' | 'args' | 'sql' | 'isWhole'>
 
 /** A console's connection and settings, and the tally that becomes its exit code. */
 export class Session {
   readonly screen = new Screen()
   /** Set by a statement that ends the console. */
   ended = false
+  /** The server rolls back a transaction that is still open when the session ends. */
+  isInTransaction = false
   failures = 0
   /** That of the first failure. */
   exitCode: ExitCode = ExitCode.ok
@@ -43,6 +45,7 @@ export class Session {
     })
     await pushesShown
     this.settings.delimiter = reply.delimiter
+    this.isInTransaction = reply.isInTransaction
     return reply
   }
 

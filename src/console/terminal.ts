@@ -51,6 +51,7 @@ class Terminal {
       if (this.interpreter.awaitsMore) warn('the unfinished statement was not run')
     } finally {
       this.editor.close()
+      if (this.session.isInTransaction) warn('the transaction was left open, so it was rolled back')
     }
   }
 

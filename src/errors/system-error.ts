@@ -18,6 +18,7 @@ const ADVICE: Record<string, string> = {
 
 /** Plain words for the system calls whose names mean nothing to a user. */
 const VERBS: Record<string, string> = {
+  fsync: 'write',
   lstat: 'find',
   mkdir: 'create the folder',
   mkdtemp: 'create the folder',
@@ -38,4 +39,20 @@ export function explainSystemError(error: unknown, action?: string): CtlError | 
   const reason = code === 'EISDIR' ? 'it is a folder' : (getSystemErrorMap().get(errno)?.[1] ?? error.message)
   const attempt = action ?? (path === undefined ? syscall : `${VERBS[syscall] ?? syscall} ${path}`)
   return new CtlError(`cannot ${attempt}: ${reason}`, [ADVICE[code] ?? 'mend that, then run the command again'])
+}
+
+/**
+ * Runs work that may fail in a system call, and rewords such a failure as "cannot ACTION: REASON". A write or a sync
+ * knows only its descriptor, so this is how a full disk gets its path. A promise's failure is reworded too.
+ */
+export function attempting<T>(action: string, work: () => T): T {
+  const rethrow = (error: unknown): never => {
+    throw explainSystemError(error, action) ?? error
+  }
+  try {
+    const result = work()
+    return result instanceof Promise ? (result.catch(rethrow) as T) : result
+  } catch (error) {
+    return rethrow(error)
+  }
 }

@@ -33,10 +33,14 @@ function pathsFromOptions(options: PathOptions, cwd: string): Partial<DataPaths>
   return Object.fromEntries(entries.map(([key, path]) => [key, resolve(cwd, path)]))
 }
 
-async function askServer(instance: Instance): Promise<Partial<DataPaths> | undefined> {
+/** The paths of the running server, if it answers. */
+export async function askServerPaths(
+  instance: Instance,
+  timeoutMs = LIVE_TIMEOUT_MS,
+): Promise<Partial<DataPaths> | undefined> {
   try {
     type Answer = {cwd: string; options: PathOptions} | undefined
-    const answer = await callInstance<Answer>(instance, pathsQuery, {timeoutMs: LIVE_TIMEOUT_MS})
+    const answer = await callInstance<Answer>(instance, pathsQuery, {timeoutMs})
     return answer && pathsFromOptions(answer.options, answer.cwd)
   } catch (error) {
     if (error instanceof ControlError) return undefined
@@ -58,13 +62,22 @@ function readRecord({pathsFile, script}: Instance): {paths: Partial<DataPaths>; 
   }
 }
 
-function readScript({script, config}: Instance): {paths: Partial<DataPaths>; isComplete: boolean; mentions: boolean} {
+interface ScriptPaths {
+  paths: Partial<DataPaths>
+  /** The script can choose no others. */
+  isComplete: boolean
+  /** Its text has the name of a folder option. */
+  mentions: boolean
+}
+
+/** The paths that are written out in the script, if that runs in `cwd`. */
+export function readScriptPaths({script, config}: Instance, cwd = dirname(config.path)): ScriptPaths {
   const source = existsSync(script) ? readLuaSource(script, 'script') : ''
   const {options, isComplete} = readScriptOptions(source)
   const values: PathOptions = Object.fromEntries(options.map(({name, value}) => [name, value]))
   const workDir = values.work_dir ?? config.defaults.work_dir
   return {
-    paths: pathsFromOptions(values, resolve(dirname(config.path), typeof workDir === 'string' ? workDir : '.')),
+    paths: pathsFromOptions(values, resolve(cwd, typeof workDir === 'string' ? workDir : '.')),
     isComplete: isComplete && [...FOLDER_OPTIONS, 'log', 'logger'].every((name) => values[name] !== UNKNOWN),
     mentions: MENTIONS_FOLDER.test(source),
   }
@@ -75,7 +88,7 @@ export function predictPaths(instance: Instance): ActualPaths {
   const {configured} = instance
   const record = readRecord(instance)
   if (record?.isCurrent) return {...configured, ...record.paths, isGuess: false}
-  const script = readScript(instance)
+  const script = readScriptPaths(instance)
   if (script.isComplete) return {...configured, ...script.paths, isGuess: false}
   const hasRun = record !== undefined || existsSync(configured.logFile)
   return {...configured, ...record?.paths, ...script.paths, isGuess: script.mentions && !hasRun}
@@ -86,6 +99,6 @@ export function predictPaths(instance: Instance): ActualPaths {
  * them, so root must write there only through `asUser`.
  */
 export async function findActualPaths(instance: Instance): Promise<ActualPaths> {
-  const live = await askServer(instance)
+  const live = await askServerPaths(instance)
   return live ? {...instance.configured, ...live, isGuess: false} : predictPaths(instance)
 }

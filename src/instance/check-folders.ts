@@ -3,6 +3,7 @@ import {dirname, join} from 'node:path'
 import type {DataPaths, Instance} from '../config/instance.js'
 import {asUser, serviceUser, type Account} from '../config/service-user.js'
 import {errorCode, explainSystemError} from '../errors/system-error.js'
+import {describeFullDisk} from '../system/full-disk.js'
 import {mayRootCreate, nearestExisting} from './directories.js'
 import type {Problem} from './problem.js'
 
@@ -40,12 +41,16 @@ export function checkFolders({config, configured}: Instance, actual: DataPaths):
   const created = new Set([config.dirs.pid, ...foldersOf(configured)])
   const folders = [...new Set([...created, ...foldersOf(actual)])].flatMap((path): Problem[] => {
     if (created.has(path) || existsSync(path)) return attempt('the folder', path, user, () => tryFolder(path, user))
-    const message = `the script names the folder ${path}, which does not exist`
+    // The launcher creates the last part of a path.
+    if (existsSync(dirname(path))) return []
+    const message = `the script names the folder ${path}, and ${dirname(path)} does not exist`
     return [{severity: 'warning', message, suggestion: 'create it, unless the script does'}]
   })
   const appendTo = (path: string) => closeSync(openSync(path, constants.O_WRONLY | constants.O_NONBLOCK))
   const logs = [...new Set([configured.logFile, actual.logFile])]
     .filter((path) => existsSync(path))
     .flatMap((path) => attempt('the log', path, user, () => asUser(user, () => appendTo(path))))
-  return [...folders, ...logs]
+  const fullDisk = describeFullDisk([...foldersOf(actual), config.dirs.pid])
+  const space: Problem[] = fullDisk ? [{severity: 'warning', message: fullDisk, suggestion: 'free some space'}] : []
+  return [...folders, ...logs, ...space]
 }

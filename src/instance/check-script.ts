@@ -21,21 +21,22 @@ function configOptions({path, defaults}: Config): PlacedOption[] {
   const words = lines.map((line) => line.replace(/--.*/, '').split(/\W+/))
   return Object.entries(defaults).map(([name, value]) => {
     const line = words.findIndex((inLine) => inLine.includes(name)) + 1
-    return {name, value, file: path, line: line || undefined}
+    return {name, value, file: path, line: line || undefined, isCertain: true}
   })
 }
 
-/** `refusal` is what the engine said when the option was given a value of no valid type. */
-function optionProblem({name, value, file, line}: PlacedOption, refusal = ''): Problem | undefined {
-  const place = {severity: 'error', file, line} as const
+/** `refusal` is what the engine said to the option, in a call that it had to refuse for one reason or another. */
+function optionProblem({name, value, file, line, isCertain}: PlacedOption, refusal = ''): Problem | undefined {
+  const place = {severity: isCertain ? 'error' : 'warning', file, line} as const
   if (refusal.includes('unexpected option')) {
+    // The launcher leaves this out where the build has no feedback to turn off.
+    if (name === 'feedback_enabled' && (value === false || value === UNKNOWN)) return undefined
     const nearest = nearestName(name, BOX_OPTIONS)
     const suggestion = nearest && nearest !== name ? `did you mean "${nearest}"?` : 'remove it'
-    return value === undefined ? undefined : {...place, message: `unknown box.cfg option "${name}"`, suggestion}
+    return {...place, message: `unknown box.cfg option "${name}"`, suggestion}
   }
   const wanted = /should be (?:of type|one of types) ([\w, ]+)/.exec(refusal)?.[1]?.split(/, ?/)
-  // Tarantool takes an empty string for "not set".
-  if (!wanted || value === UNKNOWN || value === undefined || value === '') return undefined
+  if (!wanted || value === UNKNOWN) return undefined
   const type = typeof value === 'object' ? 'table' : typeof value
   if (wanted.includes(type)) return undefined
   const message = `the box.cfg option "${name}" takes a ${wanted.join(' or a ')}, not a ${type}`
@@ -52,11 +53,15 @@ function syntaxProblem(file: string, syntaxError: string): Problem {
 export async function checkScript({script, config}: Instance, engine: Engine): Promise<Problem[]> {
   const source = readLuaSource(script, 'script')
   const bytes = Buffer.from(source, 'latin1')
-  const own = readScriptOptions(source).options.filter(({name}) => !PROCESS_OPTIONS.has(name))
-  const options = [...configOptions(config), ...own.map((option) => ({...option, file: script}))]
+  const own = readScriptOptions(source).options.filter(
+    ({name, value}) => value !== undefined && !PROCESS_OPTIONS.has(name),
+  )
+  const defaults = configOptions(config).filter(({name}) => !own.some((option) => option.name === name))
+  const options = [...defaults, ...own.map((option) => ({...option, file: script}))]
 
-  const request = {path: script, hexSource: bytes.toString('hex'), options: [...new Set(options.map(({name}) => name))]}
-  type Verdict = {syntaxError?: string; refusals: Record<string, string>}
+  const probes = options.map(({name, value}) => ({name, value: value === UNKNOWN ? undefined : value}))
+  const request = {path: script, hexSource: bytes.toString('hex'), options: probes}
+  type Verdict = {syntaxError?: string; refusals: string[]}
   const {syntaxError, refusals} = await callEngine<Verdict>(engine, inspectQuery, request, `check ${script}`)
 
   // A script may well require such a module only where it exists.
@@ -68,7 +73,7 @@ export async function checkScript({script, config}: Instance, engine: Engine): P
   }))
   return [
     ...(syntaxError === undefined ? [] : [syntaxProblem(script, syntaxError)]),
-    ...options.flatMap((option) => optionProblem(option, refusals[option.name]) ?? []),
+    ...options.flatMap((option, at) => optionProblem(option, refusals[at]) ?? []),
     ...missingModules,
   ]
 }

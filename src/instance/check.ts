@@ -1,10 +1,11 @@
 import type {Engine} from '../config/engines.js'
 import type {Instance} from '../config/instance.js'
 import {CtlError} from '../errors/ctl-error.js'
-import {predictPaths} from './actual-paths.js'
+import {askServerPaths, predictPaths} from './actual-paths.js'
 import {checkFolders} from './check-folders.js'
 import {checkScript} from './check-script.js'
 import {checkSocketPath} from './control.js'
+import {refuseLeavingData} from './known-data.js'
 import type {Problem} from './problem.js'
 import {engineFor} from './start.js'
 
@@ -18,10 +19,11 @@ async function collect(step: () => Problem[] | Promise<Problem[]>): Promise<Prob
 }
 
 /** Finds whatever would make a start fail and can be seen without running the script. */
-export async function checkInstance(instance: Instance, engineFlag?: Engine): Promise<Problem[]> {
+export async function checkInstance(instance: Instance, engineFlag?: Engine, cwd?: string): Promise<Problem[]> {
   const problems = [
     ...(await collect(() => checkScript(instance, engineFor(instance, engineFlag)))),
     ...(await collect(() => checkFolders(instance, predictPaths(instance)))),
+    ...(await collect(async () => (refuseLeavingData(instance, cwd, await askServerPaths(instance)), []))),
     ...(await collect(() => (checkSocketPath(instance), []))),
   ]
   // A script that cannot be read fails more than one step in the same way.

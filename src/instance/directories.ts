@@ -4,6 +4,7 @@ import type {Instance} from '../config/instance.js'
 import {asUser, serviceUser, type Account} from '../config/service-user.js'
 import {CtlError} from '../errors/ctl-error.js'
 import {errorCode, explainSystemError} from '../errors/system-error.js'
+import {readScriptPaths} from './actual-paths.js'
 
 const SHARED_MODE = 0o755
 const PRIVATE_MODE = 0o750
@@ -71,11 +72,26 @@ export function createDirectory(path: string, user: Account | undefined, mode = 
   throw new CtlError(`${path} should be a folder, but it is a file`, ['move the file away, or change the config'])
 }
 
+/**
+ * The launcher creates the folders that a script names, but by then it is no longer root. Root makes those that only
+ * it can, provided that the service user has no say in their names.
+ */
+function createScriptFolders(instance: Instance, user: Account): void {
+  const script = statSync(instance.script, {throwIfNoEntry: false})
+  if (!script || mayWrite(script, user) || isReplaceable(instance.script, user)) return
+  const {logFile, ...folders} = readScriptPaths(instance).paths
+  for (const path of [...Object.values(folders), ...(logFile === undefined ? [] : [dirname(logFile)])].sort()) {
+    if (nearestExisting(path) === dirname(path) && mayRootCreate(path, user)) createDirectory(path, user)
+  }
+}
+
 /** Creates whichever of the folders that the config gives an instance are missing. */
-export function prepareDirectories({config, configured}: Instance): void {
+export function prepareDirectories(instance: Instance): void {
+  const {config, configured} = instance
   const user = serviceUser(config)
   // Outer folders go first, so that each becomes the service user's and not just a step on the way to another.
   const shared = [...new Set(Object.values(config.dirs))].sort((a, b) => a.length - b.length)
   for (const path of shared) createDirectory(path, user, SHARED_MODE)
   for (const path of new Set([configured.walDir, configured.memtxDir, configured.vinylDir])) createDirectory(path, user)
+  if (user) createScriptFolders(instance, user)
 }

@@ -3,12 +3,14 @@ import {closeSync, constants, fstatSync, ftruncateSync, openSync, writeSync} fro
 import type {Socket} from 'node:net'
 import {dirname} from 'node:path'
 import type {Engine} from '../config/engines.js'
-import type {Instance} from '../config/instance.js'
+import type {DataFolders, Instance} from '../config/instance.js'
+import {readLuaSource} from '../config/lua-source.js'
 import type {Settings} from '../config/lua-syntax.js'
 import {asUser, serviceUser, type Account} from '../config/service-user.js'
-import {explainSystemError} from '../errors/system-error.js'
+import {attempting} from '../errors/system-error.js'
 import {builtFile} from '../system/installation.js'
 import {engineCommand} from './engine-command.js'
+import {findKnownData, type KnownData} from './known-data.js'
 import type {LogMark} from './log-file.js'
 
 const LOG_MODE = 0o640
@@ -17,6 +19,7 @@ const LOG_MODE = 0o640
 interface LaunchPlan {
   name: string
   script: string
+  scriptBytes: number
   arg0: string
   args: readonly string[]
   pidFile: string
@@ -27,6 +30,9 @@ interface LaunchPlan {
   /** Whether a `username` in the script is to be obeyed. */
   mayChangeUser: boolean
   defaults: Settings
+  knownData: KnownData[]
+  isBackground: boolean
+  notifySocket: string | undefined
 }
 
 /** How a script is called, where that differs from the usual. */
@@ -35,6 +41,8 @@ export interface Invocation {
   arg0?: string
   args?: readonly string[]
   isRestart?: boolean
+  /** ctl stays with the server for as long as that runs. */
+  isForeground?: boolean
 }
 
 /** How far a start has come: before the script, or before, inside or after its first `box.cfg`. */
@@ -43,6 +51,9 @@ export type Phase = 'engine' | 'unconfigured' | 'recovery' | 'script'
 type Report =
   | {event: 'phase'; phase: Phase}
   | ({event: 'log'} & LogMark)
+  | {event: 'paths'; paths: DataFolders; logsToOutput: boolean}
+  | {event: 'forced'; isLogged: boolean}
+  | {event: 'ended'; isInTransaction: boolean}
   | {event: 'failed'; cause: string}
   | {event: 'ready'; status: string}
 
@@ -60,35 +71,45 @@ export function boxDefaults({config, configured}: Instance): Settings {
 }
 
 function openOutput(path: string, user: Account | undefined): number {
-  try {
-    return asUser(user, () => openSync(path, constants.O_WRONLY | constants.O_APPEND | constants.O_CREAT, LOG_MODE))
-  } catch (error) {
-    throw explainSystemError(error, `write the log ${path}`) ?? error
-  }
+  const flags = constants.O_WRONLY | constants.O_APPEND | constants.O_CREAT
+  return attempting(`write the log ${path}`, () => asUser(user, () => openSync(path, flags, LOG_MODE)))
 }
 
-function serverEnvironment(plan: LaunchPlan, isRestart = false): NodeJS.ProcessEnv {
+function serverEnvironment(plan: LaunchPlan, cwd: string, isRestart = false): NodeJS.ProcessEnv {
   return {
     ...process.env,
     ...(plan.user && {USER: plan.user.name, LOGNAME: plan.user.name}),
+    PWD: cwd,
     CTL_LAUNCH: JSON.stringify(plan),
     TARANTOOLCTL: 'true',
     TARANTOOL_RESTARTED: isRestart ? 'true' : undefined,
     CTL_PASSWORD: undefined,
-    // Real Tarantool would report itself ready at the end of box.cfg, before the script has run.
+    // Real Tarantool would report itself ready at the end of box.cfg, before the script has run. It looks only
+    // as it starts, so the launcher puts this back for the script.
     NOTIFY_SOCKET: undefined,
   }
 }
 
 /** A server process that this ctl started, and what its launcher has reported so far. */
 export class Launch {
+  private onConfiguring: (() => void) | undefined
   phase: Phase = 'engine'
   /** The error that the launcher caught. */
   cause: string | undefined
+  /** The folders that `box.cfg` was given. */
+  folders: DataFolders | undefined
+  /** The script has asked for its log on stdout or stderr. */
+  logsToOutput = false
+  /** Set after a recovery under `force_recovery`. `isLogged` tells whether the log shows all that it skipped. */
+  forcedRecovery: {isLogged: boolean} | undefined
+  /** Set once the script's own fiber has ended. */
+  scriptEnd: {atMs: number; isInTransaction: boolean} | undefined
   /** Resolves with `box.info.status` once the server is ready. */
   readonly ready: Promise<string>
   /** Resolves once the process has ended and its last report has been read. */
   readonly exited: Promise<Exit>
+  /** Resolves once `box.cfg` has been called. */
+  readonly configuring = new Promise<void>((resolve) => (this.onConfiguring = resolve))
   private readonly reports: Socket
 
   constructor(
@@ -128,8 +149,13 @@ export class Launch {
   private receive(report: Report, onReady: (status: string) => void): void {
     if (report.event === 'phase') this.phase = report.phase
     else if (report.event === 'log') this.log = {path: report.path, offset: report.offset}
-    else if (report.event === 'failed') this.cause = report.cause
+    else if (report.event === 'paths') [this.folders, this.logsToOutput] = [report.paths, report.logsToOutput]
+    else if (report.event === 'forced') this.forcedRecovery = {isLogged: report.isLogged}
+    else if (report.event === 'ended') {
+      this.scriptEnd = {atMs: performance.now(), isInTransaction: report.isInTransaction}
+    } else if (report.event === 'failed') this.cause = report.cause
     else onReady(report.status)
+    if (this.folders) this.onConfiguring?.()
   }
 }
 
@@ -141,17 +167,32 @@ export function launch(instance: Instance, engine: Engine, pidFd: number, invoca
   const user = serviceUser(config)
   const mayChangeUser = !user && process.getuid?.() === 0
   const files = {script, pidFile, controlSocket, logFile, pathsFile}
-  const plan = {name, ...files, arg0, args, user, mayChangeUser, defaults: boxDefaults(instance)}
+  const source = Buffer.from(readLuaSource(script, 'script'), 'latin1')
+  const plan: LaunchPlan = {
+    name,
+    ...files,
+    scriptBytes: source.length,
+    arg0,
+    args,
+    user,
+    mayChangeUser,
+    defaults: boxDefaults(instance),
+    knownData: findKnownData(instance),
+    isBackground: !invocation.isForeground,
+    notifySocket: process.env.NOTIFY_SOCKET,
+  }
 
   const command = engineCommand(engine, builtFile('launcher.lua'))
   const output = openOutput(logFile, user)
   try {
     const log = {path: logFile, offset: fstatSync(output).size}
     // Writing first finds a full disk while there is still no process to clean up.
-    writeSync(pidFd, ' '.repeat(16), 0)
-    const env = serverEnvironment(plan, invocation.isRestart)
-    const child = spawn(...command, {cwd, env, detached: true, stdio: ['ignore', output, output, 'pipe', pidFd]})
+    attempting(`write the pid file ${pidFile}`, () => writeSync(pidFd, ' '.repeat(16), 0))
+    const env = serverEnvironment(plan, cwd, invocation.isRestart)
+    const child = spawn(...command, {cwd, env, detached: true, stdio: ['pipe', output, output, 'pipe', pidFd]})
     ftruncateSync(pidFd, writeSync(pidFd, String(child.pid ?? ''), 0))
+    // An engine that ends before it has read the script is reported by its exit.
+    child.stdin?.on('error', () => undefined).end(source)
     return new Launch(child, log)
   } finally {
     closeSync(output)

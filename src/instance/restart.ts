@@ -9,7 +9,7 @@ export type Restarted = Omit<Started, 'result'> & {result: Started['result'] | '
 
 /** Stops an instance and starts it again. If `ctl check` would find an error, the running server is left alone. */
 export async function restartInstance(instance: Instance, stop: StopOptions, start: StartOptions): Promise<Restarted> {
-  const errors = (await checkInstance(instance, start.engine)).filter(({severity}) => severity === 'error')
+  const errors = (await checkInstance(instance, start.engine, start.cwd)).filter(({severity}) => severity === 'error')
   if (errors.length > 0) {
     const causes = errors.map((problem) => `\n    ${describeProblem(problem)}`).join('')
     const suggestions = new Set(errors.flatMap(({suggestion}) => suggestion ?? []))

@@ -1,6 +1,9 @@
+import {dirname} from 'node:path'
 import type {Engine} from '../config/engines.js'
 import type {Instance} from '../config/instance.js'
 import {CtlError} from '../errors/ctl-error.js'
+import {describeFullDisk} from '../system/full-disk.js'
+import {MOVED_DATA_ADVICE} from './known-data.js'
 import type {Exit, Launch} from './launch.js'
 import {linesSince} from './log-file.js'
 
@@ -8,6 +11,9 @@ const SHOWN_LINES = 10
 const SEARCHED_LINES = 40
 
 const ADVICE: [cause: RegExp, advice: string][] = [
+  [/its data is in /, MOVED_DATA_ADVICE],
+  [/no space left/i, 'free some disk space, then run `ctl start NAME` again'],
+  [/cannot create the folder/, 'create it for the user who runs the instance, or mount the disk that it is on'],
   [/address already in use/i, 'stop whatever listens on that address (`ss -lp` shows it), or change `listen`'],
   [/permission denied|read-only file system/i, 'find the folder or file with `ctl check NAME`, and mend its owner'],
   [/already exists/i, "run one-time set-up inside box.once('v1', function() ... end), or pass if_not_exists = true"],
@@ -42,13 +48,17 @@ function causeInLog(lines: string[]): string | undefined {
 }
 
 /** Tells why a server ended before it was ready, with the end of its log. */
-export function startFailure({name}: Instance, engine: Engine, launch: Launch, exit: Exit): CtlError {
+export function startFailure({name, configured}: Instance, engine: Engine, launch: Launch, exit: Exit): CtlError {
   // A fatal message comes twice, through the logger and through stderr.
   const lines = linesSince(launch.log, SEARCHED_LINES).filter((line, at, all) => line !== all[at - 1])
-  const cause =
+  const reported =
     launch.cause ??
     (exit.code ? causeInLog(lines) : undefined) ??
     `the server ${describeExit(exit)} before it was ready`
+  // On a full disk, a server often cannot even log why it gives up.
+  const {memtxDir, walDir, vinylDir} = launch.folders ?? configured
+  const fullDisk = describeFullDisk([memtxDir, walDir, vinylDir, dirname(launch.log.path)])
+  const cause = fullDisk && !/no space left/i.test(reported) ? `${reported}; ${fullDisk}` : reported
   const shown = lines.slice(-SHOWN_LINES).map((line) => `\n    ${line}`)
   const excerpt = shown.length > 0 ? `\n  the end of ${launch.log.path}:${shown.join('')}` : ''
   const advice =

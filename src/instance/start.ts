@@ -8,7 +8,9 @@ import {predictPaths} from './actual-paths.js'
 import {checkFolders} from './check-folders.js'
 import {checkSocketPath} from './control.js'
 import {prepareDirectories} from './directories.js'
+import {describeDroppedRows} from './dropped-rows.js'
 import {chooseEngine} from './engine.js'
+import {refuseLeavingData, rememberFolders} from './known-data.js'
 import {launch, type Invocation, type Launch, type Phase} from './launch.js'
 import {linesSince} from './log-file.js'
 import {claimPidFile, releasePidFile, removeLeftovers} from './pid-file.js'
@@ -22,6 +24,14 @@ const PROGRESS_QUERY_MS = 200
 const ANSWER_TIMEOUT_MS = 10_000
 /** How long the shutdown triggers of a script that has failed may run. */
 const FAILED_EXIT_MS = 5000
+/** How long the fibers of a script that has ended, or a script that does not mention it, have to call `box.cfg`. */
+const NO_DATABASE_MS = {ended: 1000, unmentioned: 3000}
+const NO_DATABASE = 'no database'
+const STATUS_DETAILS: Record<string, string> = {
+  orphan: AWAITING_QUORUM,
+  hot_standby: 'hot standby',
+  [NO_DATABASE]: NOT_CONFIGURED,
+}
 
 export interface StartOptions extends Invocation {
   engine?: Engine | undefined
@@ -29,6 +39,8 @@ export interface StartOptions extends Invocation {
   timeoutMs?: number | undefined
   /** Called now and then while a start takes long. */
   onProgress?: (activity: string) => void
+  /** Called for what an operator must know of a start, also of one that then fails. */
+  onWarning?: (warning: string) => void
   /** Called once the server process exists. */
   onLaunch?: (launch: Launch) => void
 }
@@ -38,6 +50,7 @@ export interface Started {
   engine: Engine | undefined
   pid: number | undefined
   detail?: string | undefined
+  warnings?: string[]
 }
 
 export function engineFor(instance: Instance, flag: Engine | undefined): Engine {
@@ -51,6 +64,18 @@ async function describeProgress(instance: Instance, {phase, log}: Launch): Promi
   if (detail === AWAITING_QUORUM) return `it is ${detail}`
   const message = linesSince(log, 1)[0]?.replace(/^.*? [A-Z!]> /, '')
   return `${PHASE_ACTIVITY[phase]}${message ? ` (${message})` : ''}`
+}
+
+/** A supervisor waits without limit, so a service that has no database must count as ready at some point. */
+function servesWithoutDatabase({script}: Instance, {phase, scriptEnd}: Launch, elapsedMs: number): boolean {
+  if (phase !== 'unconfigured') return false
+  if (scriptEnd) return performance.now() > scriptEnd.atMs + NO_DATABASE_MS.ended
+  return elapsedMs > NO_DATABASE_MS.unmentioned && !/^(?!\s*--).*\bbox\.cfg\b/m.test(readLuaSource(script, 'script'))
+}
+
+function warningsOf(server: Launch): string[] {
+  const rolledBack = server.scriptEnd?.isInTransaction && 'the script left a transaction open, so that was rolled back'
+  return [describeDroppedRows(server), rolledBack].filter((warning) => typeof warning === 'string')
 }
 
 /** Returns `box.info.status` once the server is ready. If it fails instead, no process is left. */
@@ -73,6 +98,7 @@ async function awaitLaunch(instance: Instance, engine: Engine, server: Launch, o
       if (deadline.elapsedMs > failedAtMs + FAILED_EXIT_MS) child.kill('SIGKILL')
       continue
     }
+    if (options.isForeground && servesWithoutDatabase(instance, server, deadline.elapsedMs)) return NO_DATABASE
     deadline.check(phase, child.pid, progress?.phase === phase ? progress.activity : undefined)
     if (deadline.elapsedMs > reportedAtMs + PROGRESS_INTERVAL_MS) {
       progress = {phase, activity: await describeProgress(instance, server)}
@@ -137,17 +163,22 @@ export async function startInstance(instance: Instance, options: StartOptions = 
   if (running) return running
 
   readLuaSource(instance.script, 'script')
+  refuseLeavingData(instance, options.cwd)
   const engine = engineFor(instance, options.engine)
   prepareDirectories(instance)
   requireWritableFolders(instance)
   const server = await launchIfFree(instance, engine, options)
   if (!server) return startInstance(instance, options)
   options.onLaunch?.(server)
+  let status, warnings
   try {
-    const status = await awaitLaunch(instance, engine, server, options)
-    const detail = {orphan: AWAITING_QUORUM, hot_standby: 'hot standby'}[status]
-    return {result: 'started', engine, pid: server.child.pid, detail}
+    status = await awaitLaunch(instance, engine, server, options)
   } finally {
     if (!options.onLaunch) server.detach()
+    if (server.folders && (status !== undefined || server.phase === 'script')) rememberFolders(instance, server.folders)
+    warnings = warningsOf(server)
+    for (const warning of warnings) options.onWarning?.(warning)
   }
+  const detail = STATUS_DETAILS[status]
+  return {result: 'started', engine, pid: server.child.pid, detail, ...(warnings.length > 0 && {warnings})}
 }

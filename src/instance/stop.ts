@@ -4,12 +4,14 @@ import {setTimeout as sleep} from 'node:timers/promises'
 import type {Instance} from '../config/instance.js'
 import {CtlError} from '../errors/ctl-error.js'
 import {errorCode} from '../errors/system-error.js'
+import {formerPidFile, rememberLiveFolders} from './known-data.js'
 import {probeLiveness, removeLeftovers} from './pid-file.js'
 import {holdsPidFile, isSuspended, watchForExit} from './server-process.js'
 import {readStatus} from './status.js'
 
 export const DEFAULT_STOP_TIMEOUT_SECONDS = 30
 const POLL_MS = 5
+const FOLDERS_QUERY_MS = 500
 const KILL_WAIT_MS = 30_000
 /** How long a lock and the pid in its file may disagree, as they do while a server starts or exits. */
 const SETTLE_MS = 2000
@@ -56,6 +58,15 @@ async function findServer(instance: Instance): Promise<number | undefined> {
   }
 }
 
+/** A server that was started before `pid_file` changed is not stopped, though nothing is in the new place. */
+function refuseFormerServer(instance: Instance): void {
+  const pidFile = formerPidFile(instance)
+  if (pidFile === undefined || probeLiveness({...instance, pidFile}).state !== 'alive') return
+  throw new CtlError(`is still running under its former pid file, ${pidFile}`, [
+    `set pid_file in ${instance.config.path} back to ${dirname(pidFile)} until it is stopped`,
+  ])
+}
+
 function signal(pid: number, name: NodeJS.Signals): void {
   try {
     process.kill(pid, name)
@@ -80,11 +91,14 @@ async function waitUntil(condition: () => boolean, timeoutMs: number): Promise<b
 export async function stopInstance(instance: Instance, {timeoutMs, force = false}: StopOptions): Promise<Stopped> {
   const pid = await findServer(instance)
   if (pid === undefined) {
+    refuseFormerServer(instance)
     if (probeLiveness(instance).state !== 'dead') return {result: 'already stopped'}
     await removeLeftovers(instance)
     return {result: 'already stopped', detail: 'removed its stale pid file'}
   }
 
+  // A kill that is wanted at once does not wait for an answer.
+  if (timeoutMs > 0) await rememberLiveFolders(instance, Math.min(timeoutMs, FOLDERS_QUERY_MS))
   const hasExited = watchForExit(pid)
   signal(pid, 'SIGTERM')
   const hasObeyed = await waitUntil(hasExited, timeoutMs)

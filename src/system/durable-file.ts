@@ -6,6 +6,9 @@ export function syncPath(path: string): void {
   const fd = openSync(path, 'r')
   try {
     fsyncSync(fd)
+  } catch (error) {
+    // A full disk may show only now, and a descriptor has no name.
+    throw Object.assign(error as Error, {path})
   } finally {
     closeSync(fd)
   }

@@ -88,8 +88,8 @@ a\nb]]
     await expect(load(text)).rejects.toThrow(cause)
   })
 
-  test.each(['\ufeffx = 1', 'x = 1'])('in UTF-16 is named as such', async (text) => {
-    await expect(load(text, 'utf16le')).rejects.toThrow('saved as UTF-16')
+  test.each(['\ufeff', ''])('is read in UTF-16', async (mark) => {
+    expect((await load(`${mark}default_cfg = {username = 'zoë'}\r\n`, 'utf16le')).username).toBe('zoë')
   })
 
   test('is the first of --config, CTL_CONFIG, ./.tarantoolctl and the one in the home folder', async () => {

@@ -53,6 +53,31 @@ describeOnBothEngines('a console without a terminal', (engine) => {
     expect(result).toMatchObject({exitCode: 0, stderr: ''})
   })
 
+  test.each(protocols)('fails if a transaction is left open over the %s protocol', async (_, command) => {
+    const code = "box.begin() box.space.people:insert{9, 'Lost'}"
+    const results = await Promise.all([app.ctl(['eval', command()[1], '-e', code]), app.ctl(command(), {input: code})])
+    for (const {exitCode, stdout, stderr} of results) {
+      expect(exitCode).not.toBe(0)
+      expect(stdout + stderr).toContain('rolled back')
+    }
+    expect(results[0].exitCode).toBe(3)
+  })
+
+  test('reads UTF-16, and says when there was no password', async () => {
+    const wide = (text) => Buffer.from(`\ufeff${text}\r\n`, 'utf16le')
+    writeFileSync(app.path('wide'), wide('p@ss:word'))
+    writeFileSync(app.path('empty'), wide(''))
+    const connect = (...flags) => app.ctl(['connect', `ann@${app.socket}`, ...flags], {input: wide("'ё'").swap16()})
+    const [good, empty, none] = await Promise.all([
+      connect('--password-file', 'wide'),
+      connect('--password-file', 'empty'),
+      connect(),
+    ])
+    expect(good).toMatchObject({exitCode: 0, stdout: '---\n- ё\n...'})
+    expect(empty).toMatchObject({exitCode: 2, stderr: expect.stringContaining('the password file empty is empty')})
+    expect(none).toMatchObject({exitCode: 2, stderr: expect.stringContaining('no password was given')})
+  })
+
   test.each(protocols)('goes on after a Lua error and exits 3 over the %s protocol', async (_, command) => {
     const input = 'error("boom", 0)\nbox.space.people:insert{1, "x"}\n1\nfor i = 1, 2 do\n'
     const result = await app.ctl([...command(), '--format', 'json'], {input})

@@ -38,6 +38,16 @@ describeOnBothEngines('check', (engine) => {
     expect(await site.ctl(['check', 'good'])).toMatchObject({exitCode: 0, stdout: 'good: ok', stderr: ''})
   })
 
+  test('passes what starts: old names, options under a condition, and a default that the script replaces', async () => {
+    const app = `local is_new = _TARANTOOL > '9'
+      box.cfg{panic_on_wal_error = true, slab_alloc_arena = 0.1, read_only = false, wal_mode = 'write', later = is_new and 1 or nil}
+      if is_new then box.cfg{latest = true} end`
+    const site = makeSite(engine, {app}, "read_only = 'no'")
+    await site.start('app')
+    const {exitCode, problems} = await check(site, 'app')
+    expect([exitCode, ...problems.app.map(({severity}) => severity)]).toEqual([0, 'warning', 'warning'])
+  })
+
   test("finds the config's unknown options, and a folder that cannot be made", async () => {
     const site = makeSite(engine, {app: 'box.cfg{}'}, '\nwal_mod = "fsync"')
     writeFileSync(site.path('data'), '')

@@ -48,6 +48,23 @@ describeOnBothEngines('start --foreground', (engine) => {
     expect([isAlive(pid), existsSync(site.path('run/app.pid'))]).toEqual([false, false])
   })
 
+  test('reports readiness for a service with no database, and shows a log that asks for stdout', async () => {
+    const site = makeSite(engine, {
+      plain: "local fiber = require('fiber') fiber.create(function() fiber.sleep(600) end)",
+      loud: "box.cfg{log = '/dev/stdout'} require('log').info('socket %s', os.getenv('NOTIFY_SOCKET'))",
+    })
+    const runUntilReady = async (name) => {
+      const notifications = listenForNotifications(site.path(name))
+      const foreground = site.ctl(['start', '--foreground', '-q', name], {env: {NOTIFY_SOCKET: site.path(name)}})
+      await waitFor(() => notifications().includes('READY=1'))
+      foreground.kill('SIGTERM')
+      return foreground
+    }
+    const [plain, loud] = await Promise.all(['plain', 'loud'].map(runUntilReady))
+    expect(plain).toMatchObject({exitCode: 0, stderr: expect.stringContaining('box.cfg has not been called')})
+    expect(loud.stdout.match(/socket .*/g)).toEqual([`socket ${site.path('loud')}`])
+  })
+
   test('exits 1 if the server does not start, or dies', async () => {
     const site = makeSite(engine, {bad: "box.cfg{} error('boom')", app: 'box.cfg{}'})
     const notifications = listenForNotifications(site.path('notify'))

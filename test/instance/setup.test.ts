@@ -53,6 +53,11 @@ describeOnBothEngines('setting up', (engine) => {
   })
 })
 
+test('a name is also found as systemd escapes it', async () => {
+  const site = makeSite('bundled', {'café-1 x': ''})
+  expect((await site.ctl(['status', 'caf\\xc3\\xa9\\x2d1\\x20x'])).stdout).toBe('café-1 x: stopped')
+})
+
 describeIf(findProgram('systemd-analyze') !== undefined, 'systemd-analyze', 'the systemd unit', () => {
   test('is accepted, and keeps an awkward path whole', async () => {
     const site = makeSite('bundled')
@@ -70,11 +75,12 @@ describeIf(findProgram('systemd-analyze') !== undefined, 'systemd-analyze', 'the
 
 describeIf(findProgram('logrotate') !== undefined, 'logrotate', 'the logrotate stanza', () => {
   test("finds logs in an awkward folder, and leaves other programs' logs alone", async () => {
-    const site = makeSite('bundled', {app: 'box.cfg{}'})
+    const odd = `{é} "a" 'b' [*]\\ #`
+    const site = makeSite('bundled', {app: 'box.cfg{}', [odd]: 'box.cfg{}'})
     const generate = moveIntoAwkwardFolder(site)
     const log = (name) => site.path(AWKWARD_NAME, 'log', name)
     mkdirSync(log(''))
-    for (const name of ['app.log', 'foreign.log']) writeFileSync(log(name), name)
+    for (const name of ['app.log', `${odd}.log`, 'foreign.log']) writeFileSync(log(name), name)
     const rotation = await run(findProgram('logrotate'), [
       '-f',
       '-s',
@@ -82,9 +88,8 @@ describeIf(findProgram('logrotate') !== undefined, 'logrotate', 'the logrotate s
       await generate('logrotate', 'stanza'),
     ])
     expect(rotation).toMatchObject({exitCode: 0, stderr: ''})
-    expect([log('app.log.1'), log('foreign.log')].map((path) => readFileSync(path, 'utf8'))).toEqual([
-      'app.log',
-      'foreign.log',
-    ])
+    expect(
+      [log('app.log.1'), log(`${odd}.log.1`), log('foreign.log')].map((path) => readFileSync(path, 'utf8')),
+    ).toEqual(['app.log', `${odd}.log`, 'foreign.log'])
   })
 })

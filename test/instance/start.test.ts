@@ -57,12 +57,12 @@ describeOnBothEngines('start', (engine) => {
       after_writes: `box.cfg{} ${SPACE} for i = 1, 3000 do s:insert{i} end\ns:insert{1}`,
       option: 'box.cfg{lisen = 1}',
       port: `box.cfg{listen = '127.0.0.1:${taken.address().port}'}`,
-      folder: "box.cfg{wal_dir = '$DIR/missing'}",
+      folder: "box.cfg{wal_dir = '$DIR/missing/wal'}",
       never: "print('no database')",
       exits: 'box.cfg{} os.exit(0)',
       parent: "os.execute('sleep 600 & echo $! > $DIR/child') error('orphans')",
     })
-    writeFileSync(site.path('instances/wide.lua'), '\ufeffbox.cfg{}', 'utf16le')
+    writeFileSync(site.path('instances/wide.lua'), '\ufeffbox.cfg{} \ud800', 'utf16le')
 
     const {exitCode, stdout, stderr} = await site.ctl(['start', '--all', '--json'])
     const causes = Object.fromEntries(JSON.parse(stdout).instances.map(({name, error}) => [name, error?.message]))

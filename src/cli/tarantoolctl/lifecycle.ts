@@ -7,7 +7,7 @@ import {engineFor, startInstance, type StartOptions} from '../../instance/start.
 import {readStatus, STATE_EXIT_CODES} from '../../instance/status.js'
 import {DEFAULT_STOP_TIMEOUT_SECONDS, stopInstance} from '../../instance/stop.js'
 import {reportProblems} from '../check-view.js'
-import {formatOutcome, progressNotes} from '../each-instance.js'
+import {formatOutcome, startNotes} from '../each-instance.js'
 import {runInForeground} from '../foreground.js'
 import {note} from '../output.js'
 
@@ -17,7 +17,7 @@ const STOP = {timeoutMs: DEFAULT_STOP_TIMEOUT_SECONDS * 1000}
 
 /** Under tarantoolctl a script runs in the caller's folder, and finds its instance's name in arg[0], as typed. */
 function startOptions({name}: Instance, [arg0 = name, ...args]: string[]): StartOptions {
-  return {cwd: process.cwd(), arg0, args, onProgress: progressNotes(name)}
+  return {cwd: process.cwd(), arg0, args, ...startNotes(name)}
 }
 
 /** `args` are the words after the command, the first of which named the instance. */

@@ -4,6 +4,7 @@ import {messageOf} from '../../errors/ctl-error.js'
 import {explainSystemError} from '../../errors/system-error.js'
 import {importProtected} from '../../lua/builtins.js'
 import type {Lua} from '../../lua/lua.js'
+import {decodeSavedText} from '../../system/saved-text.js'
 import {log} from '../log/logger.js'
 import {scriptEnded} from './lifetime.js'
 import {runInFiber} from './scheduler.js'
@@ -15,7 +16,7 @@ const CANNOT_OPEN_EXIT_CODE = 2
 
 function readScript(path: string): Buffer {
   try {
-    return readFileSync(path === '-' ? STDIN : path)
+    return decodeSavedText(readFileSync(path === '-' ? STDIN : path), `the script ${path}`)
   } catch (error) {
     writeSync(STDERR, `${messageOf(explainSystemError(error, `open the script ${path}`) ?? error)}\n`)
     return process.exit(CANNOT_OPEN_EXIT_CODE)

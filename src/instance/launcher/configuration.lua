@@ -1,7 +1,9 @@
 -- Puts the config's defaults under the options that the script gives to box.cfg.
 
-local fio = require('fio')
+local fiber = require('fiber')
 local json = require('json')
+
+local folders = part('folders')
 
 local CURRENT_NAMES = {
     logger = 'log',
@@ -16,7 +18,6 @@ local CURRENT_NAMES = {
     snapshot_count = 'checkpoint_count',
     snapshot_period = 'checkpoint_interval',
 }
-local FOLDER_OPTIONS = {wal_dir = 'walDir', memtx_dir = 'memtxDir', vinyl_dir = 'vinylDir'}
 
 local configuration = {}
 local plan
@@ -44,84 +45,83 @@ local function note_chosen(options)
     for name, value in pairs(options) do chosen[current_name(name)] = value end
 end
 
-local function with_defaults(options)
-    for name, value in pairs(plan.defaults) do
+local function with_defaults(options, defaults)
+    for name, value in pairs(defaults) do
         if chosen[current_name(name)] == nil then options[name] = value end
     end
     return options
 end
 
--- The absolute paths that the script has chosen in place of the config's.
-local function chosen_paths(work_dir)
-    local function absolute(path)
-        local is_relative = path:sub(1, 1) ~= '/'
-        return fio.abspath(is_relative and type(work_dir) == 'string' and work_dir .. '/' .. path or path)
-    end
-    local paths = {}
-    for option, key in pairs(FOLDER_OPTIONS) do
-        if type(chosen[option]) == 'string' then paths[key] = absolute(chosen[option]) end
-    end
-    local log = chosen.log
-    if type(log) == 'string' and log ~= '' and not (log:find('^|') or log:find('^pipe:') or log:find('^syslog:')) then
-        paths.logFile = absolute((log:gsub('^file:', '')))
-    end
-    return paths
+-- A build without the feedback daemon has no option to turn it off, and needs none.
+local function call_leniently(configure, options)
+    if options.feedback_enabled ~= false then return configure(options) end
+    local succeeded, problem = pcall(configure, options)
+    if succeeded then return end
+    if not tostring(problem):find("'feedback_enabled': unexpected option", 1, true) then error(problem, 0) end
+    options.feedback_enabled = nil
+    return configure(options)
 end
 
--- Lets ctl find those paths while the instance is stopped.
-local function record_paths(paths)
-    if next(paths) == nil then return os.remove(plan.pathsFile) end
-    local unfinished = plan.pathsFile .. '.new'
-    local file = assert(io.open(unfinished, 'w'))
-    assert(file:write(json.encode(paths)))
-    assert(file:close())
-    assert(os.rename(unfinished, plan.pathsFile))
-end
-
--- From its first call on, box.cfg is a table that can be called.
-local function adopt_configured_table()
-    rawset(box.cfg, 'pid_file', plan.pidFile)
-    if plan.user then rawset(box.cfg, 'username', plan.user.name) end
+-- From its first call on, box.cfg is a table that can be called. In Tarantool 3 it only stands for the table of
+-- values, and must stay empty.
+local function adopt_configured_table(background)
     local metatable = getmetatable(box.cfg)
-    local reconfigure = metatable.__call
-    configuration.apply = function(options) return reconfigure(box.cfg, options) end
-    metatable.__call = function(cfg, options)
-        if not is_plain_options(options) then return reconfigure(cfg, options) end
+    local values = type(metatable.__index) == 'table' and metatable.__index or box.cfg
+    rawset(values, 'pid_file', plan.pidFile)
+    rawset(values, 'background', plan.isBackground and background ~= false)
+    if plan.user then rawset(values, 'username', plan.user.name) end
+
+    local cfg, orig_cfg_call = box.cfg, metatable.__call
+    configuration.apply = function(options) return orig_cfg_call(cfg, options) end
+    metatable.__call = function(self, options)
+        if not is_plain_options(options) then return orig_cfg_call(self, options) end
         options = without_process_options(options)
         note_chosen(options)
-        return reconfigure(cfg, options)
+        return call_leniently(function(changes) return orig_cfg_call(self, changes) end, options)
     end
 end
 
--- `hooks.before(paths)` and `hooks.after(succeeded)` surround the call that starts the database.
+-- `hooks.before(own_paths, all_paths, log)` and `hooks.after(succeeded)` surround the call that starts the database.
+--
+-- Libraries find their way through tarantoolctl's wrappers by the names of the upvalues, so `orig_cfg`, `default_cfg`
+-- and `orig_cfg_call` must keep theirs.
 function configuration.install(launch_plan, hooks)
     plan = launch_plan
-    local configure = box.cfg
+    local orig_cfg, default_cfg = box.cfg, plan.defaults
     local is_started = false
 
     local function start(options)
-        local paths = chosen_paths(options.work_dir)
-        record_paths(paths)
-        hooks.before(paths)
-        configure(options)
+        local own = folders.named_by(chosen, options.work_dir)
+        local current = {}
+        for name, value in pairs(options) do current[current_name(name)] = value end
+        local paths = folders.named_by(current, options.work_dir)
+        folders.refuse_fresh(plan.knownData, paths)
+        folders.create(own)
+        folders.record(own, plan.pathsFile)
+        hooks.before(own, paths, current.log)
+        call_leniently(orig_cfg, options)
     end
 
-    local function first_call(options)
-        if not is_plain_options(options) or is_started then
-            return configure(is_plain_options(options) and without_process_options(options) or options)
+    box.cfg = function(given)
+        if not is_plain_options(given) or is_started then
+            return orig_cfg(is_plain_options(given) and without_process_options(given) or given)
         end
-        options = without_process_options(options)
+        fiber.name(plan.name, {truncate = true})
+        local options, outermost = without_process_options(given), box.cfg
         chosen = {}
         note_chosen(options)
         is_started = true
-        local succeeded, problem = pcall(start, with_defaults(options))
-        is_started = type(box.cfg) == 'table'
-        if is_started then adopt_configured_table() else box.cfg = first_call end
+        local succeeded, problem = pcall(start, with_defaults(options, default_cfg))
+        is_started = type(box.cfg) == 'table' and box.cfg ~= outermost
+        -- A refusal puts the engine's own function back.
+        if is_started then adopt_configured_table(given and given.background) else box.cfg = outermost end
         hooks.after(succeeded)
         if not succeeded then error(problem, 0) end
+        -- Under tarantoolctl, the script's table holds the defaults afterwards.
+        for name, value in pairs(given and options or {}) do
+            if given[name] == nil then rawset(given, name, value) end
+        end
     end
-
-    box.cfg = first_call
 end
 
 -- Applies a fresh set of defaults, and returns the names that changed. What the script has set still wins.

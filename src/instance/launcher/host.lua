@@ -45,6 +45,9 @@ function host.hide_descriptors_from_children()
     for fd = 3, LAST_EARLY_FD do C.ctl_fcntl(fd, F_SETFD, ffi.cast('int', FD_CLOEXEC)) end
 end
 
+-- Real Tarantool always does.
+function host.tolerate_lost_output() end
+
 -- A reader that has gone is no failure.
 function host.write(fd, text)
     C.ctl_write(fd, text, #text)

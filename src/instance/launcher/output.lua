@@ -27,6 +27,12 @@ function output.move(new_path)
     return stat.size
 end
 
+-- Whether a `log` option names this process's own stdout or stderr.
+function output.is_own(log_option)
+    local name = log_option:gsub('^file:', '')
+    return name == '/dev/stdout' or name == '/dev/stderr' or name:gsub('^/proc/self', '/dev'):find('^/dev/fd/[12]$') ~= nil
+end
+
 -- SIGHUP reopens the log behind Lua's back, so the new file is the only sign of it.
 local function follow_rotation()
     fiber.name('ctl_output')
@@ -40,6 +46,7 @@ end
 -- `current_path` is the file that ctl has already opened as the output.
 function output.start(current_path)
     io.stdout:setvbuf('line')
+    host.tolerate_lost_output()
     path, inode = current_path, (fio.stat(current_path) or {}).inode
     local rotate = log.rotate
     log.rotate = function(...)

@@ -27,6 +27,8 @@ require('log').rotate()
 local log = type(box.cfg) == 'table' and box.cfg.log
 if not old_file or type(log) ~= 'string' or log:find('^|') or log:find('^pipe:') or log:find('^syslog:') then return end
 local path = log:gsub('^file:', '')
+local stat = fio.stat(path)
+if stat and not stat:is_reg() then return end
 
 local give_up_at = fiber.clock() + WAIT_SECONDS
 while identify(path) ~= old_file and count_descriptors_on(old_file) > math.max(0, old_count - WRITER_COUNT) do

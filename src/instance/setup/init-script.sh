@@ -29,8 +29,9 @@ give_up() {
 
 restart_running() {
     if [ $# -eq 0 ]; then
-        for script in "$INSTANCE_DIR"/*.lua; do
-            if [ -e "$script" ]; then set -- "$@" "${script##*/}"; fi
+        for socket in "$PID_DIR"/*.control; do
+            name=${socket##*/}
+            if [ -e "$socket" ]; then set -- "$@" "${name%.control}"; fi
         done
     fi
     for name do

@@ -1,23 +1,28 @@
 import {existsSync, readdirSync} from 'node:fs'
-import {dirname, join} from 'node:path'
+import {basename, dirname, join} from 'node:path'
 import type {Config} from '../../config/config.js'
-import {listInstances} from '../../config/instance.js'
 import {groupName, serviceUser} from '../../config/service-user.js'
 import {quoteForShell} from '../../system/shell-word.js'
 import {findActualPaths} from '../actual-paths.js'
-import {quoteForLogrotate} from './quoting.js'
+import {everyInstance} from '../every-instance.js'
+import {escapePattern, quoteForLogrotate} from './quoting.js'
 import type {Installation} from './this-installation.js'
+
+/** logrotate takes a brace for its own even between quotes, so there the pattern takes any character. */
+function patternForFile(path: string): string {
+  return quoteForLogrotate(dirname(path), `/${escapePattern(basename(path)).replace(/[\p{Cc}{}]/gu, '?')}`)
+}
 
 /** A pattern also covers instances that are added later, but it must not catch another program's logs. */
 async function logPatterns(config: Config): Promise<string[]> {
   const folder = config.dirs.log
-  const instances = listInstances(config)
+  const instances = await everyInstance(config)
   const actual = await Promise.all(instances.map(findActualPaths))
   const logs = new Set([...instances.map(({configured}) => configured), ...actual].map(({logFile}) => logFile))
   const present = existsSync(folder) ? readdirSync(folder).filter((name) => name.endsWith('.log')) : []
   const isShared = logs.size > 0 && present.some((name) => !logs.has(join(folder, name)))
   const listed = [...logs].filter((path) => isShared || dirname(path) !== folder || !path.endsWith('.log'))
-  return [...(isShared ? [] : [quoteForLogrotate(folder, '/*.log')]), ...listed.map((path) => quoteForLogrotate(path))]
+  return [...(isShared ? [] : [quoteForLogrotate(folder, '/*.log')]), ...listed.map(patternForFile)]
 }
 
 /** A logrotate stanza for the logs of all the instances of a config. */

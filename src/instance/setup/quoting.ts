@@ -15,8 +15,12 @@ export function quoteForSystemd(text: string, {expandsVariables}: {expandsVariab
   return `"${expandsVariables ? escaped.replaceAll('$', () => '$$') : escaped}"`
 }
 
+export function escapePattern(text: string): string {
+  return text.replace(/[*?[\\"]/g, '\\$&')
+}
+
 /** A path for logrotate, which would take some of its characters for a pattern. `pattern` is appended as it is. */
-export function quoteForLogrotate(path: string, pattern = ''): string {
+export function quoteForLogrotate(path: string, pattern: string): string {
   refuseCharacters(path, /[\p{Cc}{}]/u)
-  return `"${path.replace(/[*?[\\"]/g, '\\$&')}${pattern}"`
+  return `"${escapePattern(path)}${pattern}"`
 }

@@ -1,10 +1,18 @@
+import {lastSystemError} from '../../system/libc.js'
 import {LuaType} from '../c-api.js'
 import {HandleType} from '../cdata.js'
 import {LuaError} from '../lua-error.js'
 import type {Lua} from '../lua.js'
 import * as stdio from './c-stream.js'
 import {checkCString, pushFailure, type Stream} from './c-stream.js'
-import {flushQuietly, flushStandardOutput, setOutputBuffered, STDOUT, writeStandard} from './standard-output.js'
+import {
+  flushQuietly,
+  flushStandardOutput,
+  noteLostOutput,
+  setOutputBuffered,
+  STDOUT,
+  writeStandard,
+} from './standard-output.js'
 
 interface OpenFile {
   /** Of a standard file, 0 until it is needed: writing to those bypasses the C library, which is slow to load. */
@@ -14,7 +22,16 @@ interface OpenFile {
   close: ((stream: Stream) => number) | undefined
 }
 
-const File = new HandleType<OpenFile>('FILE*', {finalize: (file) => file.close?.(file.stream)})
+const File = new HandleType<OpenFile>('FILE*', {
+  finalize(file) {
+    if (file.close?.(file.stream) === -1 && file.close === stdio.fclose) noteLostOutput(lastSystemError('write'))
+  },
+})
+
+/** The C library would flush the files that a script leaves open too, but tell no one of a failure. */
+function flushOpenFiles(): void {
+  if (stdio.fflush(0) !== 0) noteLostOutput(lastSystemError('write'))
+}
 
 function checkOpen(lua: Lua): OpenFile {
   const file = File.check(lua, 1)
@@ -29,6 +46,7 @@ function checkStream(lua: Lua): Stream {
 
 function pushOpened(lua: Lua, stream: Stream, close: OpenFile['close'], subject?: string): number {
   if (stream === 0) return pushFailure(lua, subject)
+  if (!process.listeners('exit').includes(flushOpenFiles)) process.prependListener('exit', flushOpenFiles)
   File.push(lua, {stream, close})
   return 1
 }

@@ -1,5 +1,6 @@
 import {warn} from '../../cli/output.js'
-import {UsageError} from '../../errors/ctl-error.js'
+import {nearestName} from '../../config/nearest-name.js'
+import {CtlError, UsageError} from '../../errors/ctl-error.js'
 import {Key} from '../../iproto/constants.js'
 import {Writer} from '../../msgpack/writer.js'
 import {usesNames, Printer} from '../../print/printer.js'
@@ -45,6 +46,8 @@ function startingPoint({from, to, since, until, replicas}: FilterOptions, {oldes
 export class PrintingFollower implements Follower {
   private readonly filter: RowFilter
   private position: Vclock | undefined
+  /** Where the master was at the first connection. */
+  private present: Vclock | undefined
   private rowsLeft: number
   /** Set until the first row shows whether the master's logs go back as far as `--since`. */
   private uncheckedSince: number | undefined
@@ -72,7 +75,8 @@ export class PrintingFollower implements Follower {
     // The names of today need not be those of earlier rows.
     if (!start.equals(holdings.current)) this.schema.doubt()
     if (!from && holdings.oldest.signature > 0) this.uncheckedSince = since
-    for (const name of this.filter.unknownSpaceNames()) warn(`no space is named "${name}" so far`)
+    this.present = holdings.current
+    if (start.covers(this.present)) this.requireKnownSpaces()
     const {instanceUuid} = replica.client.greeting
     this.printer.beginFile({kind: 'XLOG', format: '0.13', instanceUuid, vclock: start.clone(), isExcerpt: true})
     return (this.position = start)
@@ -94,6 +98,18 @@ export class PrintingFollower implements Follower {
 
   flush(): void {
     this.printer.flush()
+    // Until then, a name may turn out to be that of a space which has since been dropped or renamed.
+    if (this.present && this.position?.covers(this.present.withoutLocal())) this.requireKnownSpaces()
+  }
+
+  /** Throws if `--space` has a name that neither the server nor any row so far has given to a space. */
+  requireKnownSpaces(): void {
+    const [unknown] = this.present ? this.filter.unknownSpaceNames() : []
+    if (unknown === undefined) return
+    const nearest = nearestName(unknown, [...this.schema.namesSeen])
+    throw new CtlError(`no space is named ${JSON.stringify(unknown)} on the server`, [
+      nearest === undefined ? 'check the name; to wait for a new space, give its id' : `did you mean "${nearest}"?`,
+    ])
   }
 
   close(): void {

@@ -1,5 +1,6 @@
 import {writeSync} from 'node:fs'
 import {errorCode} from '../../../errors/system-error.js'
+import {tolerateLostOutput} from '../../../lua/library/standard-output.js'
 import type {HostFunction} from '../../../lua/lua.js'
 import {toPlainValue} from '../../../lua/plain-value.js'
 import {lastSystemError, libcFunction, loadLibc} from '../../../system/libc.js'
@@ -25,6 +26,11 @@ export default {
 
   /** Node does this for every descriptor that it inherits or opens. */
   hide_descriptors_from_children: () => 0,
+
+  tolerate_lost_output() {
+    tolerateLostOutput()
+    return 0
+  },
 
   write(lua) {
     try {
