@@ -1,5 +1,7 @@
 import wasm from 'ctl-lua-vm'
+import {exitForAddressSpace, freeAddressSpaceBytes} from '../system/address-space.js'
 import type {CApi, Pointer} from './c-api.js'
+import {hasStack} from './native-stack.js'
 import {formatNumber, parseUnusualNumber} from './number-text.js'
 
 const PAGE_BYTES = 65_536
@@ -25,6 +27,7 @@ export const callbacks = {} as {
 const host = {
   call: (L: Pointer, functionId: number) => callbacks.call(L, functionId),
   rewordError: (L: Pointer) => callbacks.rewordError(L),
+  hasStack: () => hasStack(),
   unwind() {
     throw UNWIND
   },
@@ -65,14 +68,16 @@ function instantiate(): CApi {
 function reserveHeap(pages: number): WebAssembly.Memory {
   try {
     return new WebAssembly.Memory({initial: pages, maximum: pages})
-  } catch (error) {
+  } catch {
     // The system grants less, so Lua will report "not enough memory" sooner.
-    if (pages < MIN_HEAP_PAGES * 2) throw error
+    if (pages < MIN_HEAP_PAGES * 2) exitForAddressSpace("for Lua's heap")
     return reserveHeap(pages >> 1)
   }
 }
 
-const memory = reserveHeap(MAX_HEAP_PAGES)
+/** Under a limit on address space, the rest is for tuples and for Node. */
+const heapSharePages = Math.floor(freeAddressSpaceBytes() / 3 / PAGE_BYTES)
+const memory = reserveHeap(Math.max(MIN_HEAP_PAGES, Math.min(MAX_HEAP_PAGES, heapSharePages)))
 
 /** Lua's C API. */
 export const c = instantiate()

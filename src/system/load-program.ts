@@ -2,6 +2,7 @@ import {readFileSync} from 'node:fs'
 import {createRequire} from 'node:module'
 import {dirname} from 'node:path'
 import {Script} from 'node:vm'
+import {fitAddressSpace} from './address-space.js'
 import {BytecodeCache} from './bytecode-cache.js'
 import {builtFile} from './installation.js'
 
@@ -15,6 +16,7 @@ const DIGEST_LINE_LENGTH = 66
  * for this binary, the process saves its own as it exits; `alwaysSave` adds to what there is.
  */
 export function loadProgram(name: string, alwaysSave = false): unknown {
+  fitAddressSpace()
   const filename = builtFile(`${name}.bundle.js`)
   const source = readFileSync(filename, 'latin1')
   const cache = new BytecodeCache(builtFile(`${name}.cache`), `${source.slice(0, DIGEST_LINE_LENGTH)} ${source.length}`)

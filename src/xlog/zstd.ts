@@ -1,6 +1,7 @@
 // The package's own loader is asynchronous and reads the installation, and its exports hide the module itself.
 import wasmBytes from '../../node_modules/@bokuweb/zstd-wasm/dist/common/zstd.wasm'
 import {Writer} from '../msgpack/writer.js'
+import {freeAddressSpaceBytes, isAddressSpaceLimited, outOfAddressSpace} from '../system/address-space.js'
 
 /** A frame and what it unpacks to must fit in the module's memory together. */
 const MAX_UNPACKED_BYTES = 2 ** 31 - 2 ** 24
@@ -35,6 +36,29 @@ let shared: Zstd | undefined
 
 type Zstd = ReturnType<typeof instantiate>
 
+/** How the module declares its memory: section 5, with one memory of 258 to 32,768 pages. */
+const MEMORY_SECTION = Buffer.from('050701018202808002', 'hex')
+const MIN_PAGES = 512
+const MAX_PAGES = 32_768
+
+/** An instance reserves its largest size at once, which under a limit on address space must leave room for the rest. */
+function moduleBytes(): Uint8Array<ArrayBuffer> {
+  const pages = Math.max(MIN_PAGES, Math.floor(freeAddressSpaceBytes() / 4 / PAGE_BYTES))
+  if (pages >= MAX_PAGES) return wasmBytes
+  const bytes = Buffer.from(wasmBytes)
+  const maximumAt = bytes.indexOf(MEMORY_SECTION) + MEMORY_SECTION.length - 3
+  bytes.set([0x80 | (pages & 0x7f), 0x80 | ((pages >> 7) & 0x7f), pages >> 14], maximumAt)
+  return bytes
+}
+
+function createInstance(imports: WebAssembly.Imports): WebAssembly.Instance {
+  try {
+    return new WebAssembly.Instance((compiled ??= new WebAssembly.Module(moduleBytes())), imports)
+  } catch (error) {
+    throw error instanceof RangeError ? outOfAddressSpace('for zstd') : error
+  }
+}
+
 function instantiate() {
   const abort = () => {
     throw new ZstdError('zstd gave up')
@@ -47,8 +71,7 @@ function instantiate() {
       return 0
     }
   }
-  compiled ??= new WebAssembly.Module(wasmBytes)
-  const {exports} = new WebAssembly.Instance(compiled, {a: {a: abort, b: abort, c: abort, d: abort, e: growMemory}})
+  const {exports} = createInstance({a: {a: abort, b: abort, c: abort, d: abort, e: growMemory}})
   const named = exports as unknown as Exports
   const {f: memory, g: initialize, h: isError, i: packedBound, m: pack, r: unpack, s: malloc, t: free} = named
   initialize()
@@ -58,6 +81,8 @@ function instantiate() {
 /** Runs one zstd call. The result is a view of the instance's memory, valid until its next call. */
 function transform(zstd: Zstd, operation: 'pack' | 'unpack', input: Uint8Array, capacity: number): Buffer {
   const source = zstd.malloc(input.length + capacity)
+  // That is no fault of the file's, so it must not pass for damage.
+  if (source === 0 && isAddressSpaceLimited) throw outOfAddressSpace(`to ${operation} a block of rows`)
   if (source === 0) throw new ZstdError('there is not enough memory for it')
   try {
     const target = source + input.length

@@ -9,15 +9,11 @@ const NAMES = {
   f291: 'luaD_poscall',
   f292: 'precallC',
   f293: 'luaD_precall',
-  f294: 'luaD_call',
-  f295: 'luaD_callnoyield',
-  f297: 'resume',
   f298: 'unroll',
   f426: 'luaO_rawarith',
   f428: 'luaO_str2num',
   f429: 'luaO_tostring',
   f472: 'luaE_checkcstack',
-  f473: 'luaE_incCstack',
   f483: 'luaS_newlstr',
   f495: 'gmatch_aux',
   f496: 'str_gsub',
@@ -170,11 +166,11 @@ function patchReentry(vm: WatModule): void {
   vm.edit(EXECUTE, 1, '(local.set $l4 #0) (if $I463', `${stepBeforeFetch} (local.set $l4 #0) (if $I463`)
 }
 
-/** LuaJIT lets pcalls and metamethods nest far deeper than Lua's 200. The native stack has room for this many. */
+/** LuaJIT lets pcalls and metamethods nest far deeper than Lua's 200. src/lua/wasm/nesting.wat has this too. */
 const MAX_NESTED_CALLS = 1000
 
 function patchNesting(vm: WatModule): void {
-  for (const name of ['luaD_call', 'luaD_callnoyield', 'lua_resume', 'resume', 'luaE_checkcstack', 'luaE_incCstack']) {
+  for (const name of ['lua_resume', 'luaE_checkcstack']) {
     vm.edit(name, 1, '#200', `#${MAX_NESTED_CALLS}`)
   }
   vm.edit('luaE_checkcstack', 1, '#220', `#${MAX_NESTED_CALLS + 20}`)

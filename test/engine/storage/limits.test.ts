@@ -19,6 +19,19 @@ test('a full memtx_memory refuses writes, allows deletes, and takes tuples of an
   }
 })
 
+test('a slab number stands for a MiB of tuples of any size, so that the numbers last for 16 GiB', () => {
+  for (const size of [100, 210_000, 262_145, 300_000, 530_000, 1_040_000, 1_100_000]) {
+    const {tuples} = new TestDatabase().db
+    tuples.maxTupleBytes = 2 << 20
+    const slabCount = () => tuples.sizeClasses().reduce((sum, slabs) => sum + slabs.slabCount, 0)
+    const [slabsBefore, bytesBefore] = [slabCount(), tuples.quota.tupleBytes]
+    const contents = Array.from({length: (8 << 20) / size}, (_, at) => Buffer.alloc(size, at))
+    const refs = contents.map((bytes) => tuples.add(bytes, 0, size))
+    expect(slabCount() - slabsBefore).toBeLessThanOrEqual(Math.ceil((tuples.quota.tupleBytes - bytesBefore) / 2 ** 20))
+    expect(refs.every((ref, at) => tuples.view(ref).equals(contents[at]))).toBe(true)
+  }
+})
+
 test('memtx_max_tuple_size counts as Tarantool does', () => {
   const t = new TestDatabase()
   const spaceId = t.createSpace([PRIMARY])

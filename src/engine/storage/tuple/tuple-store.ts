@@ -16,13 +16,13 @@ const MAX_SLABS = 1 << (31 - OFFSET_BITS)
 const HEADER_BYTES = 8
 /** Tarantool counts its own header towards `memtx_max_tuple_size`. */
 const TARANTOOL_HEADER_BYTES = 14
-const MAX_SHARED_ITEM_BYTES = SLAB_BYTES / 4
+/** An empty slab of larger items is not kept for the next one. */
+const MAX_SPARED_ITEM_BYTES = SLAB_BYTES / 4
 const MAX_WORD_COPY_BYTES = 200
 const IS_LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1
 
 /** Memory for items of one size. A free item holds the offset of the next free one. */
 class Slab {
-  readonly bytes: Buffer
   readonly words: Int32Array
   liveCount = 0
   firstFree = -1
@@ -32,14 +32,22 @@ class Slab {
   constructor(
     readonly id: number,
     readonly pool: Pool,
-    sizeBytes: number,
+    readonly bytes: Buffer,
   ) {
-    this.bytes = Buffer.allocUnsafeSlow(sizeBytes)
-    this.words = new Int32Array(this.bytes.buffer)
+    this.words = new Int32Array(bytes.buffer)
   }
 
   get isFull(): boolean {
     return this.firstFree < 0 && this.frontier + this.pool.itemBytes > this.bytes.length
+  }
+}
+
+/** Undefined if the system has no more to give. */
+function tryAllocate(sizeBytes: number): Buffer | undefined {
+  try {
+    return Buffer.allocUnsafeSlow(sizeBytes)
+  } catch {
+    return undefined
   }
 }
 
@@ -76,6 +84,12 @@ function itemSize(length: number): number {
   return (size + step - 1) & -step
 }
 
+/** Numbers the sizes that `itemSize` gives, 16 to each power of two. */
+function sizeClass(itemBytes: number): number {
+  const shift = Math.max(UNIT_SHIFT, 27 - Math.clz32(itemBytes))
+  return shift * 16 + (itemBytes >>> shift)
+}
+
 /** Keeps tuples as MessagePack in large buffers, off the JavaScript heap. It holds up to 16 GiB. */
 export class TupleStore {
   readonly quota = new MemoryQuota()
@@ -83,7 +97,7 @@ export class TupleStore {
   /** Slab 0 stays empty, so that no tuple has the address NO_TUPLE. */
   private readonly slabs: (Slab | undefined)[] = [undefined]
   private readonly spareSlabIds: number[] = []
-  private readonly pools: (Pool | undefined)[] = new Array<undefined>((MAX_SHARED_ITEM_BYTES >> UNIT_SHIFT) + 1)
+  private readonly pools: (Pool | undefined)[] = new Array<undefined>(sizeClass(2 ** 31) + 1)
   private epoch = 0
   private openViews = 0
   private retired: TupleRef[] = []
@@ -121,6 +135,9 @@ export class TupleStore {
     if (this.quota.usedBytes + countedBytes > this.quota.limitBytes) {
       throw outOfMemory(countedBytes, 'slab allocator', 'memtx_tuple')
     }
+    if (MemoryQuota.hasAddressSpace && this.needsSlab(end - start) && !MemoryQuota.hasAddressSpace(end - start)) {
+      throw outOfMemory(countedBytes, 'the address space that ulimit -v or LimitAS allows', 'memtx_tuple')
+    }
     return this.addUnmetered(source, start, end)
   }
 
@@ -146,7 +163,7 @@ export class TupleStore {
     slab.words[offset >> 2] = slab.firstFree
     slab.firstFree = offset
     this.quota.tupleBytes -= pool.itemBytes
-    if (--slab.liveCount === 0 && (pool.open.length > 1 || pool.itemBytes > MAX_SHARED_ITEM_BYTES)) this.dropSlab(slab)
+    if (--slab.liveCount === 0 && (pool.open.length > 1 || pool.itemBytes > MAX_SPARED_ITEM_BYTES)) this.dropSlab(slab)
   }
 
   /** Keeps every tuple that exists now readable until the matching `thaw`. */
@@ -175,12 +192,13 @@ export class TupleStore {
     return [...classes.values()].sort((a, b) => a.itemBytes - b.itemBytes)
   }
 
+  private needsSlab(length: number): boolean {
+    return !this.pools[sizeClass(itemSize(length))]?.open.length
+  }
+
   private allocate(length: number): TupleRef {
     const itemBytes = itemSize(length)
-    const pool: Pool =
-      itemBytes > MAX_SHARED_ITEM_BYTES
-        ? {itemBytes, open: []}
-        : (this.pools[itemBytes >> UNIT_SHIFT] ??= {itemBytes, open: []})
+    const pool = (this.pools[sizeClass(itemBytes)] ??= {itemBytes, open: []})
     const slab = pool.open.length > 0 ? pool.open[pool.open.length - 1]! : this.addSlab(pool)
     let offset = slab.firstFree
     if (offset >= 0) slab.firstFree = slab.words[offset >> 2]!
@@ -196,10 +214,13 @@ export class TupleStore {
     return (slab.id << OFFSET_BITS) | (offset >> UNIT_SHIFT)
   }
 
+  /** Only an item's start must be within SLAB_BYTES, so each slab number stands for at least that much of any size. */
   private addSlab(pool: Pool): Slab {
-    const id = this.spareSlabIds.pop() ?? this.slabs.length
-    if (id >= MAX_SLABS) throw outOfMemory(pool.itemBytes, 'slab allocator', 'memtx_tuple')
-    const slab = new Slab(id, pool, pool.itemBytes > MAX_SHARED_ITEM_BYTES ? pool.itemBytes : SLAB_BYTES)
+    const id = this.spareSlabIds.at(-1) ?? this.slabs.length
+    const bytes = id < MAX_SLABS && tryAllocate(Math.ceil(SLAB_BYTES / pool.itemBytes) * pool.itemBytes)
+    if (!bytes) throw outOfMemory(pool.itemBytes, 'slab allocator', 'memtx_tuple')
+    const slab = new Slab(id, pool, bytes)
+    this.spareSlabIds.pop()
     this.slabs[id] = slab
     pool.open.push(slab)
     return slab
