@@ -1,8 +1,8 @@
 import {CtlError} from '../errors/ctl-error.js'
 import {itemsOf} from '../msgpack/items.js'
 import {encodeValue} from '../msgpack/values.js'
+import {LimitError} from '../msgpack/writer.js'
 import {formatValue} from '../print/format-value.js'
-import {NestingError} from '../print/value-writer.js'
 import type {Reply} from './evaluate.js'
 import type {Push} from './push.js'
 import type {Format} from './settings.js'
@@ -28,7 +28,7 @@ export function renderReply(reply: Reply, format: Format): string {
   try {
     return format === 'yaml' ? reply.output.toString() : renderEncoded(reply, format)
   } catch (error) {
-    if (!(error instanceof NestingError)) throw error
+    if (!(error instanceof LimitError)) throw error
     throw new CtlError(`the statement ran, but its result cannot be shown: ${error.message}`, ['return a part of it'])
   }
 }

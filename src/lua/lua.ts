@@ -1,4 +1,5 @@
 import {messageOf} from '../errors/ctl-error.js'
+import {explainRuntimeLimit} from '../system/long-text.js'
 import {ALL_RESULTS, LuaType, Status} from './c-api.js'
 import {FunctionPointer} from './layout.js'
 import {LuaError} from './lua-error.js'
@@ -167,7 +168,7 @@ export class Lua extends Stack {
     this.reserve(4)
     if (errorTranslators.some((translate) => translate(this, thrown))) return
     const level = thrown instanceof LuaError ? thrown.level : 1
-    this.pushText((level > 0 ? this.where(level) : '') + messageOf(thrown))
+    this.pushText((level > 0 ? this.where(level) : '') + (explainRuntimeLimit(thrown) ?? messageOf(thrown)))
   }
 
   private pushTable(table: readonly Pushable[] | Readonly<Record<string, Pushable>>): void {

@@ -10,10 +10,16 @@ export interface StoredDecimal {
   scale: number
 }
 
+/** Tarantool's own are under 50 bytes. Arithmetic on a forged one would take time out of all proportion. */
+const MAX_PAYLOAD_BYTES = 1024
+
 /** Reads the payload of a decimal extension. Throws MsgpackError if it is not one. */
 export function decodeDecimal(payload: Buffer): StoredDecimal {
   const cursor = new Cursor(payload)
   const scale = Number(cursor.readInteger())
+  if (payload.length > MAX_PAYLOAD_BYTES || scale !== (scale | 0)) {
+    throw new MsgpackError('a decimal is out of range', 0)
+  }
   const nibbles = payload.toString('hex', cursor.pos)
   if (!/^\d+[a-f]$/.test(nibbles)) throw new MsgpackError('a decimal has invalid digits', cursor.pos)
   return {negative: /[bd]$/.test(nibbles), digits: nibbles.slice(0, -1).replace(/^0+(?=\d)/, ''), scale}

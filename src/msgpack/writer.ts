@@ -3,19 +3,38 @@ import type {Integer} from './types.js'
 /** Below this size a loop copies faster than a call into the runtime. */
 const SHORT_COPY_BYTES = 48
 
+/** The most that a Buffer holds on every Node. */
+const MAX_BYTES = 2 ** 32
+
+/** Input or output that is past a stated limit. */
+export class LimitError extends Error {
+  override name = 'LimitError'
+}
+
 /** A growing buffer that writes MessagePack in its shortest form, as Tarantool does. */
 export class Writer {
   bytes: Buffer
   pos = 0
 
-  constructor(capacity = 256) {
+  /** Writing past `limitBytes` throws LimitError. */
+  constructor(
+    capacity = 256,
+    private readonly limitBytes = MAX_BYTES,
+  ) {
     this.bytes = Buffer.allocUnsafe(capacity)
   }
 
   /** Makes room for `size` more bytes. It may replace `bytes`. */
   reserve(size: number): void {
-    if (this.pos + size <= this.bytes.length) return
-    const larger = Buffer.allocUnsafe(Math.max(this.bytes.length * 2, this.pos + size))
+    if (this.pos + size > this.bytes.length) this.grow(this.pos + size)
+  }
+
+  private grow(neededBytes: number): void {
+    const {limitBytes} = this
+    if (neededBytes > limitBytes) {
+      throw new LimitError(`the result is larger than the limit of ${limitBytes / 2 ** 20} MiB`)
+    }
+    const larger = Buffer.allocUnsafe(Math.min(Math.max(this.bytes.length * 2, neededBytes), limitBytes))
     this.bytes.copy(larger, 0, 0, this.pos)
     this.bytes = larger
   }
@@ -51,6 +70,16 @@ export class Writer {
     if (size <= SHORT_COPY_BYTES) for (let from = start, to = this.pos; from < end;) bytes[to++] = source[from++]!
     else bytes.set(new Uint8Array(source.buffer, source.byteOffset + start, size), this.pos)
     this.pos += size
+    return this
+  }
+
+  /** Appends text in which each character stands for one byte. */
+  latin1(text: string): this {
+    this.reserve(text.length)
+    const {bytes, pos} = this
+    if (text.length > SHORT_COPY_BYTES) bytes.write(text, pos, text.length, 'latin1')
+    else for (let at = 0; at < text.length; at++) bytes[pos + at] = text.charCodeAt(at)
+    this.pos += text.length
     return this
   }
 

@@ -11,7 +11,7 @@ const WRITERS = {
   readable: (out: TextBuffer) => new ReadableValues(out),
 }
 
-/** One MessagePack value as one line of text. Throws MsgpackError or NestingError. */
+/** One MessagePack value as one line of text. Throws MsgpackError or LimitError. */
 export function formatValue(encoded: Buffer, notation: keyof typeof WRITERS): string {
   skipValues(encoded, 0, encoded.length)
   const out = new TextBuffer()

@@ -6,6 +6,8 @@ import {MpType} from '../msgpack/types.js'
 const DOLLAR = 0x24
 /** YAML limits a key to 1024 characters, and an escape takes up to six for each byte. */
 const MAX_KEY_BYTES = 160
+/** The most that a Set holds. */
+const MAX_KEYS = 2 ** 24
 
 const cursor = new Cursor(Buffer.alloc(0))
 
@@ -28,6 +30,7 @@ export function fitsObject(
   integers: 'refused' | 'distinct' | 'as text',
 ): boolean {
   if (hasPlainKeys(bytes, start, size)) return true
+  if (size > MAX_KEYS) return false
   const seen = new Set<unknown>()
   cursor.reset(bytes, start)
   for (let left = size; left > 0; left--) {

@@ -1,4 +1,6 @@
 import {CtlError} from '../errors/ctl-error.js'
+import {LimitError} from '../msgpack/writer.js'
+import {explainRuntimeLimit} from '../system/long-text.js'
 import type {FileHeader} from '../xlog/file-header.js'
 import type {Row} from '../xlog/row.js'
 import type {Schema} from '../xlog/schema.js'
@@ -9,7 +11,6 @@ import {RecordFormat} from './record-format.js'
 import type {FormatOptions, RowFormat} from './row-format.js'
 import type {Sink} from './stdout-sink.js'
 import {TextBuffer} from './text-buffer.js'
-import {NestingError} from './value-writer.js'
 
 /** The capacity of a pipe: more in one write would only wait. */
 const FLUSH_BYTES = 64 * 1024
@@ -60,8 +61,9 @@ export class Printer {
       this.format.write(row)
     } catch (error) {
       this.out.pos = start
-      if (!(error instanceof NestingError)) throw error
-      throw new CtlError(`cannot print the row with LSN ${row.lsn}: ${error.message}`, [
+      const reason = error instanceof LimitError ? error.message : explainRuntimeLimit(error)
+      if (reason === undefined) throw error
+      throw new CtlError(`cannot print the row with LSN ${row.lsn}: ${reason}`, [
         `--format raw gives its bytes, and --from ${row.lsn + 1} the rows after it`,
       ])
     }

@@ -1,5 +1,6 @@
 import {isUtf8} from 'node:buffer'
 import {wordsOf} from '../msgpack/words.js'
+import {replaceEach} from '../system/long-text.js'
 import type {TextBuffer} from './text-buffer.js'
 
 export const SINGLE_QUOTE = 0x27
@@ -68,11 +69,11 @@ const jsonEscape = (char: string) => SHORT_ESCAPES[char] ?? `\\u${char.charCodeA
 
 /** A double-quoted string, valid in JSON and in YAML. */
 export function quoteJson(text: string): string {
-  return `"${text.replace(JSON_ESCAPED, jsonEscape)}"`
+  return `"${replaceEach(text, JSON_ESCAPED, jsonEscape)}"`
 }
 
 export function quoteYaml(text: string): string {
-  return HAS_UNPRINTABLE.test(text) ? quoteJson(text) : `'${text.replaceAll("'", "''")}'`
+  return HAS_UNPRINTABLE.test(text) ? quoteJson(text) : `'${replaceEach(text, /'/g, () => "''")}'`
 }
 
 export function hexEscapes(bytes: Buffer): string {
@@ -83,7 +84,7 @@ export function hexEscapes(bytes: Buffer): string {
 export function quoteLua(bytes: Buffer): string {
   const encoding = isUtf8(bytes) ? 'utf8' : 'latin1'
   const escape = (char: string) => SHORT_ESCAPES[char] ?? hexEscapes(Buffer.from(char, encoding))
-  return `'${bytes.toString(encoding).replace(encoding === 'utf8' ? LUA_ESCAPED : /[^ -&(-[\]-~]/g, escape)}'`
+  return `'${replaceEach(bytes.toString(encoding), encoding === 'utf8' ? LUA_ESCAPED : /[^ -&(-[\]-~]/g, escape)}'`
 }
 
 /** A name from the schema: bare if it is an identifier, and otherwise quoted. */

@@ -36,7 +36,7 @@ const JSON_LAYOUT: Layout = {
   streamEnd: '',
 }
 
-const yamlEntry = (label: string) => `\n  ${/^([a-z]+_?)+\d?$|^\d+$/.test(label) ? label : quoteJson(label)}: `
+const yamlEntry = (label: string) => `\n  ${/^[a-z]+(_[a-z]+)*_?\d?$|^\d+$/.test(label) ? label : quoteJson(label)}: `
 const YAML_LAYOUT: Layout = {
   start: '---\n',
   section: (name) => `${name}:`,

@@ -1,6 +1,7 @@
 import {Key} from '../iproto/constants.js'
 import {Cursor} from '../msgpack/cursor.js'
 import {MpType} from '../msgpack/types.js'
+import {LimitError} from '../msgpack/writer.js'
 import {RowFlag} from '../xlog/row-types.js'
 import type {Row} from '../xlog/row.js'
 import {formatValue} from './format-value.js'
@@ -18,9 +19,14 @@ export interface Entry {
 const {type, sync, replicaId, lsn, timestamp, groupId, tsn, flags} = Key
 const DECODED_HEADER_KEYS: unknown[] = [type, sync, replicaId, lsn, timestamp, groupId, tsn, flags]
 
+/** Tarantool defines about a hundred. */
+const MAX_ENTRIES = 10_000
+
 function entriesAt(row: Row, start: number, names: KeyNames): Entry[] {
   const cursor = new Cursor(row.bytes, start, row.end)
-  return Array.from({length: cursor.readMapLength()}, () => {
+  const length = cursor.readMapLength()
+  if (length > MAX_ENTRIES) throw new LimitError(`its header or its body has more than ${MAX_ENTRIES} keys`)
+  return Array.from({length}, () => {
     const isNumber = cursor.peekType() === MpType.uint
     const text = formatValue(cursor.readRaw(), 'readable')
     const key = isNumber ? Number(text) : undefined

@@ -1,15 +1,12 @@
 import {Cursor} from '../msgpack/cursor.js'
 import {MpType, MsgpackError, typeOfByte, type Integer} from '../msgpack/types.js'
+import {LimitError} from '../msgpack/writer.js'
 import {putDouble} from './double-text.js'
 import {Literal} from './put-text.js'
 import {NUMBER_ROOM_BYTES, type TextBuffer} from './text-buffer.js'
 
 /** Tarantool's own encoders stop at 128 levels. */
 const MAX_NESTING = 1000
-
-export class NestingError extends Error {
-  override name = 'NestingError'
-}
 
 /** The fixed words and signs of a notation. */
 export interface Notation {
@@ -43,7 +40,7 @@ export abstract class ValueWriter {
     this.arrayEnd = notation.arrayEnd.charCodeAt(0)
   }
 
-  /** Writes the well-formed value at `pos`, and returns where it ends. Throws NestingError. */
+  /** Writes the well-formed value at `pos`, and returns where it ends. Throws LimitError. */
   write(bytes: Buffer, pos = 0, depth = 0): number {
     const cursor = this.cursor.reset(bytes, pos)
     switch (typeOfByte(bytes[pos]!)) {
@@ -131,6 +128,6 @@ export abstract class ValueWriter {
 }
 
 function deeper(depth: number): number {
-  if (depth >= MAX_NESTING) throw new NestingError(`a value is nested deeper than the limit of ${MAX_NESTING} levels`)
+  if (depth >= MAX_NESTING) throw new LimitError(`a value is nested deeper than the limit of ${MAX_NESTING} levels`)
   return depth + 1
 }

@@ -39,6 +39,8 @@ export interface Inspected {
 }
 
 const MAX_SERIALIZE_CALLS = 128
+/** However deep the options allow: each level takes native stack. */
+const MAX_DEPTH = 1000
 const scalar = (kind: ValueKind): Inspected => ({kind, size: 0, compact: false})
 const NIL = scalar('nil')
 const BOOLEAN = scalar('boolean')
@@ -163,6 +165,9 @@ export function readOptions(lua: Lua, index: number, base: SerializerOptions): S
       options[name] = typeof value === 'boolean' ? lua.toBoolean(-1) : Math.trunc(lua.toNumber(-1))
     }
     lua.pop()
+  }
+  for (const name of ['encode_max_depth', 'decode_max_depth']) {
+    if (!(Number(options[name]) <= MAX_DEPTH)) options[name] = MAX_DEPTH
   }
   return options as SerializerOptions
 }

@@ -41,7 +41,9 @@ export function doubleText(value: number, digits: number): string {
 /** Pushes a signed run of digits exactly. Past 64 bits it stays at the limit, as Tarantool's does. */
 export function pushIntegerText(lua: Lua, digits: string): void {
   if (digits.length < 15) return lua.pushNumber(Number(digits) + 0)
-  const value = BigInt(digits)
+  // Thousands of digits would take BigInt far longer than their share.
+  const rough = Number(digits)
+  const value = BigInt(Math.abs(rough) > 1e20 ? Math.sign(rough) * 1e20 : digits)
   if (value >= -MIN_INTEGER) pushUint64(lua, value > MAX_INTEGER ? MAX_INTEGER : value)
   else if (Math.abs(Number(value)) < FIRST_CDATA_INTEGER) lua.pushNumber(Number(value))
   else pushInt64(lua, value < MIN_INTEGER ? MIN_INTEGER : value)

@@ -1,3 +1,4 @@
+import {replaceEach} from '../../system/long-text.js'
 import {LuaType} from '../c-api.js'
 import {LuaError} from '../lua-error.js'
 import type {Lua} from '../lua.js'
@@ -100,7 +101,7 @@ function formatDouble(value: number, directive: Directive): string {
 }
 
 function quote(text: string): string {
-  const escaped = text.replace(/["\\]|[^ -~\x80-\xff]/g, (char, offset: number) => {
+  const escaped = replaceEach(text, /["\\]|[^ -~\x80-\xff]/g, (char, offset) => {
     if ('"\\\n'.includes(char)) return `\\${char}`
     return `\\${String(char.charCodeAt(0)).padStart(/\d/.test(text.charAt(offset + 1)) ? 3 : 0, '0')}`
   })

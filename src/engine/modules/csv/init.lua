@@ -5,6 +5,7 @@ local DEFAULT_CHUNK_BYTES = 4096
 local csv = {}
 
 local function marks_of(options)
+    if options.delimiter == '' or options.quote_char == '' then error('delimiter and quote_char must not be empty', 3) end
     return (options.delimiter or ','):sub(1, 1), (options.quote_char or '"'):sub(1, 1)
 end
 

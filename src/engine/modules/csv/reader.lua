@@ -2,6 +2,17 @@
 -- ends a quoted run.
 local methods = {}
 
+-- Pieces are joined once, at the end: adding each to a string would copy all those before it. Most fields need no list.
+local function with(pieces, piece)
+    if not pieces then return {piece} end
+    pieces[#pieces + 1] = piece
+    return pieces
+end
+
+local function joined(pieces, last)
+    return pieces and table.concat(with(pieces, last)) or last
+end
+
 --- Makes sure that the next character is in `text`, and returns it; '' at the end of the input.
 function methods:peek()
     if self.pos > #self.text and self.source then
@@ -19,26 +30,29 @@ end
 
 --- The text up to the first character that matches `stop`, or to the end of the input.
 function methods:run_until(stop)
-    local run = ''
+    local earlier
     while self:peek() ~= '' do
         local found = self.text:find(stop, self.pos)
-        run = run .. self.text:sub(self.pos, (found or 0) - 1)
+        local piece = self.text:sub(self.pos, (found or 0) - 1)
         self.pos = found or #self.text + 1
-        if found then break end
+        if found then return joined(earlier, piece) end
+        earlier = with(earlier, piece)
     end
-    return run
+    return joined(earlier, '')
 end
 
 --- nil if the input ends inside quotes.
 function methods:field()
     while self.delimiter ~= ' ' and self:accept(' ') do end
-    local field, is_quoted = '', false
+    local earlier, is_quoted = nil, false
     while true do
         local run = self:run_until(is_quoted and self.quote_pattern or self.special_pattern)
-        if not self:accept(self.quote) then return not is_quoted and field .. (run:match('^.*[^ ]') or '') or nil end
-        field = field .. run
-        if self:peek() == '' then return field end
-        if self:accept(self.quote) then field = field .. self.quote else is_quoted = not is_quoted end
+        if not self:accept(self.quote) then
+            return not is_quoted and joined(earlier, run:match('^.*[^ ]') or '') or nil
+        end
+        if self:peek() == '' then return joined(earlier, run) end
+        if self:accept(self.quote) then run = run .. self.quote else is_quoted = not is_quoted end
+        earlier = with(earlier, run)
     end
 end
 

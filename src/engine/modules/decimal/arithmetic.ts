@@ -41,12 +41,15 @@ export function fit(value: Decimal): Decimal | undefined {
   return rounded.units === 0n ? {...rounded, scale: 1 - MAX_DIGITS} : undefined
 }
 
-/** The exact value of a text, which may not `fit`. */
+/** The value of a text, which may not `fit`. Digits far past those that decide its rounding are dropped. */
 export function parse(text: string): Decimal | undefined {
   const match = TEXT.exec(text)
   if (!match) return undefined
   const [, sign, whole = '', fraction = '', exponent = '0'] = match
-  return {negative: sign === '-', units: BigInt(whole + fraction), scale: fraction.length - Number(exponent)}
+  const digits = (whole + fraction).replace(/^0+/, '')
+  const kept = digits.slice(0, 2 * MAX_DIGITS)
+  const scale = fraction.length - Number(exponent) - (digits.length - kept.length)
+  return {negative: sign === '-', units: BigInt(kept), scale}
 }
 
 export function format({negative, units, scale}: Decimal): string {

@@ -2,6 +2,7 @@ import {pbkdf2, pbkdf2Sync, randomBytes} from 'node:crypto'
 import {promisify} from 'node:util'
 import {toInteger} from '../../../lua/int64.js'
 import type {Lua} from '../../../lua/lua.js'
+import {replaceEach} from '../../../system/long-text.js'
 import {crc32c} from '../../../xlog/crc32c.js'
 import {awaitPromise, canYield} from '../../runtime/scheduler.js'
 
@@ -45,7 +46,13 @@ export default {
   random_bytes: (lua: Lua) => lua.results(randomBytes(lua.checkInteger(1))),
   to_base64: (lua: Lua) => lua.results(lua.checkBytes(1).toString('base64')),
   /** Skips whatever is not a digit of base64, padding included. */
-  from_base64: (lua: Lua) => lua.results(Buffer.from(lua.checkText(1, 'latin1').replace(/[^\w+/-]/g, ''), 'base64')),
+  from_base64: (lua: Lua) =>
+    lua.results(
+      Buffer.from(
+        replaceEach(lua.checkText(1, 'latin1'), /[^\w+/-]/g, () => ''),
+        'base64',
+      ),
+    ),
 
   /** pbkdf2(password, salt, iterations, size). It is slow by design, so other fibers run meanwhile. */
   pbkdf2(lua: Lua) {

@@ -1,6 +1,8 @@
 // By hand, since JSON.parse loses 64-bit integers and bytes that are not UTF-8, and words its errors differently.
 import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
+import {Writer} from '../../../msgpack/writer.js'
+import {positionIn} from '../../../system/long-text.js'
 import {markTable} from '../../codec/decode.js'
 import type {SerializerOptions} from '../../codec/serializer.js'
 import {pushIntegerText} from '../../codec/text-values.js'
@@ -28,6 +30,7 @@ export class JsonDecoder {
   private token = ''
   private tokenStart = 0
   private tokenText = ''
+  private unescaped: Writer | undefined
 
   constructor(
     private readonly lua: Lua,
@@ -127,30 +130,39 @@ export class JsonDecoder {
   private scanString(): string {
     this.pos++
     this.tokenText = this.match(PLAIN_RUN)!
+    if (this.text[this.pos] !== '"') return this.scanEscapedString()
+    this.pos++
+    return 'T_STRING'
+  }
+
+  /** Gathers bytes, since a string joined from millions of pieces takes many times their size. */
+  private scanEscapedString(): string {
+    const out = (this.unescaped ??= new Writer()).reset().latin1(this.tokenText)
     while (this.text[this.pos] !== '"') {
-      const fault = this.text[this.pos] === '\\' ? this.scanEscape() : 'unexpected end of string'
+      const fault = this.text[this.pos] === '\\' ? this.scanEscape(out) : 'unexpected end of string'
       if (fault !== undefined) {
         this.tokenStart = this.pos
         return fault
       }
-      this.tokenText += this.match(PLAIN_RUN)!
+      out.latin1(this.match(PLAIN_RUN)!)
     }
+    this.tokenText = out.bytes.toString('latin1', 0, out.pos)
     this.pos++
     return 'T_STRING'
   }
 
   /** Returns what is wrong with the escape, if anything is. */
-  private scanEscape(): string | undefined {
+  private scanEscape(out: Writer): string | undefined {
     const code = this.text.charAt(this.pos + 1)
     if (code === 'u') {
       const units = this.match(UNICODE_ESCAPE)?.split(/\\u/i).slice(1)
       if (!units) return 'invalid unicode escape code'
-      this.tokenText += Buffer.from(String.fromCharCode(...units.map((hex) => parseInt(hex, 16)))).toString('latin1')
+      out.raw(Buffer.from(String.fromCharCode(...units.map((hex) => parseInt(hex, 16)))))
       return undefined
     }
     const character = ESCAPES.get(code)
     if (character === undefined) return 'invalid escape code'
-    this.tokenText += character
+    out.latin1(character)
     this.pos += 2
     return undefined
   }
@@ -160,7 +172,7 @@ export class JsonDecoder {
   }
 
   private fail(reason: string): never {
-    const lines = this.text.slice(0, this.tokenStart).split('\n')
-    throw new LuaError(`${reason} on line ${lines.length} at character ${lines.at(-1)!.length + 1}`)
+    const {line, column} = positionIn(this.text, this.tokenStart)
+    throw new LuaError(`${reason} on line ${line} at character ${column}`)
   }
 }

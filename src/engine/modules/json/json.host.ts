@@ -16,7 +16,8 @@ export default {
   encode(lua: Lua) {
     const encoder = new JsonEncoder(lua, optionsOfCall(lua, 'encode'))
     lua.pushCopy(2)
-    lua.pushText(encoder.take(), 'latin1')
+    encoder.take()
+    lua.pushBytes(encoder.out.bytes, 0, encoder.out.pos)
     return 1
   },
 

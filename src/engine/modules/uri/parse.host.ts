@@ -2,20 +2,23 @@
 import type {HostFunction} from '../../../lua/lua.js'
 
 const NAME = String.raw`[\w.~%!$&'()*+,;=-]`
-const SEGMENT = String.raw`[\w.~%!$&'()*+,;=:@-]`
-const PATH = `/(?:${SEGMENT}|/)*`
+// Each repeated part is one class of characters: a repeated choice would keep a way back for each of them.
+const IN_PATH = String.raw`[\w.~%!$&'()*+,;=:@/-]`
+const IN_SOCKET_PATH = String.raw`[\w.~%!$&'()*+,;=@/-]`
+const IN_TAIL = String.raw`[\w.~%!$&'()*+,;=:@/?-]`
+const PATH = `/${IN_PATH}*`
 const SCHEME = String.raw`(?:(?<scheme>[a-zA-Z][a-zA-Z\d+.-]*)://)?`
 const USER = `(?:(?<login>${NAME}+)(?::(?<password>${NAME}*))?@)?`
 const HOST = String.raw`(?:(?<host>${NAME}+)|\[(?<ipv6>[\da-f.]*:[\da-f:.]*)\])(?::(?<service>\d+|[a-zA-Z]{1,16})?)?`
-const TAIL = String.raw`(?:\?(?<query>(?:${SEGMENT}|[/?])*))?(?:#(?<fragment>(?:${SEGMENT}|[/?])*))?`
+const TAIL = String.raw`(?:\?(?<query>${IN_TAIL}*))?(?:#(?<fragment>${IN_TAIL}*))?`
 
 const FORMS = [
   String.raw`(?<service>\d+)`,
-  `${USER}(?<unix>/(?!/)(?:${SEGMENT}|/)*)`,
-  String.raw`${SCHEME}${USER}unix/:(?<unix>\.?/(?:${NAME}|[@/])+)(?::(?<path>${PATH})?)?${TAIL}`,
-  `${SCHEME}${USER}${HOST}(?<path>/(?!(?<=:/)/)(?:${SEGMENT}|/)*)?${TAIL}`,
-  `(?=${SCHEME})(?<host>${NAME}+):(?<path>//(?:${SEGMENT}|/)*)${TAIL}`,
-  `(?<path>/(?!/)(?:${SEGMENT}|/)*)?${TAIL}`,
+  `${USER}(?<unix>/(?!/)${IN_PATH}*)`,
+  String.raw`${SCHEME}${USER}unix/:(?<unix>\.?/${IN_SOCKET_PATH}+)(?::(?<path>${PATH})?)?${TAIL}`,
+  `${SCHEME}${USER}${HOST}(?<path>/(?!(?<=:/)/)${IN_PATH}*)?${TAIL}`,
+  `(?=${SCHEME})(?<host>${NAME}+):(?<path>//${IN_PATH}*)${TAIL}`,
+  `(?<path>/(?!/)${IN_PATH}*)?${TAIL}`,
 ].map((form) => new RegExp(`^${form}$`))
 
 function parseParts(text: string): Record<string, string | undefined> | undefined {

@@ -17,6 +17,13 @@ function characterSize(bytes: Buffer, offset: number): number {
   return isUtf8(bytes.subarray(offset, offset + size)) ? size : 0
 }
 
+/** A byte that is not UTF-8 counts as a character. */
+function skipCharacters(bytes: Buffer, start: number, count: number): number {
+  let offset = start
+  for (let left = count; left > 0 && offset < bytes.length; left--) offset += characterSize(bytes, offset) || 1
+  return offset
+}
+
 /** A position counted from 1, where a negative one counts from the end. */
 function fromStart(position: number, length: number): number {
   return position >= 0 ? position : Math.max(length + position + 1, 0)
@@ -60,6 +67,8 @@ export default {
   char(lua: Lua) {
     checkUsage(lua.top > 0, 'char(<char code>')
     const codes = Array.from({length: lua.top}, (_, offset) => lua.checkInteger(offset + 1))
+    const wrong = codes.findIndex((code) => !(code >= 0 && code <= MAX_CODE_POINT))
+    if (wrong >= 0) lua.argumentError(wrong + 1, 'value out of range')
     return lua.results(codes.map((code) => String.fromCodePoint(code)).join(''))
   },
 
@@ -91,10 +100,11 @@ export default {
   sub(lua: Lua) {
     checkUsage(lua.top >= 2 && lua.top <= 3 && lua.isString(1), 'sub(<string>, [i, [j]])')
     const bytes = lua.viewBytes(1)
-    const starts: number[] = []
-    for (let offset = 0; offset < bytes.length; offset += characterSize(bytes, offset) || 1) starts.push(offset)
-    const first = Math.max(fromStart(lua.checkInteger(2), starts.length), 1)
-    const last = fromStart(Math.trunc(lua.optNumber(3, -1)), starts.length)
-    return lua.results(bytes.subarray(starts[first - 1] ?? bytes.length, starts[last] ?? bytes.length))
+    const [from, to] = [lua.checkInteger(2), Math.trunc(lua.optNumber(3, -1))]
+    let count = 0
+    for (let offset = 0; offset < bytes.length; count++) offset = skipCharacters(bytes, offset, 1)
+    const first = Math.max(fromStart(from, count), 1)
+    const start = skipCharacters(bytes, 0, first - 1)
+    return lua.results(bytes.subarray(start, skipCharacters(bytes, start, fromStart(to, count) - first + 1)))
   },
 }

@@ -10,6 +10,9 @@ import {parseDocuments} from './parse.js'
 import {KEYWORDS, parseNumber} from './plain-words.js'
 
 const CORE_TAG = 'tag:yaml.org,2002:'
+const MAX_REPEATED_BYTES = 128 * 2 ** 20
+/** What a value takes in a Lua table. */
+const VALUE_BYTES = 16
 
 function pushScalar(lua: Lua, scalar: Scalar.Parsed, options: SerializerOptions): void {
   const text = scalar.source
@@ -58,11 +61,37 @@ function pushNode(lua: Lua, node: ParsedNode | null, anchors: number, options: S
   }
 }
 
+/** An alias costs nothing here, but whatever walks the result goes through its value once more. */
+function checkAliases(root: ParsedNode | null): void {
+  const sizes = new Map<string, number>()
+  let repeatedBytes = 0
+  function sizeOf(node: ParsedNode | null): number {
+    if (node === null) return VALUE_BYTES
+    if (isAlias(node)) {
+      const size = sizes.get(node.source) ?? VALUE_BYTES
+      repeatedBytes += size
+      if (repeatedBytes > MAX_REPEATED_BYTES) {
+        throw new LuaError('the aliases of a YAML document repeat more than 128 MiB')
+      }
+      return size
+    }
+    let size = VALUE_BYTES
+    if (isSeq(node)) for (const item of node.items) size += sizeOf(item)
+    else if (isMap(node)) for (const {key, value} of node.items) size += sizeOf(key) + sizeOf(value)
+    else size += node.source.length
+    if (node.anchor !== undefined) sizes.set(node.anchor, size)
+    return size
+  }
+  sizeOf(root)
+}
+
 export default {
   /** decode(options, text): the value of each document. */
   decode(lua: Lua) {
     const documents = parseDocuments(lua.viewBytes(2))
     for (const {contents} of documents) {
+      checkAliases(contents)
+      lua.reserve(8)
       lua.newTable()
       pushNode(lua, contents, lua.top, Options.check(lua, 1))
       lua.remove(-2)

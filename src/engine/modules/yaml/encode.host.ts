@@ -2,13 +2,18 @@ import {isUtf8} from 'node:buffer'
 import {LuaType} from '../../../lua/c-api.js'
 import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
+import {requireStack} from '../../../lua/native-stack.js'
 import {DEFAULT_OPTIONS, type Inspected, type SerializerOptions} from '../../codec/serializer.js'
 import {inspectForText, integerText, numberText} from '../../codec/text-values.js'
 import {Options} from '../serializer.host.js'
 import {layOutDocument, layOutLine, type Scalar, type YamlNode} from './layout.js'
+import {MAX_DEPTH, withinHeap} from './limits.js'
 import {KEYWORDS, parseNumber} from './plain-words.js'
 
-const MAX_DEPTH = 500
+const MAX_VALUES = withinHeap(10_000_000)
+const MAX_STRING_BYTES = withinHeap(256 * 2 ** 20)
+/** What laying out a level takes of the native stack, beyond what building it does. */
+const STACK_BYTES_PER_LEVEL = 400
 const UNPRINTABLE = /[\x80-\x9f\ufeff\ufffe\uffff]/
 
 const plain = (text: string): Scalar => ({text, style: 'plain'})
@@ -25,6 +30,8 @@ class NodeBuilder {
   private readonly seenTables = new Set<number>()
   private readonly sharedTables = new Set<number>()
   private readonly anchors = new Map<number, string>()
+  private valueCount = 0
+  private stringBytes = 0
 
   constructor(
     private readonly lua: Lua,
@@ -38,6 +45,7 @@ class NodeBuilder {
 
   private enter(depth: number): void {
     if (depth > MAX_DEPTH) throw new LuaError('Too high nest level')
+    if (depth % 16 === 15) requireStack(depth * STACK_BYTES_PER_LEVEL)
     this.lua.reserve(8)
   }
 
@@ -46,6 +54,7 @@ class NodeBuilder {
     if (lua.type(index) !== LuaType.table) return
     const table = lua.toPointer(index)
     if (this.seenTables.has(table)) return void this.sharedTables.add(table)
+    if (this.seenTables.size >= MAX_VALUES) return
     this.seenTables.add(table)
     this.enter(depth)
     lua.pushNil()
@@ -58,6 +67,7 @@ class NodeBuilder {
 
   /** Converts the value at the top, and pops it. */
   private take(isFlow: boolean, depth: number): YamlNode {
+    if (++this.valueCount > MAX_VALUES) throw new LuaError(`YAML would have more than ${MAX_VALUES} values`)
     const node = this.convert(this.lua.top, isFlow, depth)
     this.lua.pop()
     return node
@@ -68,6 +78,10 @@ class NodeBuilder {
     const inspected = inspectForText(lua, index, options)
     switch (inspected.kind) {
       case 'string':
+        this.stringBytes += lua.rawLength(index)
+        if (this.stringBytes > MAX_STRING_BYTES) {
+          throw new LuaError(`YAML would have more than ${MAX_STRING_BYTES} bytes of strings`)
+        }
         return stringNode(lua.viewBytes(index), isFlow)
       case 'integer':
         return plain(integerText(lua, index))
@@ -134,6 +148,6 @@ export default {
     if (lua.top !== 2 && lua.top !== 3) usage()
     const directive = tagDirective(lua, 3)
     lua.pushCopy(2)
-    return lua.results(directive + layOutDocument(new NodeBuilder(lua, Options.check(lua, 1)).build()))
+    return lua.results(layOutDocument(new NodeBuilder(lua, Options.check(lua, 1)).build(), directive))
   },
 }

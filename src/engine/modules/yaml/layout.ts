@@ -93,17 +93,19 @@ function writeFlow(page: Page, {isMap, items}: Collection): void {
 }
 
 /** A node with no marks around it and no folding. */
-export function layOutLine(root: YamlNode): string {
+export function layOutLine(root: YamlNode): Buffer {
   const page = new Page(Infinity)
   writeNode(page, root, 'item')
-  return page.text
+  return page.bytes
 }
 
-/** One document, from "---" to "...". */
-export function layOutDocument(root: YamlNode): string {
+/** One document, from "---" to "...", after a line with a directive if there is one. */
+export function layOutDocument(root: YamlNode, directive?: string): Buffer {
   const page = new Page()
+  if (directive) page.lineBreak(directive)
   page.word('---')
   writeNode(page, root, 'item')
   page.newLine()
-  return `${page.text}...\n`
+  page.append('...\n')
+  return page.bytes
 }

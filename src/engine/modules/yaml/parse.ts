@@ -1,13 +1,51 @@
 import {isUtf8} from 'node:buffer'
-import {parseAllDocuments, type Document, type YAMLError} from 'yaml'
+import {Composer, Lexer, Parser, type CST, type Document, type YAMLError} from 'yaml'
 import {LuaError} from '../../../lua/lua-error.js'
+import {requireStack} from '../../../lua/native-stack.js'
+import {positionIn} from '../../../system/long-text.js'
+import {MAX_DEPTH, withinHeap} from './limits.js'
 
 const SETTINGS = {schema: 'failsafe', uniqueKeys: false, prettyErrors: false, resolveKnownTags: false}
 const CUT_SHORT = /sufficiently indented|Missing closing/
 const MAX_RETRIES = 1000
+const MAX_BYTES = withinHeap(16 * 2 ** 20)
+const MAX_TOKENS = withinHeap(4_000_000)
+/** What all the retries together may read. */
+const MAX_RETRIED_BYTES = 32 * 2 ** 20
+/** The parser's stack also holds the document and a scalar. */
+const MAX_OPEN_NODES = MAX_DEPTH + 2
+/** The native stack that the composer takes for a level of nesting. */
+const STACK_BYTES_PER_LEVEL = 1400
 const INDENT = ' '.repeat(32)
 
 const firstError = (documents: Document[]) => documents.find(({errors}) => errors.length > 0)?.errors[0]
+
+/** The syntax trees of the documents, refused as soon as they pass a limit. */
+function* syntaxTrees(text: string): Generator<CST.Token> {
+  const parser = new Parser()
+  let tokenCount = 0
+  let deepest = 0
+  for (const token of new Lexer().lex(text)) {
+    if (++tokenCount > MAX_TOKENS) throw new LuaError(`YAML has more than ${MAX_TOKENS} tokens`)
+    yield* parser.next(token)
+    if (parser.stack.length <= deepest) continue
+    deepest = parser.stack.length
+    if (deepest > MAX_OPEN_NODES) throw new LuaError(`YAML is nested more than ${MAX_DEPTH} deep`)
+    if (deepest % 16 === 0) requireStack(deepest * STACK_BYTES_PER_LEVEL)
+  }
+  yield* parser.end()
+}
+
+function parseAll(text: string): Document.Parsed[] {
+  // The composer makes an Error of every mistake, and their stacks would cost far more than the text.
+  const {stackTraceLimit} = Error
+  Error.stackTraceLimit = 0
+  try {
+    return [...new Composer(SETTINGS).compose(syntaxTrees(text))]
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit
+  }
+}
 
 /** The text with the line indented at which a bracketed or quoted value seemed to break off, if there is one. */
 function withLineIndented(text: string, error: YAMLError): string | undefined {
@@ -18,18 +56,20 @@ function withLineIndented(text: string, error: YAMLError): string | undefined {
 }
 
 function describe(text: string, documents: Document[], error: YAMLError): string {
-  const lines = text.slice(0, error.pos[0]).split('\n')
+  const {line, column} = positionIn(text, error.pos[0])
   const number = documents.findIndex(({errors}) => errors.includes(error)) + 1
-  return `${error.message} at document: ${number}, line: ${lines.length}, column: ${lines.at(-1)!.length + 1}\n`
+  return `${error.message} at document: ${number}, line: ${line}, column: ${column}\n`
 }
 
 /** Like Tarantool, and unlike the standard, it lets a bracketed or quoted value go on at any indentation. */
 export function parseDocuments(bytes: Buffer): Document.Parsed[] {
+  if (bytes.length > MAX_BYTES) throw new LuaError(`YAML is longer than ${MAX_BYTES} bytes`)
   if (!isUtf8(bytes)) throw new LuaError('invalid leading UTF-8 octet at document: 0\n', 0)
   let text: string | undefined = bytes.toString()
   let complaint = ''
-  for (let attempt = 0; text !== undefined && attempt <= MAX_RETRIES; attempt++) {
-    const documents = parseAllDocuments(text, SETTINGS)
+  const retries = Math.min(MAX_RETRIES, MAX_RETRIED_BYTES / bytes.length)
+  for (let attempt = 0; text !== undefined && attempt <= retries; attempt++) {
+    const documents = parseAll(text)
     const error = firstError(documents)
     if (!error) return documents
     complaint ||= describe(text, documents, error)

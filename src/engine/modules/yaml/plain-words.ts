@@ -10,9 +10,9 @@ export const KEYWORDS = new Map([
   ['~', null],
 ])
 
-const FRACTION = /^\s*[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?\s*$/i
+const FRACTION = /^\s*[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?\s*$/i
 
-const HEX_FRACTION = /^\s*([+-]?)0x(?=\.?[\da-f])([\da-f]*)\.?([\da-f]*)(?:p([+-]?\d+))?\s*$/i
+const HEX_FRACTION = /^\s*([+-]?)0x(?=\.?[\da-f])([\da-f]*)(?:\.([\da-f]*))?(?:p([+-]?\d+))?\s*$/i
 
 function parseHexFraction(text: string): number | undefined {
   const match = HEX_FRACTION.exec(text)

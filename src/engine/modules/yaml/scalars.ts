@@ -1,3 +1,4 @@
+import {replaceEach} from '../../../system/long-text.js'
 import type {Page} from './page.js'
 
 export type ScalarStyle = 'plain' | 'single' | 'literal' | 'double'
@@ -24,9 +25,8 @@ function usableStyle(text: string, wanted: ScalarStyle, isKey: boolean): ScalarS
 
 /** Writes plain or single-quoted text, folding it at a lone space once the line is full. */
 function writeFolded(page: Page, text: string, canFold: boolean): void {
-  const pieces = text.split(/( +|[\n\u2028\u2029]+)/).filter((piece) => piece !== '')
-  for (const [at, piece] of pieces.entries()) {
-    if (piece === ' ' && canFold && page.isPastWidth && at > 0 && at < pieces.length - 1) page.newLine()
+  for (const {0: piece, index: at} of text.matchAll(/ +|[\n\u2028\u2029]+|[^ \n\u2028\u2029]+/g)) {
+    if (piece === ' ' && canFold && page.isPastWidth && at > 0 && at < text.length - 1) page.newLine()
     else if (LINE_BREAK.test(piece)) {
       // A reader folds a single line break into a space, so there must be one more.
       page.lineBreak(piece.startsWith('\n') ? `\n${piece}` : piece)
@@ -44,13 +44,14 @@ function escape(character: string): string {
 }
 
 function writeEscaped(page: Page, text: string, canFold: boolean): void {
-  const characters = Array.from(text)
-  for (const [at, character] of characters.entries()) {
-    const isGap = character === ' ' && at > 0 && at < characters.length - 1 && characters[at - 1] !== ' '
+  let at = 0
+  for (const character of text) {
+    const isGap = character === ' ' && at > 0 && at < text.length - 1 && text[at - 1] !== ' '
     if (isGap && canFold && page.isPastWidth) {
       page.newLine()
-      if (characters[at + 1] === ' ') page.append('\\')
+      if (text[at + 1] === ' ') page.append('\\')
     } else page.append(NEEDS_ESCAPE.test(character) ? escape(character) : character)
+    at += character.length
   }
 }
 
@@ -59,9 +60,9 @@ function writeLiteral(page: Page, text: string): void {
   const chompHint = !LINE_BREAK.test(text.at(-1)!) ? '-' : LINE_BREAK.test(text.at(-2)!) ? '+' : ''
   page.word(`|${indentHint}${chompHint}`)
   page.lineBreak()
-  for (const piece of text.split(/([\n\u2028\u2029])/)) {
+  for (const [piece] of text.matchAll(/[\n\u2028\u2029]|[^\n\u2028\u2029]+/g)) {
     if (LINE_BREAK.test(piece)) page.lineBreak(piece)
-    else if (piece !== '') {
+    else {
       page.newLine()
       page.append(piece)
     }
@@ -76,6 +77,6 @@ export function writeScalar(page: Page, text: string, wanted: ScalarStyle, isKey
   if (quote === '' && !text.includes(' ')) return text === '' ? page.append('') : page.word(text)
   page.word(quote)
   if (style === 'double') writeEscaped(page, text, !isKey)
-  else writeFolded(page, style === 'single' ? text.replaceAll("'", "''") : text, !isKey)
+  else writeFolded(page, style === 'single' ? replaceEach(text, /'/g, () => "''") : text, !isKey)
   page.append(quote)
 }

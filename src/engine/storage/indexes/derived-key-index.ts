@@ -1,4 +1,5 @@
 import {Writer} from '../../../msgpack/writer.js'
+import {boxError} from '../box-error.js'
 import {copyValue, KeyPart} from '../key/key-def.js'
 import type {IndexDef, PartDef} from '../schema/definitions.js'
 import {numberAt} from '../tuple/fields.js'
@@ -8,10 +9,14 @@ import type {TupleIterator} from './iterator.js'
 import {orderingParts, TreeIndex} from './tree-index.js'
 
 /** The keys of a tuple, each as its parts' values back to back. */
-export type KeySource = (tuple: TupleRef) => Buffer[]
+export type KeySource = (tuple: TupleRef) => Iterable<Buffer>
 
 /** An entry ends with its tuple's address, as a MessagePack uint32. */
 const ADDRESS_BYTES = 5
+/** Each entry repeats the other parts of its key, so one tuple's entries can be as large as the square of its size. */
+const MAX_ENTRIES_BYTES = 256 << 20
+/** What an entry costs beyond its bytes while a change is under way. */
+const ENTRY_OVERHEAD_BYTES = 100
 
 /**
  * A multikey or functional index. A tuple has any number of keys here, so each entry is a small stored array of its
@@ -94,9 +99,14 @@ export class DerivedKeyIndex extends TreeIndex {
     if (tuple === NO_TUPLE) return []
     const bytes = this.store.bytes(tuple)
     const out = new Writer(64)
-    return this.keysOf(tuple).map((key) => {
+    let totalBytes = 0
+    return Array.from(this.keysOf(tuple), (key) => {
       out.arrayLength(this.orderDef.parts.length + 1).raw(key)
       for (const part of this.primaryParts) copyValue(out, bytes, part.locate(bytes, this.store.start(tuple)))
+      totalBytes += out.pos + ENTRY_OVERHEAD_BYTES
+      if (totalBytes > MAX_ENTRIES_BYTES) {
+        throw boxError('ILLEGAL_PARAMS', `the keys of one tuple in index '${this.def.name}' take more than 256 MiB`)
+      }
       return out.tagged32(0xce, tuple).take()
     })
   }

@@ -18,13 +18,11 @@ export interface KeyFunctions {
   readonly call: KeyFunctionCaller
 }
 
-function elementOffsets(bytes: Buffer, array: number): number[] {
-  if (array === MISSING || typeAt(bytes, array) !== MpType.array) return []
-  const offsets: number[] = []
+function* elementOffsets(bytes: Buffer, array: number): Generator<number> {
+  if (array === MISSING || typeAt(bytes, array) !== MpType.array) return
   for (let left = itemCount(bytes, array), pos = firstItem(bytes, array); left > 0; left--, pos = skip(bytes, pos)) {
-    offsets.push(pos)
+    yield pos
   }
-  return offsets
 }
 
 /** One key for each element of the array that the parts with `[*]` share. */
@@ -36,16 +34,16 @@ export function multikeySource({store}: IndexOwner, def: IndexDef): KeySource {
     part.steps.includes(ANY_INDEX) ? part.steps.slice(toArray.length + 1) : undefined,
   )
   const out = new Writer()
-  return (tuple) => {
+  return function* (tuple) {
     const bytes = store.bytes(tuple)
     const start = store.start(tuple)
-    return elementOffsets(bytes, followPath(bytes, fieldAt(bytes, start, fieldNo), toArray)).map((element) => {
+    for (const element of elementOffsets(bytes, followPath(bytes, fieldAt(bytes, start, fieldNo), toArray))) {
       parts.forEach((part, i) => {
         const rest = inElement[i]
         copyValue(out, bytes, rest ? followPath(bytes, element, rest) : part.locate(bytes, start))
       })
-      return out.take()
-    })
+      yield out.take()
+    }
   }
 }
 
@@ -81,6 +79,6 @@ export function functionSource(owner: IndexOwner, def: IndexDef, functions: KeyF
     if (typeAt(results, result) !== MpType.array) {
       throw failure('FUNC_INDEX_FORMAT', "a multikey function mustn't return a scalar")
     }
-    return elementOffsets(results, result).map((key) => checkedKey(results, key))
+    return Array.from(elementOffsets(results, result), (key) => checkedKey(results, key))
   }
 }

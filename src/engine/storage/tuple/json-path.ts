@@ -1,6 +1,9 @@
 /** `[*]`: every element of an array. */
 export const ANY_INDEX = -1
 
+/** Updates and formats recurse once for each step. */
+export const MAX_PATH_STEPS = 1000
+
 /** A map key, an array index counted from 0, or ANY_INDEX. */
 export type PathStep = string | number
 
@@ -14,7 +17,9 @@ export interface JsonPath {
 }
 
 const EMPTY_PATH: JsonPath = {steps: [], stepEnds: [], errorAt: 0}
-const NAME = /[\p{L}_][\p{L}\p{Nd}_]*/uy
+const NAME_START = /[\p{L}_]/uy
+/** A pattern for the whole name would keep a way back for each of its characters. */
+const NAME_END = /[^\p{L}\p{Nd}_]|$/gu
 const DIGITS = /\d+/y
 
 class PathScanner {
@@ -26,8 +31,14 @@ class PathScanner {
   step(): PathStep | undefined {
     const first = this.text[this.pos]
     if (first === '[') return this.advance() ? this.bracketed() : undefined
-    if (first === '.') return this.advance() ? this.match(NAME) : undefined
-    return this.pos === 0 ? this.match(NAME) : undefined
+    if (first === '.') return this.advance() ? this.name() : undefined
+    return this.pos === 0 ? this.name() : undefined
+  }
+
+  private name(): string | undefined {
+    const start = (NAME_START.lastIndex = NAME_END.lastIndex = this.pos)
+    if (!NAME_START.test(this.text)) return undefined
+    return this.text.slice(start, (this.pos = NAME_END.exec(this.text)!.index))
   }
 
   private bracketed(): PathStep | undefined {
@@ -75,7 +86,7 @@ class PathScanner {
   }
 }
 
-/** Parses a path such as `a.b[1]["c d"]`. */
+/** Parses a path such as `a.b[1]["c d"]`. A step past MAX_PATH_STEPS is the last one read, and a mistake. */
 export function parseJsonPath(text: string): JsonPath {
   if (text === '') return EMPTY_PATH
   const scanner = new PathScanner(text)
@@ -86,6 +97,7 @@ export function parseJsonPath(text: string): JsonPath {
     if (step === undefined) return {steps, stepEnds, errorAt: scanner.pos + 1}
     steps.push(step)
     stepEnds.push(scanner.pos)
+    if (steps.length > MAX_PATH_STEPS) return {steps, stepEnds, errorAt: scanner.pos}
   }
   return {steps, stepEnds, errorAt: 0}
 }

@@ -4,7 +4,7 @@ import type {FieldDef, PartDef} from '../schema/definitions.js'
 import {valueFits} from './field-types.js'
 import {fieldAt, firstItem, followPath, itemCount, MISSING, skip, stringAt, typeAt} from './fields.js'
 import {FormatNode} from './format-node.js'
-import {ANY_INDEX, parseJsonPath} from './json-path.js'
+import {ANY_INDEX, MAX_PATH_STEPS, parseJsonPath} from './json-path.js'
 
 let lastFormatId = 0
 
@@ -121,6 +121,7 @@ export function findByPath(tuple: Buffer, path: string, format: TupleFormat | un
   const named = format?.fieldNumbers.get(path)
   if (named !== undefined) return fieldAt(tuple, 0, named)
   const {steps, errorAt} = parseJsonPath(path)
+  if (steps.length > MAX_PATH_STEPS) throw boxError('ILLEGAL_PARAMS', `the path has more than ${MAX_PATH_STEPS} steps`)
   const [first, ...rest] = steps
   const fieldNo = typeof first === 'string' ? format?.fieldNumbers.get(first) : first
   return errorAt > 0 || fieldNo === undefined ? MISSING : followPath(tuple, 0, [fieldNo, ...rest])

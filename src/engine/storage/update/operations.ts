@@ -16,6 +16,9 @@ import {ANY_INDEX, parseJsonPath, type JsonPath} from '../tuple/json-path.js'
 import type {TupleFormat} from '../tuple/tuple-format.js'
 
 const MAX_OPERATIONS = 4000
+export const MAX_PATH_BYTES = 16 << 20
+/** How much of a client's text a message shows, which leaves room for the reason. */
+const MAX_SHOWN_BYTES = 400
 const NUMBER_MASK = typeMask('number', false)
 const CODES = '=!#+-&|^:'
 const TOP_LEVEL: JsonPath = {steps: [0], stepEnds: [0], errorAt: 0}
@@ -32,6 +35,8 @@ export class Operation {
   name: string | undefined = undefined
   /** Its first step stands for `fieldNo`. */
   path = TOP_LEVEL
+  /** Its path was not read. It fails when it is applied, so that a log with such an upsert can still be replayed. */
+  isOverlong = false
   /** The value to store, the operand, the number of fields to delete, or the text to splice in. */
   argStart = 0
   argEnd = 0
@@ -73,6 +78,11 @@ export class Operation {
   }
 }
 
+function shownStringAt(bytes: Buffer, pos: number): string {
+  if (contentLength(bytes, pos) <= MAX_SHOWN_BYTES) return stringAt(bytes, pos)
+  return `${bytes.toString('utf8', contentStart(bytes, pos), contentStart(bytes, pos) + MAX_SHOWN_BYTES)}...`
+}
+
 function readInt32(op: Operation, pos: number): number {
   const value = isInteger(typeAt(op.bytes, pos)) ? numberAt(op.bytes, pos) : NaN
   if (value !== (value | 0)) throw op.wrongType('an integer')
@@ -80,7 +90,7 @@ function readInt32(op: Operation, pos: number): number {
 }
 
 function readFieldName(op: Operation, name: string, format: TupleFormat | undefined): void {
-  op.name = name
+  op.name = name.length > MAX_SHOWN_BYTES ? `${name.slice(0, MAX_SHOWN_BYTES)}...` : name
   let fieldNo = format?.fieldNumbers.get(name)
   if (fieldNo === undefined) {
     op.path = parseJsonPath(name)
@@ -88,13 +98,18 @@ function readFieldName(op: Operation, name: string, format: TupleFormat | undefi
     if (first === undefined && op.path.errorAt > 0) op.checkStep(0)
     fieldNo = typeof first === 'string' ? format?.fieldNumbers.get(first) : first
   }
-  if (fieldNo === undefined || fieldNo === ANY_INDEX) throw boxError('NO_SUCH_FIELD_NAME', name)
+  if (fieldNo === undefined || fieldNo === ANY_INDEX) throw boxError('NO_SUCH_FIELD_NAME', op.name)
   op.fieldNo = fieldNo
 }
 
 function readField(op: Operation, pos: number, indexBase: number, format: TupleFormat | undefined): void {
   const type = typeAt(op.bytes, pos)
-  if (type === MpType.string) return readFieldName(op, stringAt(op.bytes, pos), format)
+  if (type === MpType.string) {
+    op.isOverlong = contentLength(op.bytes, pos) > MAX_PATH_BYTES
+    if (op.isOverlong) op.name = shownStringAt(op.bytes, pos)
+    else readFieldName(op, stringAt(op.bytes, pos), format)
+    return
+  }
   if (!isInteger(type)) throw boxError('ILLEGAL_PARAMS', 'field id must be a number or a string')
   const fieldNo = readInt32(op, pos)
   if (fieldNo >= 0 && fieldNo < indexBase) throw boxError('NO_SUCH_FIELD_NO', fieldNo)
@@ -129,7 +144,7 @@ function readCode(bytes: Buffer, start: number, ordinal: number): string {
   if (typeAt(bytes, pos) !== MpType.string) throw boxError('ILLEGAL_PARAMS', 'update operation name must be a string')
   const code = String.fromCharCode(bytes[contentStart(bytes, pos)] ?? 0)
   if (contentLength(bytes, pos) !== 1 || !CODES.includes(code)) {
-    throw boxError('UNKNOWN_UPDATE_OP', ordinal, `"${stringAt(bytes, pos)}"`)
+    throw boxError('UNKNOWN_UPDATE_OP', ordinal, `"${shownStringAt(bytes, pos)}"`)
   }
   const expected = code === ':' ? 5 : 3
   if (count === expected) return code

@@ -2,15 +2,12 @@ import {MpType} from '../../../msgpack/types.js'
 import type {Writer} from '../../../msgpack/writer.js'
 import {BoxError} from '../box-error.js'
 import {typeAt} from '../tuple/fields.js'
-import type {PathStep} from '../tuple/json-path.js'
+import {MAX_PATH_STEPS, type PathStep} from '../tuple/json-path.js'
 import type {TupleFormat} from '../tuple/tuple-format.js'
 import {ArrayDraft} from './array-draft.js'
 import {DOUBLE_UPDATE, results, type Container, type Draft} from './draft.js'
 import {MapDraft} from './map-draft.js'
-import {parseOperations, type Operation} from './operations.js'
-
-/** Deeper paths are refused, as writing the result recurses once for each step. */
-const MAX_PATH_STEPS = 1000
+import {MAX_PATH_BYTES, parseOperations, type Operation} from './operations.js'
 
 /**
  * Appends to `out` what the operations make of the tuple from `start` to `end`.
@@ -53,6 +50,7 @@ export function updateTuple(
 }
 
 function applyToTuple(tuple: ArrayDraft, op: Operation): void {
+  if (op.isOverlong) throw op.failure(`the path is longer than ${MAX_PATH_BYTES >> 20} MiB`)
   if (op.fieldNo < 0) {
     const fromStart = op.fieldNo + tuple.length + Number(op.code === '!')
     if (fromStart < 0) throw op.noSuchField()
