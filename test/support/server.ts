@@ -34,10 +34,10 @@ export async function runLua(engine: Engine, lua: string, dir = tempDir()): Prom
  * Starts a server in `dir` without ctl, and returns once its script has ended. The script calls `box.cfg`, which
  * listens on the returned `uri` unless it says otherwise. The server is killed when the test ends.
  */
-export async function startServer(engine: Engine, lua: string, dir = tempDir()) {
+export async function startServer(engine: Engine, lua: string, dir = tempDir(), env = {}) {
   const ready = join(dir, 'ready')
   rmSync(ready, {force: true})
-  const child = spawnScript(engine, dir, lua, 'serve', {timeout: 0})
+  const child = spawnScript(engine, dir, lua, 'serve', {timeout: 0, env})
   const stop = (signal = 'SIGTERM') => (child.kill(signal), child)
   onTestFinished(async () => void (await stop('SIGKILL')))
   let ended
