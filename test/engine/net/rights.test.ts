@@ -139,6 +139,7 @@ test('a guest cannot write to the log through the spaces that are open to all', 
       try(space.delete, space, space.name == '_truncate' and s.id or 9999)
       try(space.update, space, 9999, {{'=', 2, 1}})
     end
+    try(open._collation.insert, open._collation, {9999, 'mine', 'not even a row'})
     print(box.info.lsn - lsn)
     user.grant('guest', 'write', 'space', 's')
     try(su, 'guest', s.truncate, s)`)
@@ -147,6 +148,7 @@ test('a guest cannot write to the log through the spaces that are open to all', 
     "Space '9999' does not exist",
     denied('Drop', "collation ''", 'guest'),
     denied('Alter', "collation ''", 'guest'),
+    denied('Create', "collation 'mine'", 'guest'),
     '0',
     'done',
   ])
