@@ -157,6 +157,8 @@ test('a guest cannot write to the log through the spaces that are open to all', 
 test("a transaction's triggers run as its user", async () => {
   const lines = await linesOf(`
     local s = box.schema.space.create('s') s:create_index('pk') account('ann', 'write', 'space', 's')
+    -- With another fiber ready, the commit ends outside this one.
+    fiber.new(function() end)
     su('ann', box.atomic, function()
       box.on_commit(function() print(box.session.effective_user()) end)
       s:insert{1}
