@@ -42,6 +42,8 @@ case('decimal scale', function() msgpack.decode('\xc7\x22\1\xd3\x80\0\0\0\0\0\0\
 case('decimal digits', function() return decimal.new('0.' .. ('7'):rep(30 * MIB)) end)
 case('error stack', function() msgpack.decode('\xc9\0\x10\0\7\3\x81\0\xdd\0\x10\0\0' .. ('\x80'):rep(MIB)) end)
 
+case('not a number', function() return require('digest').guava(1, 0 / 0) .. tostring(decimal.rescale(decimal.new(5), 0 / 0)) end)
+
 case('csv quotes', function() return #csv.load(('""'):rep(MIB / 2) .. '\n')[1][1] end)
 case('csv marks', function() csv.load('a', {delimiter = ''}) end)
 case('uri', function() return #uri.parse('host/' .. ('a/'):rep(10 * MIB)).path end)

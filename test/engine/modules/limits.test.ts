@@ -30,6 +30,7 @@ test('input past a limit raises an error that names it, and input within it is r
     'decimal scale': 'msgpack.decode: invalid MsgPack',
     'decimal digits': `0.${'7'.repeat(37)}8`,
     'error stack': 'msgpack.decode: invalid MsgPack',
+    'not a number': '05',
     'csv quotes': '524288',
     'csv marks': 'delimiter and quote_char must not be empty',
     uri: '20971521',

@@ -21,7 +21,7 @@ function toScale(name: string, operate: (value: Decimal, scale: number) => Decim
   return (lua) => {
     checkArgumentCount(lua, name, 'decimal', 'scale')
     const [value, scale] = [checkDecimal(lua, 1), Math.trunc(lua.toNumber(2))]
-    const result = scale < 0 || scale > MAX_DIGITS ? value : operate(value, scale)
+    const result = scale >= 0 && scale <= MAX_DIGITS ? operate(value, scale) : value
     return pushDecimal(lua, digitCount(result) > MAX_DIGITS ? value : result)
   }
 }

@@ -30,9 +30,14 @@ function jumpHash(key: bigint, bucketCount: number): number {
   for (let state = key, bucket = 0; ;) {
     state = BigInt.asUintN(64, state * 2862933555777941757n + 1n)
     const next = Math.trunc((bucket + 1) / (((Number(state >> 33n) + 1) | 0) / 2 ** 31))
-    if (next < 0 || next >= bucketCount) return bucket
+    if (!(next >= 0 && next < bucketCount)) return bucket
     bucket = next
   }
+}
+
+function checkInRange(lua: Lua, index: number, lowest: number, highest = 2 ** 31 - 1): number {
+  const count = lua.checkInteger(index)
+  return count >= lowest && count <= highest ? count : lua.argumentError(index, 'value out of range')
 }
 
 export default {
@@ -42,8 +47,8 @@ export default {
   },
   mix_murmur: (lua: Lua) => lua.results(mixMurmur(lua.checkNumber(1), lua.checkBytes(2))),
   finish_murmur: (lua: Lua) => lua.results(finishMurmur(lua.checkNumber(1), lua.checkBytes(2), lua.checkNumber(3))),
-  guava: (lua: Lua) => lua.results(jumpHash(BigInt(toInteger(lua, 1) ?? lua.checkInteger(1)), lua.checkInteger(2))),
-  random_bytes: (lua: Lua) => lua.results(randomBytes(lua.checkInteger(1))),
+  guava: (lua: Lua) => lua.results(jumpHash(BigInt(toInteger(lua, 1) ?? checkInRange(lua, 1, -Number.MAX_VALUE, Number.MAX_VALUE)), lua.checkInteger(2))),
+  random_bytes: (lua: Lua) => lua.results(randomBytes(checkInRange(lua, 1, 0))),
   to_base64: (lua: Lua) => lua.results(lua.checkBytes(1).toString('base64')),
   /** Skips whatever is not a digit of base64, padding included. */
   from_base64: (lua: Lua) =>
@@ -56,7 +61,7 @@ export default {
 
   /** pbkdf2(password, salt, iterations, size). It is slow by design, so other fibers run meanwhile. */
   pbkdf2(lua: Lua) {
-    const args = [lua.toBytes(1), lua.toBytes(2), lua.checkInteger(3), lua.checkInteger(4), 'sha256'] as const
+    const args = [lua.toBytes(1), lua.toBytes(2), checkInRange(lua, 3, 1), checkInRange(lua, 4, 0), 'sha256'] as const
     if (!canYield(lua)) return lua.results(pbkdf2Sync(...args))
     return awaitPromise(lua, promisify(pbkdf2)(...args), (lua, key) => lua.results(key))
   },
