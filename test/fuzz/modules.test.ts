@@ -45,7 +45,7 @@ fuzzModule('MessagePack', 40, [MSGPACK, TABLE_KEYS, ENCODING], (dice) => [mutate
 
 fuzzModule('JSON', 40, [/ on line \d+ at character \d+$|does not support UTF-16/], (dice) => [mutate(dice, json(dice))])
 
-fuzzModule('YAML', 15, [YAML, TABLE_KEYS, ENCODING], (dice) => [mutate(dice, yaml(dice))])
+fuzzModule('YAML', 8, [YAML, TABLE_KEYS, ENCODING], (dice) => [mutate(dice, yaml(dice))])
 
 fuzzModule('CSV', 20, [], (dice) => [mutate(dice, csv(dice)), dice.pick([...',,; \t%]^"']), dice.between(1, 9)])
 

@@ -39,7 +39,7 @@ function yamlNode(dice: Dice, depth: number): string {
     [5, () => `${dice.pick(['|', '>', '|+', '>-', '|2'])}${line}  text${line}${line}   more`],
     [branches, () => dice.several(1, 3, () => `${line}- ${inner()}`).join('')],
     [branches, () => dice.several(1, 3, () => `${line}${key()}: ${inner()}`).join('')],
-    [branches / 100, () => wrapped(dice, [...BRACKETS, ['- ', ''], ['? ', '']], '1')],
+    [depth === 0 ? 6 : branches / 100, () => wrapped(dice, [...BRACKETS, ['- ', ''], ['? ', '']], '1')],
   ])
   return (dice.chance(0.15) ? dice.pick(YAML_PROPERTIES) : '') + node
 }

@@ -47,7 +47,13 @@ export default {
   },
   mix_murmur: (lua: Lua) => lua.results(mixMurmur(lua.checkNumber(1), lua.checkBytes(2))),
   finish_murmur: (lua: Lua) => lua.results(finishMurmur(lua.checkNumber(1), lua.checkBytes(2), lua.checkNumber(3))),
-  guava: (lua: Lua) => lua.results(jumpHash(BigInt(toInteger(lua, 1) ?? checkInRange(lua, 1, -Number.MAX_VALUE, Number.MAX_VALUE)), lua.checkInteger(2))),
+  guava: (lua: Lua) =>
+    lua.results(
+      jumpHash(
+        BigInt(toInteger(lua, 1) ?? checkInRange(lua, 1, -Number.MAX_VALUE, Number.MAX_VALUE)),
+        lua.checkInteger(2),
+      ),
+    ),
   random_bytes: (lua: Lua) => lua.results(randomBytes(checkInRange(lua, 1, 0))),
   to_base64: (lua: Lua) => lua.results(lua.checkBytes(1).toString('base64')),
   /** Skips whatever is not a digit of base64, padding included. */
