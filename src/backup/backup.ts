@@ -1,21 +1,22 @@
-import {constants, existsSync, lstatSync, readFileSync, statSync, openSync, closeSync} from 'node:fs'
+import {closeSync, constants, existsSync, lstatSync, openSync, readFileSync, statSync} from 'node:fs'
 import type {Progress} from '../cli/progress.js'
 import type {DataPaths, Instance} from '../config/instance.js'
 import {asUser, serviceUser} from '../config/service-user.js'
 import {CtlError, ExitCode} from '../errors/ctl-error.js'
 import {errorCode} from '../errors/system-error.js'
+import {DATA_FOLDER, FORMAT_VERSION, SCRIPT_ENTRY, type Manifest} from '../history/archive/manifest.js'
+import {hasServersName, planStart, unseenByServer} from '../history/names-and-headers.js'
+import {describeVclock} from '../history/point/describe.js'
+import {stopAtProblem} from '../history/problem.js'
+import {RowReader} from '../history/row-reader.js'
 import {findActualPaths} from '../instance/actual-paths.js'
 import {callInstance, ControlError} from '../instance/control.js'
-import {describeVclock} from '../replay/moment.js'
-import {logsPast, type SourceFile} from '../replay/source/files.js'
-import {ChainReader} from '../xlog/chain.js'
-import {logFileName} from '../xlog/directory.js'
+import {nameOf} from '../xlog/directory.js'
+import {copyAsRead, copyOfBytes, type FileCopy} from '../xlog/file-copy.js'
 import {Vclock} from '../xlog/vclock.js'
 import {writeArchive, type ArchiveEntry} from './archive-writer.js'
 import {findCheckpoint, snapshotName, type Checkpoint} from './checkpoint.js'
-import {copyAsRead, copyOfBytes} from './file-copy.js'
 import {HeldFiles} from './held-files.js'
-import {DATA_FOLDER, FORMAT_VERSION, SCRIPT_ENTRY, type Manifest} from './manifest.js'
 import positionQuery from './position-query.lua'
 
 /** A file can be collected between the listing of its folder and its opening. */
@@ -59,41 +60,38 @@ async function askPosition(instance: Instance, progress: Progress): Promise<Vclo
   }
 }
 
-function readLogs(
-  {header}: Checkpoint,
-  logs: SourceFile[],
-  progress: Progress,
-): {entries: ArchiveEntry[]; vclock: Vclock} {
-  const entries: ArchiveEntry[] = []
-  let {vclock} = header
-  for (const [at, log] of logs.entries()) {
-    const chain = new ChainReader([log], {after: vclock, instanceUuid: header.instanceUuid})
-    const reader = chain.next() && chain.current
-    for (let rows = 1; reader && chain.next(); rows++) {
-      if (rows % ROWS_PER_REPORT === 0) {
-        progress.update('verifying the logs', at + reader.offset / log.sizeBytes, logs.length)
-      }
-    }
-    if (reader) entries.push({path: `${DATA_FOLDER}/${logFileName(log.signature, 'xlog')}`, ...copyAsRead(log, reader)})
-    vclock = chain.vclock
+function readXlogs(history: Checkpoint['history'], progress: Progress): {copies: [string, FileCopy][]; vclock: Vclock} {
+  const reader = new RowReader(history, (problem) =>
+    problem.kind === 'clock' ? progress.warn(problem.message) : stopAtProblem(problem),
+  )
+  for (let rows = 1; reader.next(); rows++) {
+    if (rows % ROWS_PER_REPORT === 0) progress.update('verifying the logs', reader.shareRead, 1)
   }
-  return {entries, vclock}
+  const withRows = reader.scans.filter(
+    ({file, start, end}) => hasServersName(file) && !start!.equals(end!) && !history.start.covers(end!),
+  )
+  return {copies: withRows.map((scan) => [nameOf(scan.file), copyAsRead(scan)]), vclock: reader.vclock}
 }
 
 function gather(name: string, paths: DataPaths, held: HeldFiles, progress: Progress): Contents {
-  const holdAll = (dir: string, extension: 'snap' | 'xlog') => (existsSync(dir) ? held.holdAll(dir, extension) : [])
-  // The logs are opened last, so that they reach at least as far as any snapshot.
-  const files = [...holdAll(paths.memtxDir, 'snap'), ...holdAll(paths.walDir, 'xlog')]
-  const checkpoint = findCheckpoint(files, {vinylDir: paths.vinylDir, openRun: (path) => held.hold(path), progress})
+  // The snapshots are opened first, so that the other files reach at least as far as any of them.
+  const files = [
+    ...held.holdAll(paths.memtxDir, 'snap'),
+    ...held.holdAll(paths.walDir, 'xlog'),
+    ...held.holdAll(paths.vinylDir, 'vylog'),
+    ...held.list(paths.vinylDir, 'run', 'index'),
+  ]
+  const checkpoint = planStart(files, paths) && findCheckpoint(files, {hold: (run) => held.hold(run), progress})
   if (!checkpoint) {
     throw new CtlError(`${name} has no data: there is no snapshot in ${paths.memtxDir}`, [
       `start it once: ctl start ${name}`,
     ])
   }
-  const {header, snapshotCopy, vinylCopies} = checkpoint
-  const copies = [[snapshotName(header), snapshotCopy] as const, ...vinylCopies]
-  const {entries, vclock} = readLogs(checkpoint, logsPast(files, header.vclock), progress)
-  entries.unshift(...copies.map(([file, copy]) => ({path: `${DATA_FOLDER}/${file}`, ...copy})))
+  const {history, header, snapshotCopy, vinylCopies} = checkpoint
+  unseenByServer(history, files).forEach(stopAtProblem)
+  const {copies, vclock} = readXlogs(history, progress)
+  const all = [[snapshotName(header), snapshotCopy] as const, ...vinylCopies, ...copies]
+  const entries = all.map(([file, copy]) => ({path: `${DATA_FOLDER}/${file}`, ...copy}))
   return {entries, vclock, instanceUuid: header.instanceUuid ?? ''}
 }
 

@@ -1,16 +1,18 @@
-import {join} from 'node:path'
 import type {Progress} from '../cli/progress.js'
 import {CtlError} from '../errors/ctl-error.js'
-import type {SourceFile} from '../replay/source/files.js'
-import {planRecovery} from '../xlog/chain.js'
-import {asLogFile, logFileName, type LogFile} from '../xlog/directory.js'
+import {FileScan} from '../history/file-scan.js'
+import {identityProblems} from '../history/names-and-headers.js'
+import {planHistory, type History, type PlanOptions} from '../history/plan.js'
+import {stopAtProblem} from '../history/problem.js'
+import {readVinylCheckpoint} from '../history/vinyl.js'
+import {logFileName, type LogFile} from '../xlog/directory.js'
+import {copyAsRead, copyOfBytes, type FileCopy} from '../xlog/file-copy.js'
 import type {FileHeader} from '../xlog/file-header.js'
-import {copyOfBytes, verifiedCopy, type FileCopy} from './file-copy.js'
-import {readVinylCheckpoint} from './vinyl-files.js'
+import type {Vclock} from '../xlog/vclock.js'
 
-/** A verified snapshot, with the vinyl files that belong to it. */
+/** A history whose snapshot is verified, with the vinyl files that belong to it. */
 export interface Checkpoint {
-  snapshot: LogFile
+  history: History & {snapshot: LogFile; start: Vclock}
   header: FileHeader
   snapshotCopy: FileCopy
   /** By name, relative to vinyl's folder. */
@@ -18,10 +20,9 @@ export interface Checkpoint {
 }
 
 export interface CheckpointOptions {
-  vinylDir: string
-  accept?: (header: FileHeader, file: LogFile) => boolean
-  /** Opens a run file; by default it is opened each time that it is read. */
-  openRun?: (path: string) => LogFile
+  accept?: PlanOptions['accept']
+  /** Keeps a run file open; by default it is opened each time that it is read. */
+  hold?: (run: LogFile) => LogFile
   progress: Progress
 }
 
@@ -30,23 +31,25 @@ export function snapshotName({vclock}: FileHeader): string {
 }
 
 /** The newest checkpoint that is accepted and whole. With none it throws the damage, if that is the reason. */
-export function findCheckpoint(files: readonly SourceFile[], options: CheckpointOptions): Checkpoint | undefined {
-  const {vinylDir, accept, openRun = (path: string) => asLogFile(path)!, progress} = options
-  let copies: Pick<Checkpoint, 'snapshotCopy' | 'vinylCopies'> | undefined
-  const check = (file: LogFile) => {
+export function findCheckpoint(files: readonly LogFile[], options: CheckpointOptions): Checkpoint | undefined {
+  const {accept, hold = (run: LogFile) => run, progress} = options
+  let copies: Omit<Checkpoint, 'history'> | undefined
+  const check = (snapshot: LogFile) => {
     // A server may collect vinyl's files meanwhile, so they are all opened before the slow part.
-    const vinyl = readVinylCheckpoint(vinylDir, file)
-    const runs = vinyl?.runFiles.map((name) => [name, openRun(join(vinylDir, name))] as const) ?? []
-    const {sizeBytes} = files.find((candidate) => candidate === file)!
-    const snapshotCopy = verifiedCopy(file, (offset) => progress.update('verifying the snapshot', offset, sizeBytes))
-    copies = {snapshotCopy, vinylCopies: new Map(runs.map(([name, run]) => [name, verifiedCopy(run)]))}
-    if (vinyl) copies.vinylCopies.set(vinyl.vylog.name, copyOfBytes(vinyl.vylog.bytes))
+    const vinyl = readVinylCheckpoint(snapshot, files)
+    const runs = [...(vinyl?.runs ?? [])].map(([name, run]) => [name, hold(run)] as const)
+    const scan = new FileScan(snapshot).drain((share) => progress.update('verifying the snapshot', share, 1))
+    const vinylCopies = new Map(runs.map(([name, run]) => [name, copyAsRead(new FileScan(run).drain())]))
+    if (vinyl) vinylCopies.set(vinyl.vylog.name, copyOfBytes(vinyl.vylog.bytes))
+    copies = {header: scan.header!, snapshotCopy: copyAsRead(scan), vinylCopies}
   }
-  const {snapshot, passedOver} = planRecovery(files, {accept, check})
+  identityProblems(files).forEach(stopAtProblem)
+  const {passedOver, snapshot, start, ...history} = planHistory(files, {accept, check})
   if (!snapshot && passedOver[0]) throw passedOver[0]
+  if (!snapshot || !copies) return undefined
   for (const damage of passedOver) progress.warn(`${damage.message}; an older snapshot is used instead`)
-  if (snapshot?.header.format === '0.11' || snapshot?.header.isExcerpt) {
-    throw new CtlError(`no server of today can start from ${snapshot.file.path}`, ['load it into one with `ctl play`'])
+  if (!start || copies.header.format === '0.11') {
+    throw new CtlError(`no server of today can start from ${snapshot.path}`, ['load it into one with `ctl play`'])
   }
-  return snapshot && {snapshot: snapshot.file, header: snapshot.header, ...copies!}
+  return {history: {...history, snapshot, start}, ...copies}
 }

@@ -5,30 +5,29 @@ import type {Progress} from '../cli/progress.js'
 import type {Engine} from '../config/engines.js'
 import {CtlError} from '../errors/ctl-error.js'
 import {explainSystemError} from '../errors/system-error.js'
+import {describeVclock} from '../history/point/describe.js'
+import {filesIn} from '../history/source.js'
 import {engineCommand, findProgram} from '../instance/engine-command.js'
 import {chooseEngine} from '../instance/engine.js'
-import {describeVclock} from '../replay/moment.js'
-import {filesIn} from '../replay/source/files.js'
 import {publish} from '../system/durable-file.js'
 import {scratchDir} from '../system/scratch-path.js'
 import {listLogFiles} from '../xlog/directory.js'
+import {writeCopy} from '../xlog/file-copy.js'
 import type {Vclock} from '../xlog/vclock.js'
 import {findCheckpoint, snapshotName} from './checkpoint.js'
 import compactScript from './compact.lua'
-import {planWayTo, reportRecovery, type RecoveryReport} from './recovery.js'
-import {withRecoverySources, type RecoveryRequest} from './sources.js'
-import {writeCopy, writeRecovery} from './write-recovery.js'
+import {openRequest, planRestore, reportPoint, type PointReport, type PointRequest} from './restore-plan.js'
+import {writeFiles} from './write-files.js'
 
 const LOG_LINES_SHOWN = 6
 
-export interface CompactOptions extends RecoveryRequest {
+export interface CompactOptions extends PointRequest {
   out: string
   engine: Engine | undefined
-  progress: Progress
 }
 
 /** The output of `compact --json`. */
-export interface CompactReport extends RecoveryReport {
+export interface CompactReport extends PointReport {
   /** The new snapshot. */
   file: string
   sizeBytes: number
@@ -72,7 +71,7 @@ function deliver(
   vclock: Vclock,
   progress: Progress,
 ): Pick<CompactReport, 'file' | 'vinylFiles'> {
-  const checkpoint = findCheckpoint(filesIn(work), {vinylDir: work, progress})
+  const checkpoint = findCheckpoint(filesIn(work), {progress})
   if (!checkpoint?.header.vclock.covers(vclock)) {
     throw new CtlError(`the engine wrote no snapshot at ${describeVclock(vclock)}`, [
       'try the other engine with --engine',
@@ -80,32 +79,31 @@ function deliver(
   }
   for (const [name, copy] of checkpoint.vinylCopies) writeCopy(out, name, copy)
   const file = join(out, snapshotName(checkpoint.header))
-  publish(checkpoint.snapshot.path, file)
+  publish(checkpoint.history.snapshot.path, file)
   return {file, vinylFiles: checkpoint.vinylCopies.size}
 }
 
 /** Folds a snapshot and its logs into one new snapshot, which appears only when it is whole. */
-export function compact(options: CompactOptions): Promise<CompactReport> {
+export async function compact(options: CompactOptions): Promise<CompactReport> {
   const {out, progress} = options
-  return withRecoverySources(options, async (source, later) => {
-    checkOut(out)
-    const recovery = planWayTo(options.point, source, later, progress)
-    try {
-      mkdirSync(out, {recursive: true})
-    } catch (error) {
-      throw explainSystemError(error, `create the folder ${out}`) ?? error
-    }
-    const work = scratchDir(join(out, '.compacting-'))
-    try {
-      writeRecovery(recovery, {memtxDir: work.path, walDir: work.path, vinylDir: work.path}, undefined, progress)
-      // The source is left as it is, so without real Tarantool the bundled engine may try whatever that wrote.
-      const dataDirs = findProgram('tarantool') === undefined ? [] : [work.path]
-      const engine = recovery.cut.rows > 0 ? chooseEngine({flag: options.engine, dataDirs}) : null
-      if (engine) await foldWith(engine, work.path)
-      const {file, vinylFiles} = deliver(work.path, out, recovery.cut.vclock, progress)
-      return {file, sizeBytes: statSync(file).size, vinylFiles, engine, ...reportRecovery(recovery)}
-    } finally {
-      work.remove()
-    }
-  })
+  const {source, later} = await openRequest(options)
+  checkOut(out)
+  const plan = planRestore(options, source, later)
+  try {
+    mkdirSync(out, {recursive: true})
+  } catch (error) {
+    throw explainSystemError(error, `create the folder ${out}`) ?? error
+  }
+  const work = scratchDir(join(out, '.compacting-'))
+  try {
+    writeFiles(plan, {memtxDir: work.path, walDir: work.path, vinylDir: work.path}, undefined, progress)
+    // The source is left as it is, so without real Tarantool the bundled engine may try whatever that wrote.
+    const dataDirs = findProgram('tarantool') === undefined ? [] : [work.path]
+    const engine = plan.prefix.rows > 0 ? chooseEngine({flag: options.engine, dataDirs}) : null
+    if (engine) await foldWith(engine, work.path)
+    const {file, vinylFiles} = deliver(work.path, out, plan.prefix.vclock, progress)
+    return {file, sizeBytes: statSync(file).size, vinylFiles, engine, ...reportPoint(plan)}
+  } finally {
+    work.remove()
+  }
 }

@@ -1,7 +1,10 @@
 import {existsSync, readdirSync, realpathSync, statSync} from 'node:fs'
 import {basename, dirname} from 'node:path'
-import type {DataPaths, Instance} from '../config/instance.js'
+import {listInstances, type DataPaths, type Instance} from '../config/instance.js'
+import {readLuaSource} from '../config/lua-source.js'
 import {CtlError} from '../errors/ctl-error.js'
+import {predictPaths} from '../instance/actual-paths.js'
+import {unlessUnreadable} from '../xlog/errors.js'
 
 export type DataFolders = Omit<DataPaths, 'logFile'>
 
@@ -16,6 +19,36 @@ export function outermostFolders({memtxDir, walDir, vinylDir}: DataFolders): str
 
 export function holdsData(folder: string, {pathsFile}: Instance): boolean {
   return existsSync(folder) && readdirSync(folder).some((name) => name !== basename(pathsFile))
+}
+
+/** The folders of every other instance of the config, but for a hot standby's, which are its primary's by design. */
+function foldersOfOthers({name, config}: Instance): {owner: string; folder: string}[] {
+  const others = existsSync(config.instanceDir) ? listInstances(config).filter((other) => other.name !== name) : []
+  return others.flatMap((other) => {
+    const isStandby = unlessUnreadable(() => readLuaSource(other.script, 'script').includes('hot_standby'))
+    const paths = isStandby ? other.configured : (unlessUnreadable(() => predictPaths(other)) ?? other.configured)
+    return outermostFolders(paths).map((folder) => ({owner: other.name, folder}))
+  })
+}
+
+/**
+ * A script that names its folders names the same ones for whichever instance runs it. `scriptOf` is the instance that
+ * the script was backed up from, if it comes with the backup.
+ */
+export function checkFoldersAreOwn(instance: Instance, paths: DataPaths, scriptOf: string | undefined): void {
+  const {name, configured, script} = instance
+  const replaced = outermostFolders(paths)
+  const named = replaced.filter((folder) => !outermostFolders(configured).some((own) => isInside(folder, own)))
+  const inherited =
+    scriptOf === undefined || scriptOf === name ? [] : named.map((folder) => ({owner: scriptOf, folder}))
+  const taken = [...inherited, ...foldersOfOthers(instance)].find(({folder}) =>
+    replaced.some((own) => isInside(folder, own)),
+  )
+  if (!taken) return
+  throw new CtlError(
+    `the script would put the data of ${name} in ${taken.folder}, which is the folder of ${taken.owner}`,
+    [`write ${script} with folders of its own, or with none, then run the command again`],
+  )
 }
 
 /** A restore replaces whole folders, so they must be movable, and hold nothing else that is in use. */

@@ -1,7 +1,8 @@
-import {closeSync, constants, fstatSync, openSync, readSync} from 'node:fs'
+import {closeSync, constants, existsSync, fstatSync, openSync, readSync} from 'node:fs'
 import {asUser, type Account} from '../config/service-user.js'
-import type {SourceFile} from '../replay/source/files.js'
-import {asLogFile, listLogFiles, type Extension} from '../xlog/directory.js'
+import {filesIn} from '../history/source.js'
+import type {ByteSource} from '../xlog/byte-source.js'
+import type {Extension, LogFile} from '../xlog/directory.js'
 
 /**
  * Log files that are kept open. A server may delete them meanwhile and they can still be read, so a backup asks
@@ -13,22 +14,25 @@ export class HeldFiles {
   /** Files are opened with the rights of `user`, who decides what their names lead to. */
   constructor(private readonly user: Account | undefined) {}
 
-  hold(path: string): SourceFile {
-    const fd = asUser(this.user, () => openSync(path, constants.O_RDONLY | constants.O_NONBLOCK))
+  hold(file: LogFile): LogFile {
+    const fd = asUser(this.user, () => openSync(file.path, constants.O_RDONLY | constants.O_NONBLOCK))
     this.descriptors.push(fd)
-    const file = asLogFile(path, () => ({
+    const open = (): ByteSource => ({
       seekable: true,
       read: (target, offset, length, position) => readSync(fd, target, offset, length, position),
       close: () => undefined,
-    }))!
-    return {...file, sizeBytes: fstatSync(fd).size, origin: ''}
+    })
+    return {...file, open}
   }
 
-  /** Every numbered file of one kind in a folder, oldest first. */
-  holdAll(dir: string, extension: Extension): SourceFile[] {
-    return listLogFiles(dir)
-      .filter((file) => file.extension === extension && !Number.isNaN(file.signature))
-      .map(({path}) => this.hold(path))
+  /** The files of some kinds in a folder, oldest first. */
+  list(dir: string, ...extensions: Extension[]): LogFile[] {
+    const files = existsSync(dir) ? asUser(this.user, () => filesIn(dir)) : []
+    return files.filter(({extension}) => extensions.includes(extension))
+  }
+
+  holdAll(dir: string, extension: Extension): LogFile[] {
+    return this.list(dir, extension).map((file) => this.hold(file))
   }
 
   isAnyDeleted(): boolean {

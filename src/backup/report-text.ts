@@ -1,17 +1,17 @@
+import {describeVclock} from '../history/point/describe.js'
 import {counted} from '../print/counts.js'
-import {describeVclock} from '../replay/moment.js'
 import {Vclock} from '../xlog/vclock.js'
 import type {BackupReport} from './backup.js'
 import type {CompactReport} from './compact.js'
-import type {RecoveryReport} from './recovery.js'
+import type {PointReport} from './restore-plan.js'
 import type {RestoreReport} from './restore.js'
 
-function describePoint(vclock: Record<string, number>, time: string | null): string {
+function describeReported(vclock: Record<string, number>, time: string | null): string {
   const place = describeVclock(new Vclock(Object.entries(vclock).map(([replicaId, lsn]) => [Number(replicaId), lsn])))
   return time === null ? place : `${place} (${time})`
 }
 
-function describeSources({snapshot, logs, rows}: RecoveryReport): string[] {
+function describeSources({snapshot, logs, rows}: PointReport): string[] {
   return [
     `  from ${snapshot}`,
     ...(rows > 0 ? [`  and ${counted(rows, 'row')} of ${counted(logs.length, 'log')}`] : []),
@@ -20,7 +20,7 @@ function describeSources({snapshot, logs, rows}: RecoveryReport): string[] {
 
 export function formatBackup({instance, archive, vclock, files, sizeBytes}: BackupReport): string {
   const contents = `${counted(files.length, 'file')}, ${counted(sizeBytes, 'byte')}`
-  return `${instance}: backed up to ${archive} at ${describePoint(vclock, null)} (${contents})`
+  return `${instance}: backed up to ${archive} at ${describeReported(vclock, null)} (${contents})`
 }
 
 export function formatRestore(report: RestoreReport): string {
@@ -32,7 +32,7 @@ export function formatRestore(report: RestoreReport): string {
     absent: [`  it has no script yet: write ${instance}.lua before starting it`],
   }[report.script]
   return [
-    `${instance}: ${dryRun ? 'would be restored' : 'restored'} to ${describePoint(vclock, time)}`,
+    `${instance}: ${dryRun ? 'would be restored' : 'restored'} to ${describeReported(vclock, time)}`,
     ...describeSources(report),
     ...folders.map((folder) => `  into ${folder}`),
     ...script,
@@ -43,5 +43,5 @@ export function formatRestore(report: RestoreReport): string {
 export function formatCompact(report: CompactReport): string {
   const {file, vclock, time, vinylFiles} = report
   const vinyl = vinylFiles > 0 ? [`  with ${counted(vinylFiles, 'vinyl file')} beside it, which it needs`] : []
-  return [`${file}: the data at ${describePoint(vclock, time)}`, ...describeSources(report), ...vinyl].join('\n')
+  return [`${file}: the data at ${describeReported(vclock, time)}`, ...describeSources(report), ...vinyl].join('\n')
 }

@@ -1,5 +1,4 @@
 import {existsSync, lchownSync, mkdirSync, readFileSync, rmSync, writeFileSync} from 'node:fs'
-import type {Progress} from '../cli/progress.js'
 import type {DataPaths, Instance} from '../config/instance.js'
 import {serviceUser} from '../config/service-user.js'
 import {CtlError} from '../errors/ctl-error.js'
@@ -8,20 +7,25 @@ import {predictPaths} from '../instance/actual-paths.js'
 import {prepareDirectories} from '../instance/directories.js'
 import {claimPidFile, probeLiveness, releasePidFile} from '../instance/pid-file.js'
 import {publish} from '../system/durable-file.js'
-import {checkFoldersCanMove, holdsData, outermostFolders} from './data-folders.js'
-import {planWayTo, reportRecovery, type Recovery, type RecoveryReport} from './recovery.js'
-import {withRecoverySources, type RecoveryRequest} from './sources.js'
+import {checkFoldersAreOwn, checkFoldersCanMove, holdsData, outermostFolders} from './data-folders.js'
+import {
+  openRequest,
+  planRestore,
+  reportPoint,
+  type PointReport,
+  type PointRequest,
+  type RestorePlan,
+} from './restore-plan.js'
 import {StagedFolders} from './staged-folders.js'
-import {writeRecovery} from './write-recovery.js'
+import {writeFiles} from './write-files.js'
 
-export interface RestoreOptions extends RecoveryRequest {
+export interface RestoreOptions extends PointRequest {
   force: boolean
   dryRun: boolean
-  progress: Progress
 }
 
 /** The output of `restore --json`. */
-export interface RestoreReport extends RecoveryReport {
+export interface RestoreReport extends PointReport {
   instance: string
   dryRun: boolean
   folders: string[]
@@ -77,7 +81,7 @@ function installScript({script, config}: Instance, savedScript: string): void {
 async function putInPlace(
   instance: Instance,
   paths: DataPaths,
-  recovery: Recovery,
+  plan: RestorePlan,
   options: RestoreOptions,
 ): Promise<string[]> {
   prepareDirectories(instance)
@@ -85,7 +89,7 @@ async function putInPlace(
   if (claim === undefined) throw stillRunning(instance)
   const folders = new StagedFolders(instance, paths)
   try {
-    writeRecovery(recovery, folders.open(), serviceUser(instance.config), options.progress)
+    writeFiles(plan, folders.open(), serviceUser(instance.config), options.progress)
     return folders.commit()
   } finally {
     folders.close()
@@ -94,23 +98,23 @@ async function putInPlace(
 }
 
 /** Plans and verifies, then gives a stopped instance the data. If it fails or is killed, the old data is in place. */
-export function restore(instance: Instance, options: RestoreOptions): Promise<RestoreReport> {
+export async function restore(instance: Instance, options: RestoreOptions): Promise<RestoreReport> {
   const {dryRun, progress} = options
-  return withRecoverySources(options, async (source, later) => {
-    const savedScript = source.backup?.scriptPath
-    const paths = pathsFor(instance, savedScript)
-    checkFoldersCanMove(instance, paths)
-    for (const obstacle of obstacles(instance, paths, options.force)) {
-      if (!dryRun) throw obstacle
-      progress.warn(`${obstacle.message}: ${obstacle.suggestions.join('; ')}`)
-    }
-    const recovery = planWayTo(options.point, source, later, progress)
-    // The source may be the very folder that is about to move.
-    const report = {instance: instance.name, dryRun, ...reportRecovery(recovery)}
-    const script = compareScripts(instance, savedScript)
-    const movedAside = dryRun ? [] : await putInPlace(instance, paths, recovery, options)
-    // The script comes last, or a boot after an interruption would start an empty instance.
-    if (!dryRun && script === 'restored') installScript(instance, savedScript!)
-    return {...report, folders: outermostFolders(paths), movedAside, script}
-  })
+  const {source, later} = await openRequest(options)
+  const savedScript = source.backup?.scriptPath
+  const script = compareScripts(instance, savedScript)
+  const paths = pathsFor(instance, savedScript)
+  checkFoldersAreOwn(instance, paths, script === 'restored' ? source.backup?.manifest.instance : undefined)
+  checkFoldersCanMove(instance, paths)
+  for (const obstacle of obstacles(instance, paths, options.force)) {
+    if (!dryRun) throw obstacle
+    progress.warn(`${obstacle.message}: ${obstacle.suggestions.join('; ')}`)
+  }
+  const plan = planRestore(options, source, later)
+  // The source may be the very folder that is about to move.
+  const report = {instance: instance.name, dryRun, ...reportPoint(plan)}
+  const movedAside = dryRun ? [] : await putInPlace(instance, paths, plan, options)
+  // The script comes last, or a boot after an interruption would start an empty instance.
+  if (!dryRun && script === 'restored') installScript(instance, savedScript!)
+  return {...report, folders: outermostFolders(paths), movedAside, script}
 }

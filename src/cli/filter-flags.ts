@@ -1,6 +1,6 @@
 import {Flags, type Interfaces} from '@oclif/core'
 import {UsageError} from '../errors/ctl-error.js'
-import type {FilterOptions} from '../xlog/filter.js'
+import type {FilterOptions} from '../history/filter/row-filter.js'
 import {ROW_TYPE_NAMES} from '../xlog/row-types.js'
 import {MAX_REPLICA_ID} from '../xlog/vclock.js'
 import {parseTime} from './time-argument.js'

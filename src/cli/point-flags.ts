@@ -1,5 +1,5 @@
 import {Flags, type Interfaces} from '@oclif/core'
-import type {Point} from '../backup/cut.js'
+import type {Point} from '../history/point/prefix.js'
 import {MAX_REPLICA_ID} from '../xlog/vclock.js'
 import {parseTime} from './time-argument.js'
 

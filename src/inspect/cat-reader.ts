@@ -1,29 +1,29 @@
 import {note, warn} from '../cli/output.js'
 import {formatFailure} from '../cli/report-failure.js'
 import {CtlError} from '../errors/ctl-error.js'
-import {positionOf} from '../xlog/chain.js'
-import {compareLogFiles, openLogFile, tryFileHeader, type LogFile} from '../xlog/directory.js'
-import {DamagedLogError, LogGapError} from '../xlog/errors.js'
+import {gap} from '../history/problem.js'
+import {loadSchemaBefore, loadSnapshotSchema} from '../history/schema/loader.js'
+import type {Schema} from '../history/schema/schema.js'
+import {neighboursOf, nextXlogAfter, type Source} from '../history/source.js'
+import {compareLogFiles, openLogFile, positionOf, tryFileHeader, type LogFile} from '../xlog/directory.js'
+import {DamagedLogError} from '../xlog/errors.js'
 import type {FileHeader} from '../xlog/file-header.js'
 import type {LogReader} from '../xlog/reader.js'
 import type {Row} from '../xlog/row.js'
-import {loadSchemaBefore, loadSnapshotSchema} from '../xlog/schema-loader.js'
-import type {Schema} from '../xlog/schema.js'
 import {describeRanges, Vclock} from '../xlog/vclock.js'
 import type {CatOutput} from './cat-output.js'
-import {nextLogAfter, type Input} from './inputs.js'
 
 /** Where the history that was read so far has got to. */
 interface Position {
   instanceUuid: string | undefined
   vclock: Vclock
-  /** The input that the latest log was from; undefined after a snapshot. */
-  input: Input | undefined
+  /** The source that the latest log was from; undefined after a snapshot. */
+  source: Source | undefined
 }
 
 /** Where the log that its server wrote right after this one starts, if that is at hand. */
-function startOfNextLog(file: LogFile, header: FileHeader, input: Input): Vclock | undefined {
-  const next = nextLogAfter(file, input)
+function startOfNextLog(file: LogFile, header: FileHeader, source: Source): Vclock | undefined {
+  const next = nextXlogAfter(file, source)
   const nextHeader = next && tryFileHeader(next)
   if (!next || !nextHeader || nextHeader.instanceUuid !== header.instanceUuid) return undefined
   return (nextHeader.prevVclock?.equals(header.vclock) ?? true) ? positionOf(next, nextHeader) : undefined
@@ -58,12 +58,12 @@ export class CatReader {
   }
 
   /** Reads a whole file. */
-  read(file: LogFile, input: Input): void {
-    const reader = this.open(file, input)
+  read(file: LogFile, source: Source): void {
+    const reader = this.open(file, source)
     if (!reader) return
     try {
       this.drain(reader)
-      this.checkEnding(reader, file, input)
+      this.checkEnding(reader, file, source)
     } finally {
       reader.close()
     }
@@ -75,7 +75,7 @@ export class CatReader {
   }
 
   /** Undefined if the header is damaged and damage is being skipped. */
-  open(file: LogFile, input: Input): LogReader | undefined {
+  open(file: LogFile, source: Source): LogReader | undefined {
     let reader: LogReader
     try {
       reader = openLogFile(file)
@@ -85,8 +85,8 @@ export class CatReader {
       this.forgetPosition()
       return undefined
     }
-    if (reader.header.kind === 'XLOG') this.enterLog(reader, file, input)
-    else if (reader.header.kind === 'SNAP') this.enterSnapshot(reader, file, input)
+    if (reader.header.kind === 'XLOG') this.enterLog(reader, file, source)
+    else if (reader.header.kind === 'SNAP') this.enterSnapshot(reader, file, source)
     this.output.beginFile(reader.header)
     return reader
   }
@@ -109,10 +109,10 @@ export class CatReader {
   }
 
   /** A log without its end marker is what a crash leaves, unless the next log shows that rows were lost with it. */
-  checkEnding(reader: LogReader, file: LogFile, input: Input): void {
+  checkEnding(reader: LogReader, file: LogFile, source: Source): void {
     const {ending, header, name} = reader
     if (ending === undefined || ending === 'closed' || (header.kind !== 'XLOG' && header.kind !== 'VYLOG')) return
-    const nextStart = header.kind === 'XLOG' ? startOfNextLog(file, header, input) : undefined
+    const nextStart = header.kind === 'XLOG' ? startOfNextLog(file, header, source) : undefined
     const lost = nextStart ? (this.position?.vclock.rangesUpTo(nextStart) ?? []) : []
     if (nextStart && lost.length > 0) {
       this.position?.vclock.merge(nextStart)
@@ -123,33 +123,33 @@ export class CatReader {
     } else if (!nextStart) this.output.remark(note, `${name} has no end marker: its server is running, or was killed`)
   }
 
-  private enterSnapshot(reader: LogReader, file: LogFile, input: Input): void {
-    if (this.schema && input.kind !== 'stream') loadSnapshotSchema(this.schema, file)
+  private enterSnapshot(reader: LogReader, file: LogFile, source: Source): void {
+    if (this.schema && source.kind !== 'stream') loadSnapshotSchema(this.schema, file)
     else this.schema?.clear()
     const {instanceUuid, isExcerpt} = reader.header
     const vclock = positionOf(file, reader.header)
-    this.position = vclock && !isExcerpt ? {instanceUuid, vclock, input: undefined} : undefined
+    this.position = vclock && !isExcerpt ? {instanceUuid, vclock, source: undefined} : undefined
   }
 
-  private enterLog(reader: LogReader, file: LogFile, input: Input): void {
+  private enterLog(reader: LogReader, file: LogFile, source: Source): void {
     const {header} = reader
     const start = positionOf(file, header)
     const previous = this.position
     const sameInstance = previous !== undefined && previous.instanceUuid === header.instanceUuid
-    const missing = sameInstance && start && previous.input ? previous.vclock.rangesUpTo(start) : []
+    const missing = sameInstance && start && previous.source ? previous.vclock.rangesUpTo(start) : []
     if (missing.length > 0) {
-      const gap = new LogGapError(missing, file.path, 'before')
+      const problem = gap(missing, file.path)
       // Files that were named one by one need not be a sequence.
-      if (previous?.input === input) this.fault(gap)
-      else this.output.remark(warn, gap.message)
-    } else if (previous?.input === input && !sameInstance) {
+      if (previous?.source === source) this.fault(problem)
+      else this.output.remark(warn, problem.message)
+    } else if (previous?.source === source && !sameInstance) {
       this.output.remark(warn, `${file.path} is from another instance than the log before it`)
     }
     const continues = sameInstance && start?.equals(previous.vclock)
     if (this.schema && !continues) {
-      loadSchemaBefore(this.schema, header, [...input.neighbours(), ...this.options.snapshots].sort(compareLogFiles))
+      loadSchemaBefore(this.schema, header, [...neighboursOf(source), ...this.options.snapshots].sort(compareLogFiles))
     }
-    this.position = {instanceUuid: header.instanceUuid, vclock: start ?? new Vclock(), input}
+    this.position = {instanceUuid: header.instanceUuid, vclock: start ?? new Vclock(), source}
     this.jumpIsExplained = !start || header.isExcerpt === true
   }
 
@@ -158,7 +158,7 @@ export class CatReader {
     if (this.jumpIsExplained) return
     this.jumpIsExplained = true
     const missing = [{replicaId, from: vclock.get(replicaId) + 1, to: lsn - 1}]
-    this.output.remark(warn, new LogGapError(missing, reader.name, 'inside').message)
+    this.output.remark(warn, gap(missing, reader.name, reader.blockOffset).message)
   }
 
   private fault(fault: CtlError): void {

@@ -1,16 +1,15 @@
 import {CtlError, ExitCode, UsageError} from '../errors/ctl-error.js'
+import {RowFilter, type FilterOptions} from '../history/filter/row-filter.js'
+import {Schema} from '../history/schema/schema.js'
+import {nextXlogAfter, openSources, type Source} from '../history/source.js'
+import {findRolledBack} from '../history/transaction-reader.js'
 import {Printer, usesNames} from '../print/printer.js'
 import type {FormatOptions} from '../print/row-format.js'
 import type {Sink} from '../print/stdout-sink.js'
-import {positionOf} from '../xlog/chain.js'
-import {tryFileHeader, type LogFile} from '../xlog/directory.js'
-import {RowFilter, type FilterOptions} from '../xlog/filter.js'
-import {Schema} from '../xlog/schema.js'
+import {isSnapshot, isXlog, positionOf, tryFileHeader, type LogFile} from '../xlog/directory.js'
 import {CatOutput} from './cat-output.js'
 import {CatReader} from './cat-reader.js'
 import {followLogs} from './follow.js'
-import {nextLogAfter, resolveInputs, type Input} from './inputs.js'
-import {findRolledBack} from './rolled-back.js'
 
 export interface CatOptions {
   filter: FilterOptions
@@ -21,15 +20,13 @@ export interface CatOptions {
   summary?: boolean | undefined
 }
 
-const isLog = (file: LogFile) => file.extension === 'xlog'
-const isSnapshot = (file: LogFile) => file.extension === 'snap'
 const hasLsnBounds = ({from, to}: FilterOptions) => from !== undefined || to !== undefined
 
 /** A folder means its logs. Most of a backup is its snapshot, so that counts too, unless LSNs are asked for. */
-function filesToPrint(input: Input, filter: FilterOptions): LogFile[] {
-  if (input.kind === 'file' || input.kind === 'stream') return input.files
-  const withSnapshot = input.kind === 'backup' && !hasLsnBounds(filter)
-  return [...(withSnapshot ? input.files.filter(isSnapshot) : []), ...input.files.filter(isLog)]
+function filesToPrint(source: Source, filter: FilterOptions): LogFile[] {
+  if (source.kind === 'file' || source.kind === 'stream') return source.files
+  const withSnapshot = source.kind === 'backup' && !hasLsnBounds(filter)
+  return [...(withSnapshot ? source.files.filter(isSnapshot) : []), ...source.files.filter(isXlog)]
 }
 
 /** Whether the headers of a log and of the one after it show that none of its rows is within the LSN bounds. */
@@ -42,16 +39,16 @@ function isOutOfRange(log: LogFile, next: LogFile | undefined, filter: RowFilter
   return !filter.mayMatchBetween(start, end?.covers(start) ? end : undefined)
 }
 
-function checkInputs(inputs: Input[], options: CatOptions, needsSchema: boolean): void {
-  const [first] = inputs
+function checkSources(sources: Source[], options: CatOptions, needsSchema: boolean): void {
+  const [first] = sources
   if (options.follow) {
     const isLive = first?.kind === 'folder' || (first?.kind === 'file' && first.path.endsWith('.xlog'))
-    if (inputs.length === 1 && isLive) return
+    if (sources.length === 1 && isLive) return
     throw new UsageError('--follow takes one folder, or one .xlog file', ["name the folder of the instance's logs"])
   }
-  const barren = inputs.filter((input) => input.kind === 'folder' && !input.files.some(isLog))
+  const barren = sources.filter((source) => source.kind === 'folder' && !source.files.some(isXlog))
   // A folder of snapshots has its use beside one of logs: it gives the names.
-  const mayBeBarren = (options.recursive === true || needsSchema) && barren.length < inputs.length
+  const mayBeBarren = (options.recursive === true || needsSchema) && barren.length < sources.length
   if (barren[0] && !mayBeBarren) {
     throw new CtlError(`there are no .xlog files in ${barren[0].path}`, [
       `name any other file itself, as in \`ctl cat ${barren[0].files.at(-1)?.path ?? ''}\``,
@@ -59,49 +56,49 @@ function checkInputs(inputs: Input[], options: CatOptions, needsSchema: boolean)
   }
 }
 
-/** The logs whose ROLLBACK rows can cancel those of this input. */
-function logsOfSameHistory(input: Input): LogFile[] {
-  if (input.kind !== 'file') return input.kind === 'stream' ? [] : input.files.filter(isLog)
-  const file = input.files[0]!
+/** The logs whose ROLLBACK rows can cancel those of this source. */
+function logsOfSameHistory(source: Source): LogFile[] {
+  if (source.kind !== 'file') return source.kind === 'stream' ? [] : source.files.filter(isXlog)
+  const file = source.files[0]!
   const header = tryFileHeader(file)
   if (header?.kind !== 'XLOG') return []
-  const next = nextLogAfter(file, input)
+  const next = nextXlogAfter(file, source)
   return next && tryFileHeader(next)?.instanceUuid === header.instanceUuid ? [file, next] : [file]
 }
 
-async function readInput(input: Input, options: CatOptions, cat: CatReader, output: CatOutput): Promise<void> {
-  const files = filesToPrint(input, options.filter)
-  const skipsFiles = input.kind !== 'file' && input.kind !== 'stream' && hasLsnBounds(options.filter)
+async function readSource(source: Source, options: CatOptions, cat: CatReader, output: CatOutput): Promise<void> {
+  const files = filesToPrint(source, options.filter)
+  const skipsFiles = source.kind !== 'file' && source.kind !== 'stream' && hasLsnBounds(options.filter)
   // Every other format shows the log as it is; statements are for making the data again.
-  if (options.format.format === 'lua') output.isRolledBack = findRolledBack(logsOfSameHistory(input))
+  if (options.format.format === 'lua') output.isRolledBack = findRolledBack(logsOfSameHistory(source))
   for (const [index, file] of files.entries()) {
     const next = files[index + 1]
     if (output.isFull && index > 0) return
     if (options.follow && !next) break
     if (skipsFiles && isOutOfRange(file, next, output.filter)) cat.forgetPosition()
-    else cat.read(file, input)
+    else cat.read(file, source)
   }
-  if (options.follow) await followLogs(files.at(-1), input, cat, output)
+  if (options.follow) await followLogs(files.at(-1), source, cat, output)
 }
 
 /** Prints the chosen rows of the files behind `paths`, or their summary. Damage throws, unless it is to be skipped. */
 export async function catLogs(paths: readonly string[], options: CatOptions, sink: Sink): Promise<ExitCode> {
-  const inputs = await resolveInputs(paths, {recursive: options.recursive})
+  const sources = await openSources(paths, {recursive: options.recursive})
   const schema = new Schema()
   const summaries = options.summary ? await import('./summary.js') : undefined
   const summary = summaries && new summaries.Summary(schema)
   const printer = await Printer.create(options.format, schema, sink)
   const output = new CatOutput(options.filter, schema, printer, summary)
   const needsSchema = output.filter.needsSchema || usesNames(options.format) || summary !== undefined
-  checkInputs(inputs, options, needsSchema)
+  checkSources(sources, options, needsSchema)
   const cat = new CatReader(output, {
     schema: needsSchema ? schema : undefined,
-    snapshots: inputs.flatMap(({kind, files}) => (kind === 'stream' ? [] : files.filter(isSnapshot))),
+    snapshots: sources.flatMap(({kind, files}) => (kind === 'stream' ? [] : files.filter(isSnapshot))),
     skipDamaged: options.skipDamaged ?? false,
   })
   try {
-    for (const input of inputs) {
-      await readInput(input, options, cat, output)
+    for (const source of sources) {
+      await readSource(source, options, cat, output)
       if (output.isFull) break
     }
   } finally {

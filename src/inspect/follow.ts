@@ -1,11 +1,11 @@
 import {dirname} from 'node:path'
 import {setTimeout as sleep} from 'node:timers/promises'
+import type {FilterOptions} from '../history/filter/row-filter.js'
+import type {Source} from '../history/source.js'
 import {listLogFiles, type LogFile} from '../xlog/directory.js'
-import type {FilterOptions} from '../xlog/filter.js'
 import type {Vclock} from '../xlog/vclock.js'
 import type {CatOutput} from './cat-output.js'
 import type {CatReader} from './cat-reader.js'
-import type {Input} from './inputs.js'
 
 const POLL_MS = 100
 /** A row is stamped a moment before it is written. */
@@ -24,16 +24,16 @@ function isPastBounds({to, until, replicas}: FilterOptions, vclock: Vclock | und
   return writers.length > 0 && writers.every((replicaId) => vclock.get(replicaId) >= to)
 }
 
-/** Prints the newest log of an input and every later one, as they grow, until the limit or the bounds end it. */
-export async function followLogs(newest: LogFile | undefined, input: Input, cat: CatReader, output: CatOutput) {
-  const folder = input.kind === 'folder' ? input.path : dirname(input.path)
+/** Prints the newest log of a source and every later one, as they grow, until the limit or the bounds end it. */
+export async function followLogs(newest: LogFile | undefined, source: Source, cat: CatReader, output: CatOutput) {
+  const folder = source.kind === 'folder' ? source.path : dirname(source.path)
   const logAfter = (signature: number) =>
     listLogFiles(folder).find((file) => file.extension === 'xlog' && file.signature > signature)
 
   let file = newest
-  let reader = file && cat.open(file, input)
+  let reader = file && cat.open(file, source)
   function switchTo(next: LogFile): void {
-    const opened = cat.open(next, input)
+    const opened = cat.open(next, source)
     reader?.close()
     ;[file, reader] = [next, opened]
   }

@@ -1,33 +1,12 @@
-import {closeSync, openSync, writeFileSync} from 'node:fs'
-import {syncPath} from '../system/durable-file.js'
+import {missingPart} from '../history/file-scan.js'
+import {TransactionAssembler} from '../history/transactions.js'
 import type {LogFile} from '../xlog/directory.js'
 import type {FileHeader} from '../xlog/file-header.js'
 import {LogFileWriter} from '../xlog/file-writer.js'
-import {gunzipIfPacked} from '../xlog/gzip-source.js'
 import {LogReader} from '../xlog/reader.js'
 import type {Row} from '../xlog/row.js'
-import {FIRST_USER_SPACE_ID} from '../xlog/system-spaces.js'
-import {TransactionAssembler} from '../xlog/transactions.js'
+import {isSystemSpace} from '../xlog/system-spaces.js'
 import type {Vclock} from '../xlog/vclock.js'
-import {missingPart} from './file-check.js'
-
-const COPY_BYTES = 2 ** 20
-
-/** Copies a sound file byte for byte, unpacking it if it is gzipped. */
-export function copySoundFile(file: LogFile, target: string): void {
-  const source = gunzipIfPacked(file.open())
-  const fd = openSync(target, 'wx')
-  try {
-    const buffer = Buffer.allocUnsafe(COPY_BYTES)
-    for (let position = 0, count; (count = source.read(buffer, 0, COPY_BYTES, position)) > 0; position += count) {
-      writeFileSync(fd, buffer.subarray(0, count))
-    }
-  } finally {
-    closeSync(fd)
-    source.close()
-  }
-  syncPath(target)
-}
 
 function rewrite<T>(reader: LogReader, target: string, copyRows: (writer: LogFileWriter) => T): T {
   try {
@@ -104,7 +83,7 @@ export function rewriteSnapshot(file: LogFile, target: string): LostTuples[] {
     let lastSpace: number | null = null
     let open: LostTuples | undefined
     const onDamage = () => {
-      const inSchema = reader.header.format !== '0.11' && (lastSpace ?? 0) < FIRST_USER_SPACE_ID
+      const inSchema = reader.header.format !== '0.11' && (lastSpace === null || isSystemSpace(lastSpace))
       if (!open) losses.push((open = {count: null, fromSpace: lastSpace, toSpace: null, inSchema}))
     }
     for (let row = reader.nextIntact(onDamage); row; row = reader.nextIntact(onDamage)) {

@@ -1,13 +1,17 @@
 import {chmodSync, existsSync, mkdirSync, readdirSync, realpathSync, statSync} from 'node:fs'
 import {basename, dirname, join, resolve} from 'node:path'
 import {CtlError, UsageError} from '../errors/ctl-error.js'
+import {FileScan} from '../history/file-scan.js'
+import {xlogsPast} from '../history/plan.js'
+import {ignoreProblem} from '../history/problem.js'
+import {filesIn, openSources, singleFile, type Source} from '../history/source.js'
+import {checkFolder} from '../history/verdict.js'
+import {readVinylCheckpoint, runsInUse} from '../history/vinyl.js'
 import {publish} from '../system/durable-file.js'
 import {scratchDir} from '../system/scratch-path.js'
-import {logsAfter} from '../xlog/chain.js'
+import {isSnapshot, nameOf} from '../xlog/directory.js'
+import {unlessUnreadable} from '../xlog/errors.js'
 import type {Vclock} from '../xlog/vclock.js'
-import {checkLogFile, type FileCheck} from './file-check.js'
-import {checkFolder, ofKind} from './folder-check.js'
-import {resolveInputs, type Input} from './inputs.js'
 import {FolderSalvage, type SalvagedFile} from './salvage-folder.js'
 
 export interface SalvageReport {
@@ -28,83 +32,85 @@ function checkOutDir(out: string): string {
   throw new CtlError(`${out} already exists, and is not an empty folder`, ['give --out a new folder'])
 }
 
-function checkSources(input: Input): FileCheck[] {
-  if (input.kind === 'stream') throw new UsageError('salvage reads its input twice', ['save the log to a file first'])
-  const checks = input.files.map(checkLogFile)
-  const unreadable = checks.find(({problems}) => problems.some(({kind}) => kind === 'unreadable'))
-  if (unreadable) {
-    throw new CtlError(`cannot salvage ${unreadable.file.path}: ${unreadable.problems.at(-1)!.message}`, [
-      'make the file readable, or salvage a copy of the folder without it',
-    ])
-  }
-  if (input.kind !== 'file') checkFolder(checks)
-  return checks
+function scanSource({kind, files}: Source): FileScan[] {
+  if (kind === 'stream') throw new UsageError('salvage reads its input twice', ['save the log to a file first'])
+  const scans = kind === 'file' ? [new FileScan(files[0]!, ignoreProblem).drain()] : checkFolder(files).scans
+  const unreadable = scans.flatMap(({problems}) => problems).find((problem) => problem.kind === 'unreadable')
+  if (!unreadable) return scans
+  throw new CtlError(`cannot salvage ${unreadable.path}: ${unreadable.brief}`, [
+    'make the file readable, or salvage a copy of the folder without it',
+  ])
 }
 
 /** Tarantool notices a missing file, by the header of the next one, and does not notice missing rows. */
-function lacksFile(logs: readonly FileCheck[], snapshot: Vclock): boolean {
-  return logs.some(({header, start, problems}, index) => {
-    const previous = logs[index - 1]?.start
+function lacksFile(xlogs: readonly FileScan[], snapshot: Vclock): boolean {
+  return xlogs.some(({header, start, problems}, index) => {
+    const previous = xlogs[index - 1]?.start
     if (!previous) return start !== undefined && !snapshot.covers(start)
     return header?.prevVclock ? !header.prevVclock.equals(previous) : problems.some(({offset}) => offset === undefined)
   })
 }
 
-function startOf(checks: readonly FileCheck[], files: readonly SalvagedFile[]): SalvageReport['start'] {
-  const snapshot = ofKind(checks, 'snap').at(-1)
-  if (!snapshot?.start) return snapshot ? 'plain' : 'no-snapshot'
-  const lostTuples = files.find(({name}) => name === basename(snapshot.file.path))?.lostTuples ?? []
+function startOf(scans: readonly FileScan[], salvaged: readonly SalvagedFile[]): SalvageReport['start'] {
+  const files = scans.map(({file}) => file)
+  const snapshot = scans.findLast(({file}) => isSnapshot(file))
+  const start = snapshot?.start
+  if (!start) return snapshot ? 'plain' : 'no-snapshot'
+  const lostTuples = salvaged.find(({name}) => name === nameOf(snapshot.file))?.lostTuples ?? []
   if (lostTuples.some(({inSchema}) => inSchema)) return 'schema-lost'
-  if (files.some(({name, source}) => name === null && /\.(vylog|run|index)(\.gz)?$/.test(source))) return 'vinyl-lost'
-  const allLogs = ofKind(checks, 'xlog')
-  const needed = logsAfter(
-    allLogs.map(({file}) => file),
-    snapshot.file.signature,
-  )
-  const logs = allLogs.filter(({file}) => needed.includes(file))
-  if (lacksFile(logs, snapshot.start)) return 'needs-force-recovery'
-  const missing = logs.flatMap(({problems}) => problems.flatMap((problem) => problem.missing ?? []))
-  const hasGap = missing.some(({replicaId, to}) => to > snapshot.start!.get(replicaId))
-  return hasGap || lostTuples.length > 0 ? 'may-need-force-recovery' : 'plain'
+  if (!unlessUnreadable(() => [readVinylCheckpoint(snapshot.file, files), runsInUse(snapshot.file, files)]))
+    return 'vinyl-lost'
+  const needed = xlogsPast(files, start)
+  const xlogs = scans.filter(({file}) => needed.includes(file))
+  if (lacksFile(xlogs, start)) return 'needs-force-recovery'
+  const hasGap = missingIn(xlogs).some(({replicaId, to}) => to > start.get(replicaId))
+  return hasGap || !snapshot.isSound || lostTuples.length > 0 ? 'may-need-force-recovery' : 'plain'
 }
 
+const missingIn = (scans: readonly FileScan[]) =>
+  scans.flatMap(({problems}) => problems.flatMap(({missing}) => missing ?? []))
+
 /** Everything after the last row kept, for each replica that has written. */
-function openEnd(checks: readonly FileCheck[]): SalvageReport['lost'] {
-  const last = checks.findLast(({end}) => end) ?? ofKind(checks, 'snap').at(-1)
+function openEnd(scans: readonly FileScan[]): SalvageReport['lost'] {
+  const last = scans.findLast(({end}) => end) ?? scans.findLast(({file}) => isSnapshot(file))
   const entries = (last?.end ?? last?.start)?.entries() ?? []
   if (entries.length === 0) return [{replicaId: 1, from: 1, to: null}]
   return entries.map(([replicaId, lsn]) => ({replicaId, from: lsn + 1, to: null}))
 }
 
-function reportOf(salvage: FolderSalvage, out: string): SalvageReport {
-  const {files} = salvage
-  const {checks, recovery} = salvage.checkOutput()
-  const gaps = checks.flatMap(({problems}) => problems.flatMap((problem) => problem.missing ?? []))
-  const lost = [...gaps, ...(salvage.lostEnd ? openEnd(checks) : [])]
-  const start = startOf(checks, files)
-  // A snapshot that was left out is no loss as long as the rest reaches as far.
+function reportOf({files, lostEnd}: FolderSalvage, folder: string, out: string): SalvageReport {
+  const {scans, verdict} = checkFolder(filesIn(folder))
+  const lost = [...missingIn(scans), ...(lostEnd ? openEnd(scans) : [])]
+  const start = startOf(scans, files)
+  // A snapshot that was left out is no loss as long as the rest reaches as far, nor a vinyl file that is not needed.
   const lostFile = files.some(({name, source}) => {
-    const signature = Number(/(\d+)\.snap(\.gz)?$/.exec(source)?.[1])
-    return name === null && !(signature <= (recovery?.vclock?.signature ?? -1))
+    const {extension, signature} = singleFile(source)
+    return (
+      name === null &&
+      (extension === 'xlog' ||
+        (extension === 'snap' ? !(signature <= (verdict.vclock?.signature ?? -1)) : !verdict.recoverable))
+    )
   })
-  const isComplete = lost.length === 0 && !lostFile && files.every(({lostTuples}) => lostTuples.length === 0)
-  return {out, files, lost, isComplete, start}
+  const hasAllTuples =
+    files.every(({lostTuples}) => lostTuples.length === 0) &&
+    scans.every((scan) => !isSnapshot(scan.file) || scan.isSound)
+  return {out, files, lost, isComplete: lost.length === 0 && !lostFile && hasAllTuples && start !== 'vinyl-lost', start}
 }
 
 /** Writes what is intact behind `path` to the folder `out`, which appears whole or not at all. */
 export async function salvageLogs(path: string, out: string): Promise<SalvageReport> {
   const target = checkOutDir(out)
-  const input = (await resolveInputs([path]))[0]!
-  const sources = checkSources(input)
+  const source = (await openSources([path]))[0]!
+  const scans = scanSource(source)
   mkdirSync(dirname(target), {recursive: true})
   const scratch = scratchDir(join(dirname(target), `.${basename(target)}.salvage-`))
   try {
-    const salvage = new FolderSalvage(sources, scratch.path)
+    const salvage = new FolderSalvage(scans, scratch.path)
     salvage.run()
     // The copies are no more open to others than the folder that they came from.
-    chmodSync(scratch.path, 0o700 | (statSync(input.kind === 'folder' ? path : dirname(path)).mode & 0o055))
+    chmodSync(scratch.path, 0o700 | (statSync(source.kind === 'folder' ? path : dirname(path)).mode & 0o055))
     publish(scratch.path, target)
-    return reportOf(salvage, out)
+    return reportOf(salvage, target, out)
   } finally {
     scratch.remove()
   }

@@ -1,3 +1,4 @@
+import type {Schema} from '../history/schema/schema.js'
 import {Columns} from '../print/columns.js'
 import {counted, groupDigits} from '../print/counts.js'
 import {formatLocalTime} from '../print/local-time.js'
@@ -5,7 +6,6 @@ import {printableJson} from '../print/printable-json.js'
 import {quoteName} from '../print/quoting.js'
 import {typeWord} from '../print/row-data.js'
 import type {Row} from '../xlog/row.js'
-import type {Schema} from '../xlog/schema.js'
 import {describeRanges, type LsnRange} from '../xlog/vclock.js'
 
 /** The rows of one operation in one space. */

@@ -6,13 +6,6 @@ import type {FileReport, FolderReport, VerifyReport} from './verify.js'
 const STATUS_COLUMNS = 'unreadable'.length
 const LISTED_PROBLEMS = 3
 
-const ADVICE: Partial<Record<FileReport['status'], string>> = {
-  damaged: 'keep the files; `ctl salvage PATH --out DIR` copies all that is intact, or restore a sound backup',
-  gap: 'find the log that holds the missing rows, and put it with the others',
-  foreign: 'keep the files of each instance in a folder of their own',
-  misnamed: 'give the file the name that it was written with',
-}
-
 function describeContents({kind, rows, vclock, endVclock, hasEndMarker}: FileReport): string {
   const ranges = vclock && endVclock ? describeRanges(vclock.rangesUpTo(endVclock)) : ''
   const position = kind === 'SNAP' && vclock ? `at ${vclock.toString()}` : ranges
@@ -21,7 +14,7 @@ function describeContents({kind, rows, vclock, endVclock, hasEndMarker}: FileRep
 }
 
 function fileLine(file: FileReport): string {
-  const messages = file.problems.slice(0, LISTED_PROBLEMS).map((problem) => problem.message)
+  const messages = file.problems.slice(0, LISTED_PROBLEMS).map((problem) => problem.brief)
   if (file.problems.length > LISTED_PROBLEMS) messages.push('and more, which --json lists')
   if (file.status === 'ok') messages.push(describeContents(file))
   const colour = file.status === 'ok' ? 'green' : file.status === 'warning' ? 'yellow' : 'red'
@@ -38,7 +31,7 @@ function folderLine({paths, recoverable, message}: FolderReport): string {
 
 /** The next step for each kind of trouble in the report. */
 export function adviceFor({files}: VerifyReport): string[] {
-  return [...new Set(files.flatMap(({status}) => ADVICE[status] ?? []))]
+  return [...new Set(files.flatMap(({problems}) => problems.flatMap(({suggestions}) => suggestions)))]
 }
 
 /** One line a file, then one a folder. */

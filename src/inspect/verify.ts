@@ -1,9 +1,11 @@
-import {CtlError, ExitCode} from '../errors/ctl-error.js'
-import {compareLogFiles} from '../xlog/directory.js'
+import {ExitCode} from '../errors/ctl-error.js'
+import {FileScan} from '../history/file-scan.js'
+import {instanceOf} from '../history/names-and-headers.js'
+import {FileProblem, ignoreProblem, isDamage} from '../history/problem.js'
+import {openSources, singleFile, type Source, type SourceOptions} from '../history/source.js'
+import {checkFolder, type Verdict} from '../history/verdict.js'
+import {compareLogFiles, isSnapshot, isXlog, type LogFile} from '../xlog/directory.js'
 import type {Vclock} from '../xlog/vclock.js'
-import {checkLogFile, isSound, unreadCheck, type FileCheck, type Problem} from './file-check.js'
-import {checkFolder, instanceOf, type Recovery} from './folder-check.js'
-import {resolveInputs, singleFile, type Input} from './inputs.js'
 
 /** A file's status is that of the first of these problems that it has. */
 const STATUSES = [
@@ -13,6 +15,7 @@ const STATUSES = [
   ['gap', 'gap'],
   ['misnamed', 'misnamed'],
   ['torn-tail', 'warning'],
+  ['clock', 'warning'],
 ] as const
 
 export interface FileReport {
@@ -27,10 +30,10 @@ export interface FileReport {
   vclock: Vclock | null
   /** The position after the last row of a log. */
   endVclock: Vclock | null
-  problems: Problem[]
+  problems: FileProblem[]
 }
 
-export interface FolderReport extends Recovery {
+export interface FolderReport extends Verdict {
   /** Two where snapshots and logs are kept apart. */
   paths: string[]
 }
@@ -41,13 +44,7 @@ export interface VerifyReport {
   folders: FolderReport[]
 }
 
-interface CheckedInput {
-  input: Pick<Input, 'kind' | 'path'>
-  checks: FileCheck[]
-}
-
-function reportOf(check: FileCheck): FileReport {
-  const {file, header, rows, hasEndMarker, start, end, problems} = check
+function reportOf({file, header, rows, hasEndMarker, start, end, problems}: FileScan): FileReport {
   return {
     path: file.path,
     status: STATUSES.find(([kind]) => problems.some((problem) => problem.kind === kind))?.[1] ?? 'ok',
@@ -62,16 +59,17 @@ function reportOf(check: FileCheck): FileReport {
   }
 }
 
-const holds = ({checks}: CheckedInput, extension: string) => checks.some(({file}) => file.extension === extension)
+const isWhole = ({kind}: Source) => kind === 'folder' || kind === 'backup'
 
-/** Puts a folder that has only logs together with the one that has the snapshots of the same instance. */
-function groupFolders(folders: readonly CheckedInput[]): CheckedInput[][] {
-  const groups = folders.filter((folder) => holds(folder, 'snap')).map((folder) => [folder])
-  for (const folder of folders.filter((candidate) => !holds(candidate, 'snap'))) {
-    const home = groups.find((group) => {
-      const sameInstance = instanceOf(group[0]!.checks) === instanceOf(folder.checks)
-      return sameInstance && !group.some((member) => holds(member, 'xlog'))
-    })
+/** Puts folders that have only xlogs, or only vinyl's files, together with the snapshots of the same instance. */
+function groupFolders(folders: readonly Source[]): Source[][] {
+  const groups = folders.filter(({files}) => files.some(isSnapshot)).map((folder) => [folder])
+  for (const folder of folders.filter(({files}) => !files.some(isSnapshot))) {
+    const overlaps = ({files}: Source) =>
+      files.some(({extension}) => folder.files.some((file) => file.extension === extension))
+    const home = groups.find(
+      (group) => instanceOf(group[0]!.files) === instanceOf(folder.files) && !group.some(overlaps),
+    )
     if (home) home.push(folder)
     else groups.push([folder])
   }
@@ -79,29 +77,37 @@ function groupFolders(folders: readonly CheckedInput[]): CheckedInput[][] {
 }
 
 /** A backup that cannot be unpacked gets its line like any file, so that the other paths are still checked. */
-async function checkPath(path: string, options: {recursive?: boolean}): Promise<CheckedInput[]> {
+async function openOrReport(path: string, options: SourceOptions): Promise<Source[]> {
   try {
-    return (await resolveInputs([path], options)).map((input) => ({input, checks: input.files.map(checkLogFile)}))
+    return await openSources([path], options)
   } catch (error) {
-    if (!(error instanceof CtlError) || error.exitCode !== ExitCode.damagedLog) throw error
-    const checks = [unreadCheck(singleFile(path), [{kind: 'damage', message: error.message}])]
-    return [{input: {kind: 'file', path}, checks}]
+    if (!isDamage(error)) throw error
+    const open = () => {
+      throw new FileProblem('damage', path, error.message, error)
+    }
+    return [{kind: 'file', path, files: [singleFile(path, open)]}]
   }
 }
 
 /** Reads every file behind `paths` to its end, and checks each folder as a whole. */
-export async function verifyLogs(paths: readonly string[], options: {recursive?: boolean}): Promise<VerifyReport> {
-  const checked: CheckedInput[] = []
-  for (const path of new Set(paths)) checked.push(...(await checkPath(path, options)))
-  const wholes = checked.filter(({input}) => input.kind === 'folder' || input.kind === 'backup')
-  const folders = groupFolders(wholes).flatMap((group) => {
-    const recovery = checkFolder(group.flatMap(({checks}) => checks).sort((a, b) => compareLogFiles(a.file, b.file)))
-    return recovery ? [{paths: group.map(({input}) => input.path), ...recovery}] : []
+export async function verifyLogs(paths: readonly string[], options: SourceOptions): Promise<VerifyReport> {
+  const sources: Source[] = []
+  for (const path of new Set(paths)) sources.push(...(await openOrReport(path, options)))
+  const checked = new Map<LogFile, FileScan>()
+  const folders = groupFolders(sources.filter(isWhole)).flatMap((group) => {
+    const files = group.flatMap((source) => source.files).sort(compareLogFiles)
+    const {scans, verdict} = checkFolder(files)
+    for (const scan of scans) checked.set(scan.file, scan)
+    return files.some((file) => isSnapshot(file) || isXlog(file))
+      ? [{paths: group.map(({path}) => path), ...verdict}]
+      : []
   })
-  const checks = checked.flatMap((input) => input.checks)
+  const scans = sources
+    .flatMap(({files}) => files)
+    .map((file) => checked.get(file) ?? new FileScan(file, ignoreProblem).drain())
   return {
-    ok: checks.every(isSound) && folders.every((folder) => folder.recoverable),
-    files: checks.map(reportOf),
+    ok: scans.every((scan) => scan.isSound) && folders.every((folder) => folder.recoverable),
+    files: scans.map(reportOf),
     folders,
   }
 }

@@ -1,12 +1,12 @@
+import type {Schema} from '../history/schema/schema.js'
 import {LOCAL_GROUP, ROW_TYPE_NAMES} from '../xlog/row-types.js'
 import type {Row} from '../xlog/row.js'
-import type {Schema} from '../xlog/schema.js'
 import {putMicrosecondTime} from './double-text.js'
 import {legacyLine} from './legacy-line.js'
+import {Literal, putDigits, putLiteral} from './put-text.js'
 import {quoteName} from './quoting.js'
 import {RowData, typeWord} from './row-data.js'
 import type {FormatOptions, RowFormat} from './row-format.js'
-import {Literal, putDigits, putLiteral} from './put-text.js'
 import {TextBuffer} from './text-buffer.js'
 
 const opening = (type: number) => new Literal(`${typeWord(type)}, lsn: `)

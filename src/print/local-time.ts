@@ -1,5 +1,5 @@
+import {toMicroseconds} from '../history/filter/row-filter.js'
 import {formatDatetime} from '../msgpack/datetime.js'
-import {toMicroseconds} from '../xlog/filter.js'
 
 /** The text before and after the decimals of the latest second, which most rows share with the one before. */
 let latest = {seconds: -1, parts: ['']}

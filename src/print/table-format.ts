@@ -1,5 +1,5 @@
+import type {Schema} from '../history/schema/schema.js'
 import type {Row} from '../xlog/row.js'
-import type {Schema} from '../xlog/schema.js'
 import {Columns} from './columns.js'
 import {formatLocalTime} from './local-time.js'
 import {quoteName} from './quoting.js'

@@ -50,7 +50,7 @@ export class Batcher {
   *batches(): Generator<Batch> {
     const {selection, options} = this
     try {
-      for (let read = 1; selection.history.position < options.last; read++) {
+      for (let read = 1; selection.reader.position < options.last; read++) {
         const chosen = selection.next()
         if (!chosen) break
         const kind = this.kindOf(chosen)
@@ -84,7 +84,7 @@ export class Batcher {
     const {batch} = this
     for (const choice of chosen) for (const change of this.changesFor(choice)) batch.add(change, choice.position)
     this.position = undefined
-    batch.endTransaction(this.selection.history.position + 1)
+    batch.endTransaction(this.selection.reader.position + 1)
   }
 
   private changesFor({row, role, space, position}: ChosenRow): Change[] {

@@ -1,12 +1,12 @@
 import {CtlError, ExitCode, messageOf} from '../errors/ctl-error.js'
 import {explainSystemError} from '../errors/system-error.js'
+import {TransactionReader} from '../history/transaction-reader.js'
 import {ServerCode} from '../iproto/constants.js'
 import {describeRow} from '../print/line-format.js'
 import type {Halt} from './pump.js'
 import {hasPassword, playCommand} from './resume-command.js'
-import {History} from './source/history.js'
 import type {SourcePlan} from './source/plan.js'
-import {type Refusal} from './target/sink.js'
+import type {Refusal} from './target/sink.js'
 
 /** A play that ended early, as the user is told of it. */
 export interface Stop {
@@ -31,17 +31,17 @@ export interface HaltContext {
 
 /** Reads the files again, since a batch keeps no row. They may be gone by now, and then there is no row to show. */
 function findRow(plan: SourcePlan, position: number): string | undefined {
-  let history: History | undefined
+  let reader: TransactionReader | undefined
   try {
-    history = new History(plan)
-    for (let rows = history.next(); rows; rows = history.next()) {
-      if (history.position >= position) return describeRow(rows.at(position - history.position - 1)!)
+    reader = new TransactionReader(plan)
+    for (let rows = reader.next(); rows; rows = reader.next()) {
+      if (reader.position >= position) return describeRow(rows.at(position - reader.position - 1)!)
     }
     return undefined
   } catch {
     return undefined
   } finally {
-    history?.close()
+    reader?.close()
   }
 }
 

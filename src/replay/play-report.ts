@@ -55,7 +55,7 @@ export function reportOf(
     target,
     dryRun,
     complete: !dryRun && !run?.stop,
-    files: [...(plan.snapshot ? [plan.snapshot] : []), ...plan.logs].map(({path}) => path),
+    files: [...(plan.snapshot ? [plan.snapshot] : []), ...plan.xlogs].map(({path}) => path),
     rows,
     transactions,
     conflicts: run?.pump.conflicts ?? 0,

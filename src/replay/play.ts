@@ -4,6 +4,7 @@ import {withInterruption} from '../cli/interruption.js'
 import {openChannel, type Channel} from '../console/channel.js'
 import {describeTarget, type Target} from '../console/target.js'
 import {CtlError} from '../errors/ctl-error.js'
+import {openSources, type Source} from '../history/source.js'
 import {ServerError} from '../iproto/client.js'
 import {ServerCode} from '../iproto/constants.js'
 import {Batcher} from './batcher.js'
@@ -11,12 +12,11 @@ import {explainHalt, interruptedEarly} from './halt.js'
 import {reportOf, type PlayReport, type PlayRun} from './play-report.js'
 import {preparePlay, type PreparedPlay, type PrepareOptions} from './prepare.js'
 import {Pump} from './pump.js'
-import {openSource, type SourceFiles} from './source/files.js'
 import {formatPosition, parsePosition} from './source/position.js'
 import {Selection} from './source/selection.js'
 import {LuaSink} from './target/lua-sink.js'
 import {PlainSink} from './target/plain-sink.js'
-import {type Sink, type SinkOptions} from './target/sink.js'
+import type {Sink, SinkOptions} from './target/sink.js'
 
 export interface PlayOptions extends SinkOptions, PrepareOptions {
   paths: readonly string[]
@@ -76,7 +76,7 @@ async function apply(prepared: PreparedPlay, sink: Sink, options: PlayOptions, s
   await pump.run(batcher.batches(), signal, () =>
     progress.update(dryRun ? 'checking' : 'applying', pump.rows, survey.rows),
   )
-  selection.history.close()
+  selection.reader.close()
   if (schemaRows?.skippedAdminPassword) progress.warn("the target's admin keeps its own password, not the source's")
 
   const {atomic} = sink
@@ -85,12 +85,7 @@ async function apply(prepared: PreparedPlay, sink: Sink, options: PlayOptions, s
   return {pump, atomic, stop: pump.halt && explainHalt(pump.halt, context)}
 }
 
-async function playOver(
-  channel: Channel,
-  label: string,
-  sources: SourceFiles[],
-  given: PlayOptions,
-): Promise<PlayResult> {
+async function playOver(channel: Channel, label: string, sources: Source[], given: PlayOptions): Promise<PlayResult> {
   const sink = given.dryRun ? NO_SINK : await openSink(channel, given)
   const options = given.resume === 'auto' ? {...given, resume: rememberedPosition(sink)} : given
   return withInterruption(async (signal) => {
@@ -110,12 +105,10 @@ export async function play(target: Target, options: PlayOptions): Promise<PlayRe
   // The target takes note of the position, so a mistyped one must fail first.
   if (options.resume !== undefined && options.resume !== 'auto') parsePosition(options.resume)
   const channel = await openChannel(target)
-  const sources: SourceFiles[] = []
   try {
-    for (const path of options.paths) sources.push(await openSource(path))
+    const sources = await openSources(options.paths, {readsTwice: true})
     return await playOver(channel, describeTarget(target), sources, options)
   } finally {
     channel.close()
-    for (const source of sources) source.dispose()
   }
 }

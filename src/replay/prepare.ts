@@ -1,12 +1,13 @@
 import type {Channel} from '../console/channel.js'
 import type {CtlError} from '../errors/ctl-error.js'
+import type {FilterOptions} from '../history/filter/row-filter.js'
+import type {Source} from '../history/source.js'
+import {FIRST_SNAPSHOT_POSITION} from '../history/transaction-reader.js'
 import {readFileHeader} from '../xlog/directory.js'
-import type {FilterOptions} from '../xlog/filter.js'
 import {checkMappings, planRoutes, routingFailure, type Route, type SpaceMapping} from './routes.js'
 import {checkIdsAreFree, SchemaRows} from './schema-rows.js'
-import type {SourceFiles} from './source/files.js'
 import {planSource, type SourcePlan} from './source/plan.js'
-import {FIRST_SNAPSHOT_POSITION, parsePosition} from './source/position.js'
+import {parsePosition} from './source/position.js'
 import {surveySource, type Survey, type Watchers} from './source/survey.js'
 import {readSpaces, readSystemTuples} from './target/catalog.js'
 
@@ -26,11 +27,7 @@ export interface PreparedPlay {
   failure: CtlError | undefined
 }
 
-export async function preparePlay(
-  channel: Channel,
-  sources: SourceFiles[],
-  options: PrepareOptions,
-): Promise<PreparedPlay> {
+export async function preparePlay(channel: Channel, sources: Source[], options: PrepareOptions): Promise<PreparedPlay> {
   const {filter, mappings, progress} = options
   const resume = options.resume === undefined ? undefined : parsePosition(options.resume)
   const plan = planSource(sources, filter, resume)
@@ -38,7 +35,7 @@ export async function preparePlay(
   const survey = await surveySource(plan, {filter, start}, options)
   for (const warning of survey.warnings) progress.warn(warning)
 
-  const first = plan.snapshot ?? plan.logs[0]
+  const first = plan.snapshot ?? plan.xlogs[0]
   const spaces = await readSpaces(channel, {withTypes: first !== undefined && readFileHeader(first).format === '0.11'})
   const routes = planRoutes(survey.uses.values(), mappings, spaces)
   // By the time of a resumption, a space that is mapped by id may have no rows left.

@@ -1,7 +1,7 @@
 import {CtlError, UsageError} from '../errors/ctl-error.js'
+import {isSystemSpace} from '../xlog/system-spaces.js'
 import type {SourceSpace} from './source/source-spaces.js'
 import type {SpaceUse} from './source/survey.js'
-import {isSystemSpace} from './system-spaces.js'
 import type {TargetSpace} from './target/catalog.js'
 
 /** One `--map-space`; each side is an id or a name. */

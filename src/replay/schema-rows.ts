@@ -3,10 +3,10 @@ import {changeOf, type Change} from '../iproto/change-batch.js'
 import {Writer} from '../msgpack/writer.js'
 import {RowType} from '../xlog/row-types.js'
 import type {Row} from '../xlog/row.js'
-import {SystemSpace} from '../xlog/system-spaces.js'
+import {isSystemSpace, SystemSpace} from '../xlog/system-spaces.js'
 import {changeFromRow} from './row-change.js'
 import type {NamedObject} from './source/survey.js'
-import {isSystemSpace, keyedFields, subjectOf, type Scalar} from './system-spaces.js'
+import {keyedFields, subjectOf, type Scalar} from './system-spaces.js'
 import type {SystemTuples} from './target/catalog.js'
 
 const FIRST_OWN_USER_ID = 32

@@ -2,14 +2,7 @@ import {Cursor} from '../msgpack/cursor.js'
 import {MpType} from '../msgpack/types.js'
 import {RowType} from '../xlog/row-types.js'
 import type {Row} from '../xlog/row.js'
-import {FIRST_USER_SPACE_ID, SystemSpace} from '../xlog/system-spaces.js'
-
-const FIRST_SYSTEM_SPACE_ID = 256
-
-/** Applications that came from Tarantool 1.5 have spaces below the system's. */
-export function isSystemSpace(spaceId: number): boolean {
-  return spaceId >= FIRST_SYSTEM_SPACE_ID && spaceId < FIRST_USER_SPACE_ID
-}
+import {SystemSpace} from '../xlog/system-spaces.js'
 
 export type Scalar = number | string | undefined
 

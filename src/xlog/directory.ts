@@ -1,9 +1,10 @@
 import {readdirSync} from 'node:fs'
-import {join} from 'node:path'
+import {dirname, join} from 'node:path'
 import {fileSource, type ByteSource} from './byte-source.js'
 import {unlessUnreadable} from './errors.js'
 import type {FileHeader} from './file-header.js'
 import {LogReader} from './reader.js'
+import {Vclock} from './vclock.js'
 
 export type Extension = 'snap' | 'xlog' | 'vylog' | 'run' | 'index'
 
@@ -11,6 +12,10 @@ export type Extension = 'snap' | 'xlog' | 'vylog' | 'run' | 'index'
 export interface LogFile {
   /** Stands for the file in messages; on disk, its path. */
   path: string
+  /** The folder that it is in. */
+  folder: string
+  /** Known where the file is on disk. */
+  sizeBytes?: number | undefined
   extension: Extension
   /** The number in the name, which for a snapshot or a log is the sum of its vclock. NaN if the name has none. */
   signature: number
@@ -25,7 +30,7 @@ export function logFileName(signature: number, extension: Extension): string {
 export function asLogFile(path: string, open = () => fileSource(path)): LogFile | undefined {
   const extension = /\.(snap|xlog|vylog|run|index)(?:\.gz)?$/.exec(path)?.[1] as Extension | undefined
   const signature = Number(/(?:^|\/)(\d+)\.[a-z]+(?:\.gz)?$/.exec(path)?.[1])
-  return extension && {path, extension, signature, open}
+  return extension && {path, folder: dirname(path), extension, signature, open}
 }
 
 /** Orders files by signature, a snapshot before the log that follows it; files without one come last, by name. */
@@ -34,14 +39,33 @@ export function compareLogFiles(a: LogFile, b: LogFile): number {
   return rank(a) - rank(b) || (a.path < b.path ? -1 : 1)
 }
 
-/** The log files directly in a folder, oldest first. Unfinished ones (`.inprogress`) are left out. */
+/** The log files among the names of a folder, oldest first. Unfinished ones (`.inprogress`) are left out. */
+export function logFilesAmong(names: readonly string[], directory: string, open = fileSource): LogFile[] {
+  const present = new Set(names)
+  return names
+    .filter((name) => !(name.endsWith('.gz') && present.has(name.slice(0, -'.gz'.length))))
+    .map((name) => join(directory, name))
+    .flatMap((path) => asLogFile(path, () => open(path)) ?? [])
+    .sort(compareLogFiles)
+}
+
 export function listLogFiles(directory: string): LogFile[] {
   const entries = readdirSync(directory, {withFileTypes: true}).filter((entry) => !entry.isDirectory())
-  const names = new Set(entries.map((entry) => entry.name))
-  return [...names]
-    .filter((name) => !(name.endsWith('.gz') && names.has(name.slice(0, -'.gz'.length))))
-    .flatMap((name) => asLogFile(join(directory, name)) ?? [])
-    .sort(compareLogFiles)
+  const names = entries.map((entry) => entry.name)
+  return logFilesAmong(names, directory)
+}
+
+/** The last part of a file's path, on disk or inside an archive. */
+export const nameOf = ({path}: Pick<LogFile, 'path'>) => /[^/:]*$/.exec(path)![0]
+export const isXlog = (file: LogFile) => file.extension === 'xlog'
+export const isVinylData = (file: LogFile) => file.extension === 'run' || file.extension === 'index'
+export const isSnapshot = (file: LogFile) => file.extension === 'snap'
+
+/** Where an xlog starts, or a snapshot stands. Format 0.11 says so only in the file's name; undefined if that does not. */
+export function positionOf(file: Pick<LogFile, 'signature'>, header: FileHeader): Vclock | undefined {
+  if (header.format !== '0.11') return header.vclock.clone()
+  if (Number.isNaN(file.signature)) return undefined
+  return new Vclock([[0, Math.max(0, header.kind === 'SNAP' ? file.signature : file.signature - 1)]])
 }
 
 /** The caller closes the reader. */
@@ -53,6 +77,16 @@ export function readFileHeader(file: Pick<LogFile, 'path' | 'open'>): FileHeader
   const reader = openLogFile(file)
   reader.close()
   return reader.header
+}
+
+/** When a snapshot was taken, or an xlog's first row written; 0 if the file does not say. */
+export function firstRowTime(file: LogFile): number {
+  const reader = openLogFile(file)
+  try {
+    return reader.next()?.timestamp ?? 0
+  } finally {
+    reader.close()
+  }
 }
 
 /** The header of a file that is only being consulted: undefined if it cannot be read, for whatever reason. */

@@ -1,28 +1,28 @@
-import {closeSync, openSync, rmSync, writeFileSync} from 'node:fs'
-import {publish} from '../system/durable-file.js'
+import {explainSystemError} from '../errors/system-error.js'
 import {BlockWriter, FULL_BLOCK_BYTES} from './block-writer.js'
-import {encodeFileHeader, type FileHeader} from './file-header.js'
+import {Draft} from './draft.js'
+import type {FileHeader} from './file-header.js'
 import {endMarker} from './framing.js'
 import type {Row} from './row.js'
 
-/** Stored data is not for other users to read. */
-export const DATA_FILE_MODE = 0o640
-
-/** Writes a whole log file, which gets its name only once it is complete and durable. */
+/** Writes rows into a log file. It gets its name when it is finished, or earlier by `publish`. */
 export class LogFileWriter {
   private readonly blocks: BlockWriter
-  private readonly temporaryPath: string
-  private fd: number | undefined
+  private readonly draft: Draft
+  private isPublished = false
+  private syncedBytes = 0
+  private hasFailed = false
 
   constructor(
     private readonly path: string,
-    private readonly header: FileHeader,
-    mode = 0o644,
+    readonly header: FileHeader,
   ) {
     this.blocks = new BlockWriter({compress: header.format === '0.13'})
-    this.temporaryPath = `${path}.inprogress`
-    this.fd = openSync(this.temporaryPath, 'w', mode)
-    this.write(encodeFileHeader(header))
+    this.draft = this.naming(() => new Draft(path, header))
+  }
+
+  get sizeBytes(): number {
+    return this.draft.sizeBytes
   }
 
   /** Appends a row byte for byte. A block ends only where a transaction does. */
@@ -30,29 +30,49 @@ export class LogFileWriter {
     if (row.legacy) return this.write(row.legacy.stored)
     this.blocks.add(row)
     if (this.header.format === '0.12') this.blocks.endBlock()
-    if (row.isCommit && this.blocks.pendingBytes >= FULL_BLOCK_BYTES) this.write(this.blocks.take())
+    if (row.isCommit && this.blocks.pendingBytes >= FULL_BLOCK_BYTES) this.flush()
   }
 
-  finish(): void {
+  /** Call it between transactions. */
+  flush(): void {
     this.write(this.blocks.take())
-    this.write(endMarker(this.header.format))
-    this.close()
-    publish(this.temporaryPath, this.path)
   }
 
-  /** Removes the file, unless it was finished. */
+  /** Lets an xlog grow under its final name, as a server's does. Wherever it is cut, it is a valid log. */
+  publish(): void {
+    this.naming(() => this.draft.publish())
+    this.isPublished = true
+  }
+
+  sync(): void {
+    if (this.syncedBytes < this.sizeBytes) this.naming(() => this.draft.file.syncNow())
+    this.syncedBytes = this.sizeBytes
+  }
+
+  /** On return the file is whole, named and durable. */
+  finish(): void {
+    // After a write that failed half-way, more bytes would turn a torn tail into damage.
+    if (!this.hasFailed) this.write(Buffer.concat([this.blocks.take(), endMarker(this.header.format)]))
+    if (this.isPublished) this.sync()
+    else this.publish()
+    this.discard()
+  }
+
+  /** Closes the file, and removes it unless it has its name. */
   discard(): void {
-    this.close()
-    rmSync(this.temporaryPath, {force: true})
+    this.draft.discard()
   }
 
   private write(bytes: Buffer): void {
-    if (this.fd === undefined) throw new Error(`${this.path} is already closed`)
-    writeFileSync(this.fd, bytes)
+    this.naming(() => this.draft.append(bytes))
   }
 
-  private close(): void {
-    if (this.fd !== undefined) closeSync(this.fd)
-    this.fd = undefined
+  private naming<T>(action: () => T): T {
+    try {
+      return action()
+    } catch (error) {
+      this.hasFailed = true
+      throw explainSystemError(error, `write ${this.path}`) ?? error
+    }
   }
 }

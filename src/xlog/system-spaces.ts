@@ -27,5 +27,10 @@ export const SystemSpace = {
   sessionSettings: 380,
 } as const
 
-/** Spaces with a lower id hold the schema. */
+/** Where a server starts to number an application's spaces. */
 export const FIRST_USER_SPACE_ID = 512
+
+/** An application may choose an id below the system's, as those that came from Tarantool 1.5 have. */
+export function isSystemSpace(spaceId: number): boolean {
+  return spaceId > 256 && spaceId < FIRST_USER_SPACE_ID - 1
+}

@@ -5,7 +5,7 @@ import {writeArchive} from '../../src/backup/archive-writer.js'
 import {salvageLogs} from '../../src/inspect/salvage.js'
 import {exitCodeOf, verifyLogs} from '../../src/inspect/verify.js'
 import {runDocsCommands} from '../support/docs-page.js'
-import {cat, flipByte, inserts, INSTANCE, packMap, rows, writeLog} from '../support/log-files.js'
+import {cat, flipByte, gzipInPlace, inserts, INSTANCE, packMap, rows, writeLog} from '../support/log-files.js'
 import {ctl} from '../support/process.js'
 import {tempDir} from '../support/temp.js'
 
@@ -68,6 +68,53 @@ describe('verify', () => {
       'a row with no tuple',
       ({dir}) => writeLog(dir, [{type: 2, body: packMap([[0x10, 512]])}], {vclock: {1: 12}}),
       [4, 'ok ok ok ok damaged', 'false'],
+    ],
+    ['a gzipped log', ({logs}) => gzipInPlace(logs[2].path), [4, 'ok ok ok misnamed', 'false']],
+    [
+      'a gzipped log that is not needed',
+      ({dir, logs}) => (gzipInPlace(logs[0].path), snapshotAt(dir, 8)),
+      [0, 'ok ok ok ok ok', 'true'],
+    ],
+    [
+      'every file gzipped',
+      ({logs, snapshot}) => [snapshot, ...logs].forEach(({path}) => gzipInPlace(path)),
+      [0, 'ok ok ok ok', 'true'],
+    ],
+    [
+      'a log under a name with no number',
+      ({dir, logs}) => renameSync(logs[2].path, join(dir, 'last.xlog')),
+      [4, 'ok ok ok misnamed', 'false'],
+    ],
+    [
+      'a block missing from the snapshot',
+      ({snapshot: {path, bytes, offsets}}) =>
+        writeFileSync(path, Buffer.concat([bytes.subarray(0, offsets[2]), bytes.subarray(offsets[3])])),
+      [4, 'gap ok ok ok', 'false'],
+    ],
+    [
+      'an unfinished last transaction',
+      ({dir}) => writeLog(dir, [{...inserts(1)[0], isCommit: false}], {vclock: {1: 12}}),
+      [4, 'ok ok ok ok damaged', 'false'],
+    ],
+    [
+      'other rows under the same LSNs',
+      ({dir}) => writeLog(dir, inserts(4, 70), {vclock: {1: 10}}),
+      [4, 'ok ok ok ok foreign', 'false'],
+    ],
+    [
+      'a log that followed another',
+      ({dir}) => writeLog(dir, [], {vclock: {1: 12}, prev: {1: 9}}),
+      [4, 'ok ok ok ok foreign', 'false'],
+    ],
+    [
+      'a snapshot in the middle of a log',
+      ({dir}) => (writeLog(dir, inserts(4), {vclock: {1: 12}, version: '2.6.0'}), snapshotAt(dir, 14)),
+      [4, 'ok ok ok ok foreign ok', 'false'],
+    ],
+    [
+      'a clock that was set back',
+      ({dir}) => writeLog(dir, [{...inserts(1)[0], timestamp: 5}], {vclock: {1: 12}}),
+      [0, 'ok ok ok ok warning', 'true'],
     ],
     [
       'an unknown format',

@@ -1,11 +1,13 @@
 import {expect, test} from 'vitest'
+import {warn} from '../../src/cli/output.js'
+import {openSources} from '../../src/history/source.js'
+import {FIRST_SNAPSHOT_POSITION} from '../../src/history/transaction-reader.js'
+import {decodeValue} from '../../src/msgpack/values.js'
 import {playCommand} from '../../src/replay/resume-command.js'
-import {openSource} from '../../src/replay/source/files.js'
 import {planSource} from '../../src/replay/source/plan.js'
-import {FIRST_SNAPSHOT_POSITION, parsePosition} from '../../src/replay/source/position.js'
+import {parsePosition} from '../../src/replay/source/position.js'
 import {Selection} from '../../src/replay/source/selection.js'
 import {surveySource} from '../../src/replay/source/survey.js'
-import {decodeValue} from '../../src/msgpack/values.js'
 import {RowType} from '../../src/xlog/row-types.js'
 import {EPOCH, flipByte, inserts, packMap, rows, writeLog} from '../support/log-files.js'
 import {tempDir} from '../support/temp.js'
@@ -15,7 +17,7 @@ const silent = {progress: {update() {}, warn() {}}}
 /** The first field of each row that a play would take. */
 async function chosenKeys(paths, filter = {}, resumeAt?: string) {
   const resume = resumeAt && parsePosition(resumeAt)
-  const plan = planSource(await Promise.all([paths].flat().map(openSource)), filter, resume)
+  const plan = planSource(await openSources([paths].flat()), filter, resume)
   const survey = await surveySource(plan, {filter, start: resume?.position ?? FIRST_SNAPSHOT_POSITION}, silent)
   const selection = new Selection(plan, survey.options)
   const keys = []
@@ -94,9 +96,13 @@ test('a primary index that is dropped and made again empties its space, and one 
 })
 
 test('a row that lacks its tuple, or whose type cannot be applied, is refused', async () => {
-  for (const type of [RowType.insert, RowType.deleteRange, 77]) {
+  for (const [type, reason] of [
+    [RowType.insert, 'has no tuple'],
+    [RowType.deleteRange, 'not a change that play can apply'],
+    [77, 'not a change that play can apply'],
+  ]) {
     const {path} = writeLog(tempDir(), [{type, body: packMap([[0x10, 512]])}])
-    await expect(chosenKeys(path)).rejects.toThrow('is not a change that play can apply')
+    await expect(chosenKeys(path)).rejects.toThrow(reason)
   }
 })
 

@@ -1,5 +1,6 @@
-import {readFileSync, writeFileSync} from 'node:fs'
+import {readFileSync, rmSync, writeFileSync} from 'node:fs'
 import {join} from 'node:path'
+import {gzipSync} from 'node:zlib'
 import {vi} from 'vitest'
 import {parseFilterFlags} from '../../src/cli/filter-flags.js'
 import {parseFormatFlags} from '../../src/cli/format-flags.js'
@@ -65,10 +66,20 @@ export const inserts = (count: number, first = 1) =>
  * The bytes of a file with a block for each item: a row, or a list of rows that are one transaction. LSNs go on from
  * `vclock`. Also gives where each block starts.
  */
-export function encodeLog(items, {kind = 'XLOG', vclock = {}, prev, closed = true, instanceUuid = INSTANCE} = {}) {
+export function encodeLog(
+  items,
+  {kind = 'XLOG', vclock = {}, prev, closed = true, instanceUuid = INSTANCE, version} = {},
+) {
   const toVclock = (lsns) => new Vclock(Object.entries(lsns).map(([id, lsn]) => [Number(id), lsn]))
   const position = toVclock(vclock)
-  const header = {kind, format: '0.13', instanceUuid, vclock: position.clone(), prevVclock: prev && toVclock(prev)}
+  const header = {
+    kind,
+    format: '0.13',
+    version,
+    instanceUuid,
+    vclock: position.clone(),
+    prevVclock: prev && toVclock(prev),
+  }
   const parts = [encodeFileHeader(header)]
   const offsets = []
   const blocks = new BlockWriter({compress: true})
@@ -96,6 +107,11 @@ export function writeLog(dir: string, items, options = {}) {
   const path = join(dir, logFileName(header.vclock.signature, header.kind.toLowerCase()))
   writeFileSync(path, bytes)
   return {path, offsets, bytes}
+}
+
+export function gzipInPlace(path: string): void {
+  writeFileSync(`${path}.gz`, gzipSync(readFileSync(path)))
+  rmSync(path)
 }
 
 export function flipByte(path: string, offset: number): void {

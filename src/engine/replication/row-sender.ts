@@ -1,3 +1,4 @@
+import type {XlogFollower} from '../../history/xlog-follower.js'
 import {Key} from '../../iproto/constants.js'
 import {beginFrame, endFrame} from '../../iproto/frames.js'
 import {LOCAL_GROUP, RowType} from '../../xlog/row-types.js'
@@ -6,7 +7,6 @@ import type {Vclock} from '../../xlog/vclock.js'
 import type {PeerChannel} from '../net/peer-channel.js'
 import type {ReadView, TupleStore} from '../storage/index.js'
 import type {DataStore} from '../wal/data-store.js'
-import type {LogFollower} from '../wal/log-follower.js'
 import {BARE_HEADER} from './messages.js'
 
 const SLICE_BYTES = 64 * 1024
@@ -30,7 +30,7 @@ export async function sendTuples(channel: PeerChannel, sync: number, view: ReadV
 /** Sends a replica the committed rows that it lacks, reading them back from the logs. */
 export class RowSender {
   sentCount = 0
-  private readonly follower: LogFollower
+  private readonly follower: XlogFollower
   private readonly header: RowHeader
 
   /**

@@ -1,5 +1,5 @@
 import type {Schema} from './schema/schema.js'
-import {isSystemSpaceId, SystemSpace} from './schema/system-spaces.js'
+import {isSystemSpace, SystemSpace} from './schema/system-spaces.js'
 import type {Space} from './space.js'
 import {encodeRow} from './tuple/encode-row.js'
 import type {TupleRef, TupleStore} from './tuple/tuple-store.js'
@@ -12,7 +12,7 @@ export interface SpaceView {
 }
 
 function snapshotOrder({def: a}: Space, {def: b}: Space): number {
-  return Number(isSystemSpaceId(b.id)) - Number(isSystemSpaceId(a.id)) || a.id - b.id
+  return Number(isSystemSpace(b.id)) - Number(isSystemSpace(a.id)) || a.id - b.id
 }
 
 /** The data as it was at one moment: a list of tuple addresses, which the store does not reuse until `close`. */

@@ -1,23 +1,12 @@
 import {messageOf} from '../../errors/ctl-error.js'
 import {errorCode} from '../../errors/system-error.js'
+import {withSignatures} from '../../history/names-and-headers.js'
 import type {ByteSource} from '../../xlog/byte-source.js'
-import {logFileName, type LogFile} from '../../xlog/directory.js'
-import {encodeFileHeader, ENGINE_SIGNATURE, type FileHeader} from '../../xlog/file-header.js'
+import {logFileName, logFilesAmong, type LogFile} from '../../xlog/directory.js'
+import type {Disk} from '../../xlog/disk.js'
+import {Draft, UNFINISHED_SUFFIX} from '../../xlog/draft.js'
+import {ENGINE_SIGNATURE, type FileHeader} from '../../xlog/file-header.js'
 import {log} from '../log/logger.js'
-import type {Disk, DiskFile} from './disk.js'
-
-const UNFINISHED = '.inprogress'
-
-/** A file that has its header, and not yet its name. */
-export interface Draft {
-  readonly file: DiskFile
-  readonly path: string
-  readonly headerBytes: number
-  /** Names the file. If `durably`, the name survives a power cut: sync the contents first. */
-  publish(durably: boolean): void
-  /** Closes and removes the file. */
-  discard(): void
-}
 
 function limited(source: ByteSource, sizeBytes: () => number): ByteSource {
   return {
@@ -29,7 +18,7 @@ function limited(source: ByteSource, sizeBytes: () => number): ByteSource {
   }
 }
 
-/** The snapshots or the logs of an instance. Files with other names, such as gzipped copies, are not its concern. */
+/** The snapshots or the xlogs of an instance. */
 export class DataFolder {
   constructor(
     private readonly disk: Disk,
@@ -42,38 +31,27 @@ export class DataFolder {
     return `${this.directory}/${logFileName(signature, this.extension)}`
   }
 
+  /** Also those that a server has no use for under their names, such as gzipped copies. Oldest first. */
+  allFiles(): LogFile[] {
+    const {disk, directory} = this
+    const files = logFilesAmong(disk.list(directory), directory, (path) => disk.read(path))
+    return withSignatures(files).filter(({extension}) => extension === this.extension)
+  }
+
   /** Oldest first. `readableBytes` hides the end of a file from its readers, and is asked before each read. */
   files(readableBytes?: (signature: number) => number): LogFile[] {
     return this.signatures('').map((signature) => {
       const path = this.pathOf(signature)
       const open = () => this.disk.read(path)
       const openLimited = readableBytes && (() => limited(open(), () => readableBytes(signature)))
-      return {path, signature, extension: this.extension, open: openLimited ?? open}
+      return {path, folder: this.directory, signature, extension: this.extension, open: openLimited ?? open}
     })
   }
 
   draft(header: Pick<FileHeader, 'instanceUuid' | 'vclock' | 'prevVclock'>): Draft {
-    const {disk} = this
     const kind = this.extension === 'snap' ? 'SNAP' : 'XLOG'
-    const text = encodeFileHeader({...header, kind, format: '0.13', version: ENGINE_SIGNATURE})
-    const finalPath = this.pathOf(header.vclock.signature)
-    const path = finalPath + UNFINISHED
-    const file = disk.create(path)
-    const discard = () => {
-      file.close()
-      disk.removeNow(path)
-    }
-    const publish = (durably: boolean) => {
-      disk.rename(path, finalPath)
-      if (durably) disk.syncDirectory(this.directory)
-    }
-    try {
-      file.write(text, 0)
-    } catch (error) {
-      discard()
-      throw error
-    }
-    return {file, path, headerBytes: text.length, publish, discard}
+    const path = this.pathOf(header.vclock.signature)
+    return new Draft(path, {...header, kind, format: '0.13', version: ENGINE_SIGNATURE}, this.disk)
   }
 
   /** Renews a file's time. False if it cannot, as when the file is gone. */
@@ -109,7 +87,8 @@ export class DataFolder {
 
   /** Removes the drafts that a crash left. */
   async removeDrafts(): Promise<void> {
-    for (const signature of this.signatures(UNFINISHED)) await this.remove(this.pathOf(signature) + UNFINISHED)
+    for (const signature of this.signatures(UNFINISHED_SUFFIX))
+      await this.remove(this.pathOf(signature) + UNFINISHED_SUFFIX)
   }
 
   private signatures(suffix: string): number[] {

@@ -1,14 +1,16 @@
 import {randomUUID} from 'node:crypto'
 import {setImmediate} from 'node:timers/promises'
-import {CtlError} from '../../errors/ctl-error.js'
+import {hasServersName, planStart} from '../../history/names-and-headers.js'
+import type {History} from '../../history/plan.js'
+import {XlogFollower} from '../../history/xlog-follower.js'
 import {readFileHeader, type LogFile} from '../../xlog/directory.js'
+import type {Disk} from '../../xlog/disk.js'
+import type {Draft} from '../../xlog/draft.js'
 import {Vclock} from '../../xlog/vclock.js'
 import {log} from '../log/logger.js'
 import {boxError, type Database, type ReadView} from '../storage/index.js'
-import {DataFolder, type Draft} from './data-folder.js'
-import type {Disk} from './disk.js'
-import {LogFollower} from './log-follower.js'
-import {Recovery} from './recovery.js'
+import {DataFolder} from './data-folder.js'
+import {Loader} from './recovery.js'
 import {Retention, type Checkpoint} from './retention.js'
 import {writeSnapshot} from './snapshot-writer.js'
 import {standBy} from './standby.js'
@@ -30,7 +32,7 @@ export interface StoreOptions {
 }
 
 /** Where data comes from, besides this instance's own files. */
-export interface Sources {
+export interface Origins {
   /** May fill the database of a new instance, and return the position of that data. */
   seed?: () => Promise<Vclock | undefined>
   /** Given while another process writes the files: they are followed until this returns true. */
@@ -79,15 +81,16 @@ export class DataStore {
   }
 
   /** Recovers the database, or makes a new one. If it throws for an existing one, no file has changed. */
-  async open({seed, takeOver}: Sources = {}): Promise<WriteAheadLog> {
+  async open({seed, takeOver}: Origins = {}): Promise<WriteAheadLog> {
     const {db, instanceUuid, options} = this
-    const snapshot = this.snapshots.files().at(-1)
+    const files = [...this.snapshots.allFiles(), ...this.logs.allFiles()]
+    const history = planStart(files, {memtxDir: this.snapshots.directory, walDir: this.logs.directory})
     db.schema.instanceUuid = instanceUuid
     db.schema.onChange(({kind}) => {
       if (kind === 'replica') this.instanceId = this.replicaIdOf(instanceUuid) ?? this.instanceId
     })
     log.info(`instance uuid ${instanceUuid}`)
-    const hasSkipped = snapshot ? await this.recover(snapshot) : await this.create(seed)
+    const hasSkipped = history ? await this.recover(history, files) : await this.create(seed)
     if (takeOver) {
       await standBy(db, this.logs, this.vclock, takeOver)
       this.retention.scan()
@@ -117,8 +120,8 @@ export class DataStore {
   }
 
   /** Reads committed rows for a replica that has those up to `held`. It throws if some are gone. */
-  followLogs(held: Vclock): LogFollower {
-    return new LogFollower({
+  followLogs(held: Vclock): XlogFollower {
+    return new XlogFollower({
       files: () => this.logs.files((signature) => this.wal?.committedBytesOf(signature) ?? Infinity),
       start: this.retention.startFor(held),
       canSpare: (position) => held.covers(position.withoutLocal()),
@@ -162,16 +165,17 @@ export class DataStore {
   }
 
   /** Returns whether `force_recovery` left anything out. */
-  private async recover(snapshot: LogFile): Promise<boolean> {
-    const recovery = new Recovery(this.db, this.options.forceRecovery)
+  private async recover(history: History & {snapshot: LogFile}, files: LogFile[]): Promise<boolean> {
+    const loader = new Loader(this.db, this.options.forceRecovery)
     log.info('recovery start')
-    const vclock = await recovery.loadSnapshot(snapshot)
-    if (recovery.hasSkipped) this.damagedSnapshot = snapshot.signature
-    this.vclock.merge(vclock)
+    loader.checkNames(history, files.filter(hasServersName))
+    await loader.loadSnapshot(history.snapshot)
+    if (loader.hasSkipped) this.damagedSnapshot = history.snapshot.signature
+    this.vclock.merge(history.start!)
     this.checkIdentity()
-    this.vclock.merge(await recovery.replayLogs(this.logs.files(), this.instanceUuid, vclock))
+    this.vclock.merge(await loader.replayXlogs(history))
     log.info(`instance vclock ${this.vclock.toString()}`)
-    return recovery.hasSkipped
+    return loader.hasSkipped
   }
 
   private checkIdentity(): void {
@@ -185,12 +189,7 @@ export class DataStore {
     }
   }
 
-  private async create(seed: Sources['seed']): Promise<false> {
-    if (this.logs.files().length > 0) {
-      throw new CtlError(`${this.logs.directory} holds logs, but ${this.snapshots.directory} has no snapshot`, [
-        'check memtx_dir, or restore the snapshot; to start empty, move the logs away',
-      ])
-    }
+  private async create(seed: Origins['seed']): Promise<false> {
     const copiedAt = await seed?.()
     this.origin = copiedAt ? 'peer' : 'bootstrap'
     if (copiedAt) this.vclock.merge(copiedAt)
@@ -218,7 +217,7 @@ export class DataStore {
     try {
       await writeSnapshot(draft, view, this.db.tuples, this.snapshotLimit)
       if (replacesDamaged) this.snapshots.setAside(signature)
-      draft.publish(true)
+      draft.publish()
     } catch (error) {
       draft.discard()
       throw error

@@ -1,9 +1,9 @@
 import {CtlError} from '../../errors/ctl-error.js'
 import {openLogFile, readFileHeader, type LogFile} from '../../xlog/directory.js'
+import type {DiskFile} from '../../xlog/disk.js'
 import {endMarker} from '../../xlog/framing.js'
 import type {Vclock} from '../../xlog/vclock.js'
 import type {DataFolder} from './data-folder.js'
-import type {DiskFile} from './disk.js'
 
 /** Undefined if the file is too damaged to tell. */
 function unlessDamaged<T>(read: () => T): T | undefined {
@@ -51,13 +51,12 @@ export class OpenLog {
     const prevVclock = previous && unlessDamaged(() => readFileHeader(previous).vclock)
     const draft = folder.draft({instanceUuid, vclock, prevVclock})
     try {
-      if (durably) draft.file.syncNow()
       draft.publish(durably)
     } catch (error) {
       draft.discard()
       throw error
     }
-    return new OpenLog(draft.file, signature, draft.headerBytes)
+    return new OpenLog(draft.file, signature, draft.sizeBytes)
   }
 
   append(blocks: Buffer): void {

@@ -1,9 +1,12 @@
 import {setImmediate} from 'node:timers/promises'
 import {CtlError, ExitCode} from '../../errors/ctl-error.js'
-import {ChainReader, logsAfter} from '../../xlog/chain.js'
-import {openLogFile, type LogFile} from '../../xlog/directory.js'
+import {FileScan} from '../../history/file-scan.js'
+import {identityProblems} from '../../history/names-and-headers.js'
+import type {History} from '../../history/plan.js'
+import {stopAtProblem, type FileProblem} from '../../history/problem.js'
+import {RowReader} from '../../history/row-reader.js'
+import type {LogFile} from '../../xlog/directory.js'
 import {DamagedLogError} from '../../xlog/errors.js'
-import type {LogReader} from '../../xlog/reader.js'
 import type {Row} from '../../xlog/row.js'
 import type {Vclock} from '../../xlog/vclock.js'
 import {log} from '../log/logger.js'
@@ -20,10 +23,11 @@ const ADVICE = [
   'to start without the rows that cannot be read, set force_recovery = true',
 ]
 
-/** The rows of one snapshot, or of a run of logs. */
+/** The rows of one snapshot, or of a run of xlogs. */
 interface RowSource {
   next(): Row | undefined
-  reader(): LogReader
+  /** The file that the latest row is from. */
+  scan(): FileScan
   apply(row: Row): void
 }
 
@@ -50,7 +54,7 @@ function buildIndexes(source: string, build: () => void): void {
 }
 
 /** Loads a snapshot and the logs after it into an empty database. It changes no file. */
-export class Recovery {
+export class Loader {
   /** Under `force_recovery`, whether anything was left out. */
   hasSkipped = false
   private busySinceMs = performance.now()
@@ -60,66 +64,49 @@ export class Recovery {
     private readonly isForced: boolean,
   ) {}
 
-  async loadSnapshot(file: LogFile): Promise<Vclock> {
+  /** Files that are not one instance's are refused even by force. */
+  checkNames({xlogs}: History, files: LogFile[]): void {
+    identityProblems(files).forEach(stopAtProblem)
+    // Tarantool too reads the header of every file.
+    for (const file of files) if (!xlogs.includes(file)) new FileScan(file, this.onProblem).close()
+  }
+
+  async loadSnapshot(file: LogFile): Promise<void> {
     const {recovery} = this.db
-    const reader = openLogFile(file)
+    const scan = new FileScan(file, this.onProblem)
     try {
-      const {instanceUuid, vclock, kind, format} = reader.header
-      if (format === '0.11') {
+      if (scan.header?.format === '0.11') {
         throw new CtlError(`${file.path} is from Tarantool 1.5 or older`, [
           'load it into a new instance with `ctl play`',
         ])
       }
-      if (kind !== 'SNAP' || instanceUuid === undefined || vclock.signature !== file.signature) {
-        throw new DamagedLogError("the header is not that of a snapshot with the file's name", file.path, 0)
-      }
+      if (!scan.header?.instanceUuid) throw new DamagedLogError('its header names no instance', file.path, 0)
       log.info(`recovering from \`${file.path}'`)
-      await this.load({
-        next: () => reader.next(),
-        reader: () => reader,
-        apply(row) {
-          checkRowType(row.type)
-          recovery.loadSnapshotRow(row)
-        },
-      })
+      await this.load({next: () => scan.next(), scan: () => scan, apply: (row) => recovery.loadSnapshotRow(row)})
       buildIndexes(file.path, () => recovery.finishSnapshot())
-      return vclock
     } finally {
-      reader.close()
+      scan.close()
     }
   }
 
   /** Completes the database, and returns the position after the last row. */
-  async replayLogs(logs: readonly LogFile[], instanceUuid: string, after: Vclock): Promise<Vclock> {
+  async replayXlogs(history: History): Promise<Vclock> {
     const {recovery} = this.db
-    const announced = logsAfter(logs, after.signature).map((file) => ({
-      ...file,
-      open() {
-        log.info(`recover from \`${file.path}'`)
-        return file.open()
-      },
-    }))
-    const chain = new ChainReader(announced, {
-      after,
-      instanceUuid,
-      // Tarantool itself leaves jumps inside a log, as when a replica skips a conflicting row.
-      onGap: (gap) => (gap.place === 'inside' ? log.warn(gap.message) : this.skipOrStop(gap)),
-      onTornTail: ({path}, offset) => log.warn(`${path} ends in a write that a crash cut short, at byte ${offset}`),
-    })
+    for (const {path} of history.xlogs) log.info(`recover from \`${path}'`)
+    const reader = new RowReader(history, this.onProblem)
     try {
-      await this.load({
-        next: () => chain.next(),
-        reader: () => chain.current!,
-        apply(row) {
-          checkRowType(row.type)
-          recovery.applyRow(row)
-        },
-      })
+      await this.load({next: () => reader.next(), scan: () => reader.current!, apply: (row) => recovery.applyRow(row)})
     } finally {
-      chain.close()
+      reader.close()
     }
     buildIndexes('the recovered data', () => recovery.finish())
-    return chain.vclock
+    return reader.vclock
+  }
+
+  private readonly onProblem = (problem: FileProblem): void => {
+    if (problem.kind === 'unreadable') throw problem
+    if (problem.isHarmless) log.warn(problem.message)
+    else this.skipOrStop(problem)
   }
 
   private async load(source: RowSource): Promise<void> {
@@ -134,23 +121,22 @@ export class Recovery {
   /** Returns false at the end of the rows. */
   private step(source: RowSource): boolean {
     for (let left = ROWS_PER_STEP; left > 0; left--) {
-      let row
+      const row = source.next()
+      if (!row) return false
       try {
-        row = source.next()
-        if (!row) return false
+        checkRowType(row.type)
         source.apply(row)
       } catch (error) {
-        if (row && error instanceof BoxError) this.rejectRow(row, source.reader(), error)
-        else if (error instanceof DamagedLogError) this.skipOrStop(error)
-        else throw error
+        if (!(error instanceof BoxError)) throw error
+        this.rejectRow(row, source.scan(), error)
       }
     }
     return true
   }
 
-  private rejectRow(row: Row, {name, blockOffset}: LogReader, error: BoxError): void {
-    const message = `cannot apply the row with LSN ${row.lsn}, at byte ${blockOffset} of ${name}: ${error.message}`
-    refuseUnfitData(error, name, message)
+  private rejectRow(row: Row, {file, offset}: FileScan, error: BoxError): void {
+    const message = `cannot apply the row with LSN ${row.lsn}, at byte ${offset} of ${file.path}: ${error.message}`
+    refuseUnfitData(error, file.path, message)
     this.skipOrStop(new CtlError(message, ADVICE))
   }
 

@@ -1,12 +1,12 @@
 import {setTimeout} from 'node:timers/promises'
 import {Key} from '../../iproto/constants.js'
 import {BlockWriter} from '../../xlog/block-writer.js'
+import type {Draft} from '../../xlog/draft.js'
 import {endMarker} from '../../xlog/framing.js'
 import {LOCAL_GROUP, RowType} from '../../xlog/row-types.js'
 import {writeRowHeader} from '../../xlog/row.js'
 import {log} from '../log/logger.js'
 import type {ReadView, TupleStore} from '../storage/index.js'
-import type {Draft} from './data-folder.js'
 import {Pacer} from './pacer.js'
 
 /** Requests wait while one block is made, so blocks are a quarter of the size of Tarantool's. */
@@ -47,17 +47,15 @@ export async function writeSnapshot(
   limit: {readonly bytesPerSecond: number},
 ): Promise<void> {
   const pacer = new Pacer()
-  let sizeBytes = draft.headerBytes
   let syncedBytes = 0
   let dueMs = performance.now()
   let resumedMs = dueMs
   for (const block of encodeBlocks(view, store)) {
-    draft.file.write(block, sizeBytes)
-    sizeBytes += block.length
+    draft.append(block)
     await pacer.giveWay(performance.now() - resumedMs)
-    if (sizeBytes - syncedBytes >= SYNC_EVERY_BYTES) {
+    if (draft.sizeBytes - syncedBytes >= SYNC_EVERY_BYTES) {
       await draft.file.sync()
-      syncedBytes = sizeBytes
+      syncedBytes = draft.sizeBytes
     }
     dueMs += (block.length / limit.bytesPerSecond) * 1000
     const aheadMs = dueMs - performance.now()

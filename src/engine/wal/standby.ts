@@ -1,10 +1,10 @@
 import {setImmediate, setTimeout} from 'node:timers/promises'
-import {logsAfter} from '../../xlog/chain.js'
+import {xlogsPast} from '../../history/plan.js'
+import {XlogFollower} from '../../history/xlog-follower.js'
 import {readFileHeader} from '../../xlog/directory.js'
 import type {Vclock} from '../../xlog/vclock.js'
 import type {Database} from '../storage/index.js'
 import type {DataFolder} from './data-folder.js'
-import {LogFollower} from './log-follower.js'
 import {checkRowType} from './row-kinds.js'
 
 const POLL_MS = 50
@@ -12,8 +12,8 @@ const ROWS_PER_TURN = 5000
 
 /** Applies the rows that another process logs after `vclock`, which moves along, until `takeOver` succeeds. */
 export async function standBy(db: Database, logs: DataFolder, vclock: Vclock, takeOver: () => boolean): Promise<void> {
-  const [newest] = logsAfter(logs.files(), vclock.signature)
-  const follower = new LogFollower({
+  const [newest] = xlogsPast(logs.files(), vclock)
+  const follower = new XlogFollower({
     files: () => logs.files(),
     start: newest && newest.signature < vclock.signature ? readFileHeader(newest).vclock : vclock,
     canSpare: (position) => vclock.covers(position),

@@ -1,22 +1,30 @@
-import {vinylSpacesIn} from '../../backup/vinyl-files.js'
 import {CtlError, ExitCode, UsageError} from '../../errors/ctl-error.js'
-import {logsAfter, planRecovery, positionOf} from '../../xlog/chain.js'
-import {readFileHeader, tryFileHeader, type LogFile} from '../../xlog/directory.js'
-import {LogGapError, MixedInstancesError} from '../../xlog/errors.js'
+import type {FilterOptions} from '../../history/filter/row-filter.js'
+import {identityProblems} from '../../history/names-and-headers.js'
+import {planHistory, type History} from '../../history/plan.js'
+import {boundedLsns, snapshotIsWithin} from '../../history/point/bounds.js'
+import {describePoint} from '../../history/point/describe.js'
+import {gap, stopAtProblem} from '../../history/problem.js'
+import {checkSeenByServer, mergeSources, neighboursOf, type Source} from '../../history/source.js'
+import {vinylSpacesIn} from '../../history/vinyl.js'
+import {
+  firstRowTime,
+  isSnapshot,
+  isXlog,
+  positionOf,
+  readFileHeader,
+  tryFileHeader,
+  type LogFile,
+} from '../../xlog/directory.js'
 import type {FileHeader} from '../../xlog/file-header.js'
-import type {FilterOptions} from '../../xlog/filter.js'
-import {boundedLsns, firstRowTime, snapshotIsWithin} from '../bounds.js'
-import {describeMoment} from '../moment.js'
-import {logsPast, mergeFiles, type SourceFile, type SourceFiles} from './files.js'
-import type {HistoryFiles} from './history.js'
 import type {ResumePoint} from './position.js'
 
 /** The files that a play reads, in order. */
-export interface SourcePlan extends HistoryFiles {
+export interface SourcePlan extends History {
   /** A snapshot that is named alone is filtered as `cat` filters it, by the numbers of its rows. */
   boundsApplyToSnapshot?: boolean
-  /** All the files that were named, from which the names of spaces can be learnt. */
-  known: SourceFile[]
+  /** The files from which the names of spaces can be learnt. */
+  known: LogFile[]
   warnings: string[]
 }
 
@@ -27,8 +35,8 @@ function whyUnusable(
   lone: boolean,
 ): CtlError | undefined {
   if (!lone && !snapshotIsWithin(snapshot, header, options)) {
-    const moment = describeMoment(positionOf(snapshot, header), firstRowTime(snapshot))
-    return new CtlError(`the files start after that point: the oldest snapshot, ${snapshot.path}, is at ${moment}`, [
+    const point = describePoint(positionOf(snapshot, header), firstRowTime(snapshot))
+    return new CtlError(`the files start after that point: the oldest snapshot, ${snapshot.path}, is at ${point}`, [
       'choose a later point, or add an older backup to the paths',
     ])
   }
@@ -41,7 +49,7 @@ function whyUnusable(
 }
 
 /** From the newest usable snapshot on. With none, the logs do if they go back to the very beginning. */
-function planWhole(files: SourceFile[], options: FilterOptions, lone: boolean, resume?: ResumePoint): SourcePlan {
+function planWhole(files: LogFile[], options: FilterOptions, lone: boolean, resume?: ResumePoint): SourcePlan {
   let objection: CtlError | undefined
   const accept = (header: FileHeader, file: LogFile) => {
     if (resume && resume.snapshot !== (file.signature || 0)) return false
@@ -49,7 +57,8 @@ function planWhole(files: SourceFile[], options: FilterOptions, lone: boolean, r
     objection = reason ?? objection
     return !reason
   }
-  const {snapshot, logs, passedOver} = planRecovery(files, {accept})
+  const {passedOver, ...history} = planHistory(files, {accept})
+  const {snapshot, xlogs} = history
   if (!snapshot && resume) {
     throw (
       passedOver[0] ??
@@ -59,12 +68,9 @@ function planWhole(files: SourceFile[], options: FilterOptions, lone: boolean, r
     )
   }
   const failure = passedOver[0] ?? objection
-  if (!snapshot && failure && logs[0]?.signature !== 0) throw failure
+  if (!snapshot && failure && xlogs[0]?.signature !== 0) throw failure
   return {
-    snapshot: files.find((file) => file === snapshot?.file),
-    logs: snapshot?.vclock ? logsPast(files, snapshot.vclock) : files.filter((file) => logs.includes(file)),
-    after: snapshot?.vclock,
-    instanceUuid: snapshot?.header.instanceUuid,
+    ...history,
     boundsApplyToSnapshot: lone,
     known: files,
     warnings: passedOver.map((damage) => `${damage.message}; older files are used instead`),
@@ -83,10 +89,10 @@ function startsEarlyEnough(log: LogFile, options: FilterOptions): boolean {
 }
 
 /** The logs from a lower bound on. The ones before are not read, so their damage does not matter. */
-function planFromBound(files: SourceFile[], options: FilterOptions): SourcePlan {
-  const logs = files.filter(({extension}) => extension === 'xlog')
+function planFromBound(files: LogFile[], options: FilterOptions): SourcePlan {
+  const logs = files.filter(isXlog)
   const first = logs.findLastIndex((log) => startsEarlyEnough(log, options))
-  const plan = {logs: logs.slice(Math.max(first, 0)), known: files, warnings: []}
+  const plan = {xlogs: logs.slice(Math.max(first, 0)), known: files, warnings: []}
   // With a snapshot among them, the files are meant as a whole history, and one that starts too late lacks rows.
   if (first >= 0 || logs.length === files.length) return plan
   const oldest = logs[0] ?? files.at(-1)!
@@ -98,41 +104,42 @@ function planFromBound(files: SourceFile[], options: FilterOptions): SourcePlan 
   const missing = boundedLsns(positionOf(oldest, header) ?? header.vclock, header, options)
     .map(([replicaId, to]) => ({replicaId, from, to}))
     .filter(({to}) => from <= to)
-  if (missing.length > 0) throw new LogGapError(missing, oldest.path, 'before')
+  if (missing.length > 0) throw gap(missing, oldest.path)
   return plan
 }
 
-function planFromPosition(files: SourceFile[], position: number): SourcePlan {
-  const all = files.filter(({extension}) => extension === 'xlog')
-  const needed = logsAfter(all, position - 1)
+function planFromPosition(files: LogFile[], position: number): SourcePlan {
+  const all = files.filter(isXlog)
+  const needed = all.slice(
+    Math.max(
+      0,
+      all.findLastIndex(({signature}) => signature < position),
+    ),
+  )
   if (needed[0] && needed[0].signature > position) {
     const message = `the logs no longer go back to position ${position}: the oldest is ${needed[0].path}`
     throw new CtlError(message, ['name the same files as before'], ExitCode.damagedLog)
   }
-  return {logs: all.filter((log) => needed.includes(log)), known: files, warnings: []}
+  return {xlogs: needed, known: files, warnings: []}
 }
 
-/** Choosing among the files of two histories would leave one of them out without a word. */
-function checkOneHistory(files: SourceFile[]): void {
-  let expected: string | undefined
-  for (const file of files) {
-    // A file that cannot be read is reported if it turns out to be needed.
-    const {instanceUuid, isExcerpt} = tryFileHeader(file) ?? {}
-    expected ??= instanceUuid
-    if (instanceUuid && instanceUuid !== expected) throw new MixedInstancesError(file.path, instanceUuid, expected!)
-    if (isExcerpt && files.length > 1) {
-      throw new UsageError(`${file.path} holds chosen rows only, so it cannot be merged with other files`, [
-        'play it alone',
-      ])
-    }
+function choose(sources: Source[], options: FilterOptions, resume?: ResumePoint): SourcePlan {
+  const files = mergeSources(sources)
+  const excerpt = files.find((file) => tryFileHeader(file)?.isExcerpt)
+  if (excerpt && files.length > 1) {
+    throw new UsageError(`${excerpt.path} holds chosen rows only, so it cannot be merged with other files`, [
+      'play it alone',
+    ])
   }
-}
-
-export function planSource(sources: SourceFiles[], options: FilterOptions, resume?: ResumePoint): SourcePlan {
-  const files = mergeFiles(sources)
-  checkOneHistory(files)
-  const lone = files.length === 1 && files[0]!.extension === 'snap' && sources[0]!.dir === undefined
+  if (!excerpt) identityProblems(files).forEach(stopAtProblem)
+  const lone = files.length === 1 && isSnapshot(files[0]!) && sources[0]!.kind === 'file'
   if (resume && resume.snapshot === undefined) return planFromPosition(files, resume.position)
   if (!lone && (options.from || options.since !== undefined)) return planFromBound(files, options)
   return planWhole(files, options, lone, resume)
+}
+
+export function planSource(sources: Source[], options: FilterOptions, resume?: ResumePoint): SourcePlan {
+  const plan = choose(sources, options, resume)
+  checkSeenByServer(plan, sources)
+  return {...plan, known: plan.known.length > 1 ? plan.known : neighboursOf(sources[0]!)}
 }

@@ -1,10 +1,5 @@
 import {UsageError} from '../../errors/ctl-error.js'
-
-/**
- * A position is a number that grows with each row of a play. In a log it is the sum of the vclock after the row, which
- * for a lone master is the row's LSN. The rows of a snapshot come first, so they count up from far below zero.
- */
-export const FIRST_SNAPSHOT_POSITION = -(2 ** 48)
+import {FIRST_SNAPSHOT_POSITION} from '../../history/transaction-reader.js'
 
 /** The first row that a resumed play takes. */
 export interface ResumePoint {

@@ -1,16 +1,16 @@
+import {RowFilter, type FilterOptions} from '../../history/filter/row-filter.js'
+import {Bounds} from '../../history/point/bounds.js'
+import {loadSchemaBefore} from '../../history/schema/loader.js'
+import {Schema} from '../../history/schema/schema.js'
+import {TransactionReader} from '../../history/transaction-reader.js'
+import type {Rollbacks} from '../../history/transactions.js'
 import {readFileHeader} from '../../xlog/directory.js'
-import {RowFilter, type FilterOptions} from '../../xlog/filter.js'
 import {RowType} from '../../xlog/row-types.js'
 import type {Row} from '../../xlog/row.js'
-import {filesBeside, loadSchemaBefore} from '../../xlog/schema-loader.js'
-import {Schema} from '../../xlog/schema.js'
-import {SystemSpace} from '../../xlog/system-spaces.js'
-import type {Rollbacks} from '../../xlog/transactions.js'
+import {isSystemSpace, SystemSpace} from '../../xlog/system-spaces.js'
 import {Vclock} from '../../xlog/vclock.js'
-import {Bounds} from '../bounds.js'
 import {isPlayable} from '../row-change.js'
-import {isSystemSpace, isTruncation} from '../system-spaces.js'
-import {History} from './history.js'
+import {isTruncation} from '../system-spaces.js'
 import type {SourcePlan} from './plan.js'
 import {SourceSpaces, type SourceSpace} from './source-spaces.js'
 
@@ -31,7 +31,7 @@ export interface SelectionOptions {
 
 /** Decides which rows of a history are played. Two passes with the same options decide alike. */
 export class Selection {
-  readonly history: History
+  readonly reader: TransactionReader
   readonly filter: RowFilter
   readonly warnings: string[] = []
   /** How many rows within the bounds were left out, for each reason that the user may not expect. */
@@ -47,13 +47,13 @@ export class Selection {
     private readonly plan: SourcePlan,
     private readonly options: SelectionOptions,
   ) {
-    const firstLog = plan.snapshot ? undefined : plan.logs[0]
+    const firstLog = plan.snapshot ? undefined : plan.xlogs[0]
     const header = firstLog && readFileHeader(firstLog)
-    if (header) loadSchemaBefore(this.schema, header, plan.known.length > 1 ? plan.known : filesBeside(firstLog.path))
+    if (header) loadSchemaBefore(this.schema, header, plan.known)
     this.filter = new RowFilter({...options.filter, showSystem: true}, this.schema)
-    this.bounds = new Bounds(options.filter, plan.after ?? header?.vclock ?? new Vclock())
+    this.bounds = new Bounds(options.filter, plan.start ?? header?.vclock ?? new Vclock())
     this.rowsLeft = options.filter.limit ?? Infinity
-    this.history = new History(plan)
+    this.reader = new TransactionReader(plan)
   }
 
   /** Whether the rest of the files can hold nothing to choose. */
@@ -63,13 +63,13 @@ export class Selection {
 
   /** The chosen rows of the next transaction, which may be none; undefined at the end. */
   next(): ChosenRow[] | undefined {
-    const rows = this.history.next()
+    const rows = this.reader.next()
     if (!rows) return undefined
     this.transaction = rows
     const isWanted = this.isWithinBounds(rows) && this.rowsLeft > 0
-    const isCancelled = !this.history.inSnapshot && this.options.rollbacks.cancels(rows)
+    const isCancelled = !this.reader.inSnapshot && this.options.rollbacks.cancels(rows)
     const chosen: ChosenRow[] = []
-    let position = this.history.position - rows.length
+    let position = this.reader.position - rows.length
     for (const row of rows) {
       const mayChoose = ++position >= this.options.start && isWanted
       if (isCancelled) {
@@ -85,7 +85,7 @@ export class Selection {
   }
 
   private isWithinBounds(rows: readonly Row[]): boolean {
-    if (this.history.inSnapshot) return !this.plan.boundsApplyToSnapshot || this.filter.inRange(rows[0]!)
+    if (this.reader.inSnapshot) return !this.plan.boundsApplyToSnapshot || this.filter.inRange(rows[0]!)
     const isWithin = this.bounds.place(rows) === 'within'
     if (rows.length > 1) this.noteStraddling(rows, isWithin)
     return isWithin
@@ -115,7 +115,7 @@ export class Selection {
     if (space && (isTruncation(row) || this.spaces.startsAnew(row, space))) {
       return this.takesTruncation(row, space) ? {row, position, role: 'truncate', space} : undefined
     }
-    const isChange = !this.history.inSnapshot && space && this.isDefinitionOfChosen(row, space)
+    const isChange = !this.reader.inSnapshot && space && this.isDefinitionOfChosen(row, space)
     if (isChange) this.leftOut.schemaChanges++
     return undefined
   }

@@ -1,9 +1,10 @@
 import {setImmediate as nextTurn} from 'node:timers/promises'
 import type {Progress} from '../../cli/progress.js'
-import {CtlError, ExitCode} from '../../errors/ctl-error.js'
+import {CtlError} from '../../errors/ctl-error.js'
+import {isDamage} from '../../history/problem.js'
+import {Rollbacks} from '../../history/transactions.js'
 import {RowType} from '../../xlog/row-types.js'
 import {SystemSpace} from '../../xlog/system-spaces.js'
-import {Rollbacks} from '../../xlog/transactions.js'
 import {keyedFields} from '../system-spaces.js'
 import type {SourcePlan} from './plan.js'
 import {Selection, type ChosenRow, type SelectionOptions} from './selection.js'
@@ -84,20 +85,20 @@ async function readAll(
 ): Promise<void> {
   try {
     for (let chosen = selection.next(), read = 0; chosen; chosen = selection.next()) {
-      if (!selection.history.inSnapshot) for (const row of selection.transaction) found.observe(row)
+      if (!selection.reader.inSnapshot) for (const row of selection.transaction) found.observe(row)
       for (const row of chosen) count(row, survey)
       if (chosen.length > 0) survey.transactions++
       if (++read % TRANSACTIONS_PER_REPORT !== 0) continue
-      progress.update('verifying', selection.history.shareRead, 1)
+      progress.update('verifying', selection.reader.shareRead, 1)
       await nextTurn()
       signal?.throwIfAborted()
     }
   } catch (error) {
     // What follows the wanted rows is read only for the rollbacks that it may hold.
-    if (!(error instanceof CtlError && error.exitCode === ExitCode.damagedLog && selection.isComplete)) throw error
+    if (!(isDamage(error) && selection.isComplete)) throw error
     survey.warnings.push(`past the rows that are played, ${error.message}`)
   } finally {
-    selection.history.close()
+    selection.reader.close()
   }
 }
 
@@ -120,7 +121,7 @@ async function surveyOnce(
   }
   await readAll(selection, survey, found, watchers)
   survey.spaceNames = selection.schema.allSpaces().map(({name}) => name)
-  survey.warnings.unshift(...plan.warnings, ...selection.history.warnings, ...selection.warnings)
+  survey.warnings.unshift(...plan.warnings, ...selection.reader.warnings, ...selection.warnings)
   const [unknown] = selection.filter.unknownSpaceNames()
   if (unknown === undefined) return survey
   throw new CtlError(`no space of the source is known by the name "${unknown}"`, [

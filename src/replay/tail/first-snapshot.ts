@@ -2,7 +2,7 @@ import {join} from 'node:path'
 import {CtlError} from '../../errors/ctl-error.js'
 import {Writer} from '../../msgpack/writer.js'
 import {logFileName} from '../../xlog/directory.js'
-import {DATA_FILE_MODE, LogFileWriter} from '../../xlog/file-writer.js'
+import {LogFileWriter} from '../../xlog/file-writer.js'
 import {RowType} from '../../xlog/row-types.js'
 import {Row, writeRowHeader} from '../../xlog/row.js'
 import {SystemSpace} from '../../xlog/system-spaces.js'
@@ -30,7 +30,7 @@ export async function writeFirstSnapshot(replica: Replica, dir: string): Promise
     vclock = start
     header.timestamp = Date.now() / 1000
     const path = join(dir, logFileName(vclock.signature, 'snap'))
-    file = new LogFileWriter(path, {kind: 'SNAP', format: '0.13', instanceUuid, vclock}, DATA_FILE_MODE)
+    file = new LogFileWriter(path, {kind: 'SNAP', format: '0.13', instanceUuid, vclock})
   }
   const onRow = (row: Row) => {
     if (row.type !== RowType.insert) return

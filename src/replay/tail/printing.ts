@@ -1,20 +1,21 @@
 import {warn} from '../../cli/output.js'
 import {nearestName} from '../../config/nearest-name.js'
 import {CtlError, UsageError} from '../../errors/ctl-error.js'
+import {RowFilter, type FilterOptions} from '../../history/filter/row-filter.js'
+import {LastRows} from '../../history/lineage.js'
+import {Schema} from '../../history/schema/schema.js'
 import {Key} from '../../iproto/constants.js'
 import {Writer} from '../../msgpack/writer.js'
-import {usesNames, Printer} from '../../print/printer.js'
+import {Printer, usesNames} from '../../print/printer.js'
 import type {FormatOptions} from '../../print/row-format.js'
 import {StdoutSink} from '../../print/stdout-sink.js'
-import {RowFilter, type FilterOptions} from '../../xlog/filter.js'
 import {RowType} from '../../xlog/row-types.js'
 import {Row} from '../../xlog/row.js'
-import {Schema} from '../../xlog/schema.js'
 import {SystemSpace} from '../../xlog/system-spaces.js'
 import type {Vclock} from '../../xlog/vclock.js'
 import {selectAll} from '../target/system-tuples.js'
 import type {Holdings, Replica} from './replica.js'
-import {rowsAreGone, type Follower} from './subscription.js'
+import {rowsAreGone, type Follower, type Resumption} from './subscription.js'
 
 function insertion(spaceId: number, tuple: Buffer): Row {
   const row = new Writer().mapLength(1).integer(Key.type).integer(RowType.insert)
@@ -45,9 +46,9 @@ function startingPoint({from, to, since, until, replicas}: FilterOptions, {oldes
 /** Prints the rows that pass the filter, as `cat` does. */
 export class PrintingFollower implements Follower {
   private readonly filter: RowFilter
-  private position: Vclock | undefined
   /** Where the master was at the first connection. */
   private present: Vclock | undefined
+  private position: Resumption | undefined
   private rowsLeft: number
   /** Set until the first row shows whether the master's logs go back as far as `--since`. */
   private uncheckedSince: number | undefined
@@ -67,7 +68,7 @@ export class PrintingFollower implements Follower {
     this.rowsLeft = options.limit ?? Infinity
   }
 
-  async connected(replica: Replica, holdings: Holdings): Promise<Vclock> {
+  async connected(replica: Replica, holdings: Holdings): Promise<Resumption> {
     if (this.position) return this.position
     const {from, since} = this.filter.options
     const start = startingPoint(this.filter.options, holdings)
@@ -79,7 +80,7 @@ export class PrintingFollower implements Follower {
     if (start.covers(this.present)) this.requireKnownSpaces()
     const {instanceUuid} = replica.client.greeting
     this.printer.beginFile({kind: 'XLOG', format: '0.13', instanceUuid, vclock: start.clone(), isExcerpt: true})
-    return (this.position = start)
+    return (this.position = {vclock: start, lastRows: new LastRows()})
   }
 
   take(transaction: readonly Row[]): boolean {
@@ -99,7 +100,7 @@ export class PrintingFollower implements Follower {
   flush(): void {
     this.printer.flush()
     // Until then, a name may turn out to be that of a space which has since been dropped or renamed.
-    if (this.present && this.position?.covers(this.present.withoutLocal())) this.requireKnownSpaces()
+    if (this.present && this.position?.vclock.covers(this.present.withoutLocal())) this.requireKnownSpaces()
   }
 
   /** Throws if `--space` has a name that neither the server nor any row so far has given to a space. */

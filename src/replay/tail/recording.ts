@@ -1,17 +1,23 @@
-import {closeSync, mkdirSync, openSync, readdirSync, rmSync} from 'node:fs'
+import {appendFileSync, closeSync, mkdirSync, openSync, readdirSync, rmSync, truncateSync} from 'node:fs'
 import {join} from 'node:path'
 import {note} from '../../cli/output.js'
 import {CtlError, ExitCode} from '../../errors/ctl-error.js'
 import {explainSystemError} from '../../errors/system-error.js'
+import {FileScan} from '../../history/file-scan.js'
+import {LastRows} from '../../history/lineage.js'
+import {planStart} from '../../history/names-and-headers.js'
+import {describeVclock} from '../../history/point/describe.js'
+import {filesIn} from '../../history/source.js'
+import {syncPath} from '../../system/durable-file.js'
 import {tryLock} from '../../system/flock.js'
-import {listLogFiles, openLogFile, readFileHeader, type LogFile} from '../../xlog/directory.js'
+import {firstRowTime, isXlog, logFileName, readFileHeader} from '../../xlog/directory.js'
+import {LogFileWriter} from '../../xlog/file-writer.js'
+import {endMarker} from '../../xlog/framing.js'
 import type {Row} from '../../xlog/row.js'
 import type {Vclock} from '../../xlog/vclock.js'
-import {describeVclock} from '../moment.js'
 import {writeFirstSnapshot} from './first-snapshot.js'
-import {GrowingLog, sealLog} from './growing-log.js'
 import type {Replica} from './replica.js'
-import type {Follower} from './subscription.js'
+import type {Follower, Resumption} from './subscription.js'
 
 /** Tarantool's default `wal_max_size`. */
 const MAX_LOG_BYTES = 256 * 2 ** 20
@@ -19,44 +25,41 @@ const SYNC_INTERVAL_MS = 1000
 const UNFINISHED_FILE = /^\d{20}\.(snap|xlog)\.inprogress$/
 
 /** Where a folder's history ends. */
-interface FolderEnd {
+interface FolderEnd extends Resumption {
   instanceUuid: string | undefined
-  vclock: Vclock
-  /** Where its last log starts, which the next one records. */
-  lastLogVclock?: Vclock | undefined
+  /** Where its last xlog starts, which the next one records. */
+  lastXlogVclock?: Vclock | undefined
 }
 
-/** Reads the last log through. If its writer was killed, the log is closed after its last whole block. */
-function finishLog(log: LogFile): FolderEnd {
-  const reader = openLogFile(log)
-  const {instanceUuid, vclock: start, prevVclock} = reader.header
-  const vclock = start.clone()
-  try {
-    for (let row = reader.next(); row; row = reader.next()) vclock.set(row.replicaId, row.lsn)
-  } finally {
-    reader.close()
-  }
-  // A log without rows has the name that the next one needs, and is replaced by it.
-  if (vclock.equals(start)) return {instanceUuid, vclock, lastLogVclock: prevVclock}
-  if (reader.ending !== 'closed') sealLog(log.path, reader.blockOffset)
-  return {instanceUuid, vclock, lastLogVclock: start}
+/** Ends an xlog whose writer was killed after its last whole block. */
+function seal({file, offset}: FileScan): void {
+  truncateSync(file.path, offset)
+  appendFileSync(file.path, endMarker())
+  syncPath(file.path)
 }
 
+/** Reads the last xlog that has rows. One without has the name that the next needs, and is replaced by it. */
 function findEnd(dir: string): FolderEnd | undefined {
-  const files = listLogFiles(dir).filter(({signature}) => !Number.isNaN(signature))
-  const log = files.findLast(({extension}) => extension === 'xlog')
-  const snapshot = files.findLast(({extension}) => extension === 'snap')
-  const end = log && finishLog(log)
-  if (!snapshot || (end && end.vclock.signature >= snapshot.signature)) return end
-  const {instanceUuid, vclock} = readFileHeader(snapshot)
-  return {instanceUuid, vclock}
+  const files = filesIn(dir)
+  const history = planStart(files, {memtxDir: dir, walDir: dir})
+  if (!history) return undefined
+  const {instanceUuid, vclock} = readFileHeader(history.snapshot)
+  for (const xlog of files.filter(isXlog).reverse()) {
+    const [scan, lastRows] = [new FileScan(xlog), new LastRows()]
+    for (let row = scan.next(); row; row = scan.next()) lastRows.note(row)
+    if (scan.rows === 0) continue
+    if (!scan.hasEndMarker) seal(scan)
+    if (scan.end!.covers(vclock)) return {instanceUuid, vclock: scan.end!, lastRows, lastXlogVclock: scan.start}
+    break
+  }
+  return {instanceUuid, vclock, lastRows: new LastRows(firstRowTime(history.snapshot) || Infinity)}
 }
 
 /** Keeps a folder as a data folder of the master: a snapshot, and logs that follow it without a gap. */
 export class RecordingFollower implements Follower {
   private readonly lock: number
   private end: FolderEnd | undefined
-  private log: GrowingLog | undefined
+  private log: LogFileWriter | undefined
   private syncedMs = 0
 
   /** Locks the folder as a server would, so that neither a server nor a second tail writes there meanwhile. */
@@ -74,9 +77,9 @@ export class RecordingFollower implements Follower {
     this.end = findEnd(dir)
   }
 
-  async connected(replica: Replica): Promise<Vclock> {
+  async connected(replica: Replica): Promise<Resumption> {
     const {instanceUuid} = replica.client.greeting
-    this.end ??= {instanceUuid, vclock: await writeFirstSnapshot(replica, this.dir)}
+    this.end ??= {instanceUuid, vclock: await writeFirstSnapshot(replica, this.dir), lastRows: new LastRows()}
     if (this.end.instanceUuid !== instanceUuid) {
       throw new CtlError(
         `${this.dir} holds the history of instance ${String(this.end.instanceUuid)}, and the server is ${String(instanceUuid)}`,
@@ -85,20 +88,13 @@ export class RecordingFollower implements Follower {
       )
     }
     note(`writing to ${this.dir} from ${describeVclock(this.end.vclock)}`)
-    return this.end.vclock
+    return this.end
   }
 
   take(transaction: readonly Row[], isPast: boolean): boolean {
     if (isPast) return true
-    const {instanceUuid, vclock, lastLogVclock: prevVclock} = this.end!
-    this.log ??= new GrowingLog(this.dir, {
-      kind: 'XLOG',
-      format: '0.13',
-      instanceUuid,
-      vclock: vclock.clone(),
-      prevVclock,
-    })
-    this.log.add(transaction)
+    const log = (this.log ??= this.openLog())
+    for (const row of transaction) log.add(row)
     return false
   }
 
@@ -115,11 +111,25 @@ export class RecordingFollower implements Follower {
     closeSync(this.lock)
   }
 
+  private openLog(): LogFileWriter {
+    const {instanceUuid, vclock, lastXlogVclock: prevVclock} = this.end!
+    const path = join(this.dir, logFileName(vclock.signature, 'xlog'))
+    const log = new LogFileWriter(path, {
+      kind: 'XLOG',
+      format: '0.13',
+      instanceUuid,
+      vclock: vclock.clone(),
+      prevVclock,
+    })
+    log.publish()
+    return log
+  }
+
   private closeLog(): void {
     const {log} = this
     this.log = undefined
     if (!log) return
-    this.end!.lastLogVclock = log.header.vclock
-    log.close()
+    this.end!.lastXlogVclock = log.header.vclock
+    log.finish()
   }
 }

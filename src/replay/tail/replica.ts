@@ -73,11 +73,11 @@ export class Replica {
     })
   }
 
-  /** Streams the rows after `position`, which the caller keeps up to date, until `onRow` returns true. */
-  async subscribe(position: Vclock, onRow: (row: Row) => boolean, onStart: () => void): Promise<void> {
+  /** Streams the rows after `start` until `onRow` returns true. It acknowledges `position`, which the caller moves. */
+  async subscribe(start: Vclock, position: Vclock, onRow: (row: Row) => boolean, onStart: () => void): Promise<void> {
     const body = new Writer().mapLength(4).integer(Key.instanceUuid).string(randomUUID())
     body.integer(Key.serverVersion).integer(OWN_VERSION).integer(Key.replicaAnon).boolean(true)
-    position.withoutLocal().encode(body.integer(Key.vclock))
+    start.withoutLocal().encode(body.integer(Key.vclock))
     let acks: NodeJS.Timeout | undefined
     try {
       await this.stream(RequestType.subscribe, body.view(), (frame) => {

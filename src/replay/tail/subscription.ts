@@ -1,19 +1,26 @@
 import {CtlError, ExitCode} from '../../errors/ctl-error.js'
+import type {LastRows} from '../../history/lineage.js'
+import {Bounds, type BoundOptions} from '../../history/point/bounds.js'
+import {describeVclock} from '../../history/point/describe.js'
+import {TransactionAssembler} from '../../history/transactions.js'
 import type {Row} from '../../xlog/row.js'
-import {TransactionAssembler} from '../../xlog/transactions.js'
-import {describeRanges, type LsnRange, type Vclock} from '../../xlog/vclock.js'
-import {Bounds, type BoundOptions} from '../bounds.js'
-import {describeVclock} from '../moment.js'
+import {describeRanges, Vclock, type LsnRange} from '../../xlog/vclock.js'
 import type {Holdings, Replica} from './replica.js'
 
 const TICK_MS = 250
 /** A row is stamped a moment before it is sent. */
 const UNTIL_GRACE_SECONDS = 1
 
+/** Where a tail goes on from. Both are then moved with each transaction. */
+export interface Resumption {
+  vclock: Vclock
+  lastRows: LastRows
+}
+
 /** What a tail does with the master's rows. */
 export interface Follower {
-  /** Runs on each new connection. Returns the position to go on from, which is then moved with each transaction. */
-  connected(replica: Replica, holdings: Holdings): Promise<Vclock>
+  /** Runs on each new connection. */
+  connected(replica: Replica, holdings: Holdings): Promise<Resumption>
   /** The rows are valid during the call; `isPast` if they end past an upper bound. Returns true if it wants no more. */
   take(transaction: readonly Row[], isPast: boolean): boolean
   /** Runs whenever the rows that have arrived are used up. */
@@ -32,14 +39,17 @@ export function rowsAreGone(missing: readonly LsnRange[] | string): CtlError {
   )
 }
 
+function wasRestored(evidence: string): CtlError {
+  const advice = 'it has lost rows or was restored: keep what was taken, and start anew with an empty --out folder'
+  return new CtlError(evidence, [advice], ExitCode.damagedLog)
+}
+
 function checkPosition(position: Vclock, {oldest, current}: Holdings): void {
   const missing = position.withoutLocal().rangesUpTo(oldest)
   if (missing.length > 0) throw rowsAreGone(missing)
   if (current.covers(position.withoutLocal())) return
-  throw new CtlError(
+  throw wasRestored(
     `the server is at ${describeVclock(current)}, behind the rows already taken (${describeVclock(position)})`,
-    ['it has lost rows or was restored: keep what was taken, and start anew with an empty --out folder'],
-    ExitCode.damagedLog,
   )
 }
 
@@ -54,10 +64,18 @@ export class Subscription {
 
   /** Resolves when nothing more is wanted. `onStart` runs once the master has agreed. */
   async run(replica: Replica, onStart: () => void): Promise<void> {
-    const position = await this.follower.connected(replica, await replica.holdings())
+    const {vclock: position, lastRows} = await this.follower.connected(replica, await replica.holdings())
     const holdings = await replica.holdings()
     checkPosition(position, holdings)
     const bounds = (this.bounds ??= new Bounds(this.limits, position))
+    // The last row of each replica is asked for again, to see whether the server still has the same one.
+    const start = new Vclock(position.entries().map(([id, lsn]) => [id, Math.max(lsn - 1, holdings.oldest.get(id))]))
+    const unseen = new Set(
+      start
+        .withoutLocal()
+        .rangesUpTo(position.withoutLocal())
+        .map(({replicaId}) => replicaId),
+    )
     const assembler = new TransactionAssembler()
     let ticks: NodeJS.Timeout | undefined
     let flushing: NodeJS.Immediate | undefined
@@ -67,7 +85,7 @@ export class Subscription {
           flushing = undefined
           try {
             this.follower.flush()
-            if (this.isOver(position, holdings.current)) resolve()
+            if (unseen.size === 0 && this.isOver(position, holdings.current)) resolve()
           } catch (error) {
             reject(error instanceof Error ? error : new Error(String(error)))
           }
@@ -75,11 +93,18 @@ export class Subscription {
         const onRow = (row: Row) => {
           flushing ??= setImmediate(flush)
           // Rows about elections have no LSN, and are no part of a log.
-          const transaction = row.lsn === 0 ? undefined : assembler.push(row)
-          return transaction !== undefined && this.take(transaction, position, bounds)
+          if (row.lsn === 0) return false
+          if (unseen.delete(row.replicaId) && row.lsn === position.get(row.replicaId)) {
+            if (lastRows.differs(row))
+              throw wasRestored(`the server has another row under LSN ${row.lsn} than the one already taken`)
+            lastRows.note(row)
+            return false
+          }
+          const transaction = assembler.push(row)
+          return transaction !== undefined && this.take(transaction, {vclock: position, lastRows}, bounds)
         }
         ticks = setInterval(flush, TICK_MS)
-        replica.subscribe(position, onRow, onStart).then(resolve, reject)
+        replica.subscribe(start, position, onRow, onStart).then(resolve, reject)
       })
     } finally {
       clearInterval(ticks)
@@ -88,13 +113,14 @@ export class Subscription {
   }
 
   /** Returns true if the follower wants no more. */
-  private take(transaction: readonly Row[], position: Vclock, bounds: Bounds): boolean {
+  private take(transaction: readonly Row[], {vclock: position, lastRows}: Resumption, bounds: Bounds): boolean {
     const {replicaId, lsn} = transaction[0]!
     const expected = position.get(replicaId) + 1
     if (lsn < expected) return false
     if (lsn > expected) throw rowsAreGone([{replicaId, from: expected, to: lsn - 1}])
     const isFull = this.follower.take(transaction, bounds.place(transaction) === 'past')
     for (const row of transaction) position.set(row.replicaId, row.lsn)
+    lastRows.note(transaction.at(-1)!)
     return isFull
   }
 

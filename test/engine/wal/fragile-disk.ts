@@ -1,7 +1,7 @@
-import {dirname, basename} from 'node:path'
+import {basename, dirname} from 'node:path'
 import {setImmediate} from 'node:timers/promises'
-import type {Disk} from '../../../src/engine/wal/disk.js'
 import {bufferSource} from '../../../src/xlog/byte-source.js'
+import type {Disk} from '../../../src/xlog/disk.js'
 
 const failure = (code, syscall) => Object.assign(new Error(`${code}: ${syscall} failed`), {code, syscall})
 

@@ -1,7 +1,7 @@
 import {boxError, UnsupportedFeatureError, type BoxError} from '../box-error.js'
 import type {FieldDef, SpaceDef} from '../schema/definitions.js'
 import type {Schema} from '../schema/schema.js'
-import {isSystemSpaceId} from '../schema/system-spaces.js'
+import {isSystemSpace} from '../schema/system-spaces.js'
 import {parseFieldType} from '../tuple/field-types.js'
 import {checkNullableAction, readOptions} from './options.js'
 import {checkIdentifier, type SystemRow, type Value} from './system-row.js'
@@ -62,7 +62,7 @@ function readFields(values: Value[], schema: Schema, failure: (reason: string) =
 function readEngine(engineName: string, id: number, spaceName: string): SpaceDef['engine'] {
   const engine = ENGINES.find((known) => known === engineName)
   if (!engine && engineName !== 'vinyl') throw boxError('NO_SUCH_ENGINE', engineName)
-  if (engine && (engine === 'memtx' || isSystemSpaceId(id))) return engine
+  if (engine && (engine === 'memtx' || isSystemSpace(id))) return engine
   throw new UnsupportedFeatureError(`${engineName} spaces (space '${spaceName}')`)
 }
 

@@ -3,7 +3,7 @@ import {Privilege} from '../access/privileges.js'
 import {boxError} from '../box-error.js'
 import {isMultikey} from '../key/key-def.js'
 import type {IndexDef} from '../schema/definitions.js'
-import {isSystemSpaceId, SystemSpace} from '../schema/system-spaces.js'
+import {isSystemSpace, SystemSpace} from '../schema/system-spaces.js'
 import {Space} from '../space.js'
 import {alterSpace, clearSpace, formatOf, indexDefsOf} from './alter-space.js'
 import type {DdlContext} from './ddl-context.js'
@@ -31,7 +31,7 @@ export function applySpaceRow(context: DdlContext): void {
   context.checkNewOwner('space', space?.def, def)
   if (!space) {
     const created = new Space(host.tuples, {def, format: formatOf(def, []), indexes: []})
-    created.defersSecondaries = host.recovery.stage !== 'done' && !isSystemSpaceId(def.id)
+    created.defersSecondaries = host.recovery.stage !== 'done' && !isSystemSpace(def.id)
     return context.register(schema.spaces, def.id, created)
   }
   const failure = (reason: string) => boxError('ALTER_SPACE', space.def.name, reason)
@@ -44,7 +44,7 @@ export function applySpaceRow(context: DdlContext): void {
 
 function dropPrimary(context: DdlContext, space: Space): void {
   const {id, name} = space.def
-  if (isSystemSpaceId(id) && space.def.engine === 'memtx') throw boxError('LAST_DROP', name)
+  if (isSystemSpace(id) && space.def.engine === 'memtx') throw boxError('LAST_DROP', name)
   if (space.indexes.length > 1) throw boxError('DROP_PRIMARY_KEY', name)
   if (space.sequence) throw boxError('ALTER_SPACE', name, 'can not drop primary key while space sequence exists')
   clearSpace(context, space, [])
@@ -85,7 +85,7 @@ export function applyTruncateRow(context: DdlContext): void {
   const space = context.schema.requireSpace(context.newRow.uint(0))
   // In a snapshot the row only keeps count of what is long done.
   if (context.host.recovery.stage === 'snapshot') return
-  if (isSystemSpaceId(space.def.id)) throw boxError('TRUNCATE_SYSTEM_SPACE', space.def.name)
+  if (isSystemSpace(space.def.id)) throw boxError('TRUNCATE_SYSTEM_SPACE', space.def.name)
   context.host.access.checkSpace(context.caller.userId, space, Privilege.write)
   clearSpace(context, space, indexDefsOf(space))
 }

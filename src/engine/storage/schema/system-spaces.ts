@@ -1,8 +1,6 @@
-export {SystemSpace} from '../../../xlog/system-spaces.js'
+import type {SystemSpace} from '../../../xlog/system-spaces.js'
 
-export function isSystemSpaceId(id: number): boolean {
-  return id > 256 && id < MAX_SYSTEM_SPACE_ID
-}
+export {isSystemSpace, SystemSpace} from '../../../xlog/system-spaces.js'
 
 /** That of Tarantool 2.3 to 2.6. */
 export const SCHEMA_VERSION = [2, 3, 1] as const

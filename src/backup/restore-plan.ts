@@ -1,0 +1,115 @@
+import type {Progress} from '../cli/progress.js'
+import {CtlError} from '../errors/ctl-error.js'
+import {toMicroseconds} from '../history/filter/row-filter.js'
+import {identityProblems} from '../history/names-and-headers.js'
+import {xlogsOverlapping, xlogsPast, type History} from '../history/plan.js'
+import {snapshotIsWithin} from '../history/point/bounds.js'
+import {describePoint, formatTime} from '../history/point/describe.js'
+import {checkLsnIsClear, findPrefix, type Point, type Prefix} from '../history/point/prefix.js'
+import {stopAtProblem} from '../history/problem.js'
+import {checkSeenByServer, neighboursOf, openSources, type Source} from '../history/source.js'
+import {firstRowTime, isSnapshot, isXlog, readFileHeader, type LogFile} from '../xlog/directory.js'
+import type {FileHeader} from '../xlog/file-header.js'
+import {findCheckpoint, type Checkpoint} from './checkpoint.js'
+
+/** What `restore` and `compact` are both given. */
+export interface PointRequest {
+  /** A backup or a data folder. */
+  path: string
+  /** A folder of later logs. */
+  logs: string | undefined
+  point: Point
+  progress: Progress
+}
+
+/** A verified way to a point: a checkpoint, and the first transactions of the xlogs after it. */
+export interface RestorePlan extends Checkpoint {
+  prefix: Prefix
+}
+
+/** The part of the reports of `restore` and `compact` that says where the data stands. */
+export interface PointReport {
+  snapshot: string
+  logs: string[]
+  /** How many rows of the logs are applied to the snapshot. */
+  rows: number
+  vclock: Record<string, number>
+  /** When the last of those rows was written or, with none, the snapshot. */
+  time: string | null
+}
+
+/** Opens the source of a request, and the xlogs that are to follow it. */
+export async function openRequest({path, logs}: PointRequest): Promise<{source: Source; later: LogFile[]}> {
+  const [source, more] = await openSources(logs === undefined ? [path] : [path, logs], {readsTwice: true})
+  const later = more?.files.filter(isXlog) ?? []
+  if (more && later.length === 0)
+    throw new CtlError(`there is no .xlog file in ${logs!}`, ["name the instance's wal_dir"])
+  if (source!.files.some(isSnapshot)) return {source: source!, later}
+  throw new CtlError(`there is no snapshot in ${path}, and logs alone do not make an instance`, [
+    'name a backup or the folder with the snapshot, and give the folder of logs as --logs',
+  ])
+}
+
+/** The latest moment at which the data is known to have been as the logs leave it. */
+function lastKnownTime({backup}: Source, snapshot: LogFile, end: Prefix): number {
+  return Math.max(end.time, firstRowTime(snapshot), backup ? Date.parse(backup.manifest.createdAt) / 1000 : 0)
+}
+
+function outOfReach(point: Point, source: Source, later: LogFile[]): CtlError {
+  const snapshots = source.files.filter(isSnapshot)
+  const [oldest, newest] = [snapshots[0]!, snapshots.at(-1)!]
+  const start = readFileHeader(newest).vclock
+  const end = findPrefix({start, xlogs: [source.files, later].flatMap((files) => xlogsPast(files, start))}, {})
+  checkLsnIsClear(point, end.vclock)
+  const from = describePoint(readFileHeader(oldest).vclock, firstRowTime(oldest))
+  const to = describePoint(end.vclock, lastKnownTime(source, newest, end))
+  return new CtlError(`the files cannot reach that point: they go from ${from} to ${to}`, [
+    'for an earlier point, use an older backup',
+    'for a later one, add the later logs with --logs DIR, or leave out --to and --until to take all there is',
+  ])
+}
+
+function reaches({to, until}: Point, source: Source, {history, prefix}: RestorePlan): boolean {
+  if (prefix.isReached || (to === undefined && until === undefined)) return true
+  return until !== undefined && toMicroseconds(until) <= toMicroseconds(lastKnownTime(source, history.snapshot, prefix))
+}
+
+/** Plans the way to a point from a backup or a data folder, and the `later` xlogs. It reads, and writes nothing. */
+export function planRestore({point, progress}: PointRequest, source: Source, later: LogFile[]): RestorePlan {
+  const bounds = {...point, replicas: point.replica === undefined ? undefined : [point.replica]}
+  const accept = (header: FileHeader, file: LogFile) => {
+    checkLsnIsClear(point, header.vclock)
+    return snapshotIsWithin(file, header, bounds)
+  }
+  const vinyl = source.kind === 'file' ? neighboursOf(source).filter((file) => !isSnapshot(file) && !isXlog(file)) : []
+  const checkpoint = findCheckpoint([...source.files, ...vinyl], {accept, progress})
+  if (!checkpoint) throw outOfReach(point, source, later)
+  const {history} = checkpoint
+  checkSeenByServer(history, [source])
+
+  const read = (files: History) => findPrefix(files, point, (share) => progress.update('verifying the logs', share, 1))
+  let prefix = read(later.length > 0 ? {...history, newestSnapshot: undefined} : history)
+  if (!prefix.isReached && later.length > 0) {
+    identityProblems([history.snapshot, ...later]).forEach(stopAtProblem)
+    // The later xlogs are taken from one row back, so that they show their lineage.
+    history.xlogs = [...history.xlogs, ...xlogsOverlapping(later, prefix.vclock)]
+    prefix = read(history)
+  }
+  for (const warning of prefix.warnings) progress.warn(warning)
+  const plan = {...checkpoint, prefix}
+  if (!reaches(point, source, plan)) throw outOfReach(point, source, later)
+  return plan
+}
+
+export function reportPoint({history, prefix}: RestorePlan): PointReport {
+  const seconds = prefix.time || firstRowTime(history.snapshot)
+  return {
+    snapshot: history.snapshot.path,
+    logs: history.xlogs
+      .filter((log) => prefix.rows > 0 && log.signature < prefix.vclock.signature)
+      .map(({path}) => path),
+    rows: prefix.rows,
+    vclock: prefix.vclock.toJSON(),
+    time: seconds === 0 ? null : formatTime(seconds),
+  }
+}

@@ -1,0 +1,197 @@
+import {Cursor} from '../../msgpack/cursor.js'
+import {MsgpackError} from '../../msgpack/types.js'
+import {decodeValue} from '../../msgpack/values.js'
+import {isSynchro, RowType} from '../../xlog/row-types.js'
+import type {Row} from '../../xlog/row.js'
+import {SystemSpace} from '../../xlog/system-spaces.js'
+import {Rollbacks} from '../transactions.js'
+
+export interface SpaceInfo {
+  id: number
+  name: string
+  engine: string | undefined
+  /** By field number, from 0. */
+  fieldNames: (string | undefined)[]
+}
+
+export interface KeyPart {
+  /** From 0. */
+  field: number
+  /** A JSON path inside the field. */
+  path?: string | undefined
+  /** Compares strings, where the index does not do so by their bytes. */
+  collator?: Intl.Collator | undefined
+}
+
+/** A tuple of a system space; a field that is not known is undefined. */
+type Fields = readonly unknown[]
+
+/** The field names that an update may use, for each space that is followed. */
+const FIELD_NAMES: Record<number, string[] | undefined> = {
+  [SystemSpace.collation]: ['id', 'name', 'owner', 'type', 'locale', 'opts'],
+  [SystemSpace.space]: ['id', 'owner', 'name', 'engine', 'field_count', 'flags', 'format'],
+  [SystemSpace.index]: ['id', 'iid', 'name', 'type', 'opts', 'parts'],
+}
+
+/** Far more schema changes than can wait for a quorum at once. */
+const MAX_UNDO_STEPS = 4096
+
+/** Follows the names, formats and primary keys of spaces through the rows that define them. */
+export class Schema {
+  /** Changes whenever an answer may have. */
+  version = 0
+  /** Every name that a space has had, before `clear` too. */
+  readonly namesSeen = new Set<string>()
+  private readonly tuples = new Map<string, Fields>()
+  /** The tuples that rows which could not be read may have changed. */
+  private doubted = new Set<string>()
+  private readonly spaces = new Map<number, SpaceInfo | undefined>()
+  private readonly rollbacks = new Rollbacks()
+  private undo: {replicaId: number; lsn: number; key: string; before: Fields | undefined}[] = []
+
+  /** Takes note of a row. Give it every row, in order, whether or not it is printed. */
+  apply(row: Row): void {
+    const cancelled = this.rollbacks.observe(row)
+    if (cancelled) this.undoFrom(cancelled)
+    if (row.spaceId > SystemSpace.index || row.legacy || isSynchro(row.type)) return
+    const key = tupleKeyOf(row)
+    if (key === undefined) return
+    const before = this.doubted.has(key) ? undefined : this.tuples.get(key)
+    if (this.undo.push({replicaId: row.replicaId, lsn: row.lsn, key, before}) > MAX_UNDO_STEPS) this.undo.shift()
+    const after = tupleAfter(row, before)
+    if (row.spaceId === SystemSpace.space && typeof after?.[2] === 'string') this.namesSeen.add(after[2])
+    this.store(key, after)
+  }
+
+  /** Forgets whatever `row` changes, which leaves what is true both before and after it. */
+  forgetChangedBy(row: Row): void {
+    const key = row.legacy ? undefined : tupleKeyOf(row)
+    if (key !== undefined) this.store(key, undefined)
+  }
+
+  /** Call it when rows were missed: any name may have changed in them. */
+  doubt(): void {
+    if (this.doubted.size === this.tuples.size) return
+    this.doubted = new Set(this.tuples.keys())
+    this.changed()
+  }
+
+  clear(): void {
+    this.tuples.clear()
+    this.doubted.clear()
+    this.undo = []
+    this.changed()
+  }
+
+  /** A space as it is now, if that is certain. */
+  space(id: number): SpaceInfo | undefined {
+    if (!this.spaces.has(id)) {
+      this.spaces.set(id, this.doubted.has(`${SystemSpace.space}:${id}`) ? undefined : this.lastKnown(id))
+    }
+    return this.spaces.get(id)
+  }
+
+  /** A space as it was last seen, which after missed rows may be stale. */
+  lastKnown(id: number): SpaceInfo | undefined {
+    const [, , name, engine, , , format] = this.tuples.get(`${SystemSpace.space}:${id}`) ?? []
+    if (typeof name !== 'string') return undefined
+    const fieldNames = listOf(format).map((field) => textOf(propertyOf(field, 'name')))
+    return {id, name, engine: textOf(engine), fieldNames}
+  }
+
+  /** Every space that has a last known name. */
+  allSpaces(): SpaceInfo[] {
+    const prefix = `${SystemSpace.space}:`
+    const keys = [...this.tuples.keys()].filter((key) => key.startsWith(prefix))
+    return keys.flatMap((key) => this.lastKnown(Number(key.slice(prefix.length))) ?? [])
+  }
+
+  /** The last known primary key of a space. */
+  primaryKey(id: number): KeyPart[] | undefined {
+    const fields = this.tuples.get(`${SystemSpace.index}:${id}`) ?? []
+    // Tarantool 1.6.5 spells the parts out in the tuple: a count, then a field and a type for each.
+    const parts = typeof fields[5] === 'number' ? fields.slice(6).filter((_, at) => at % 2 === 0) : listOf(fields[5])
+    return parts.length === 0 ? undefined : parts.map((part) => this.keyPart(part))
+  }
+
+  private keyPart(part: unknown): KeyPart {
+    if (typeof part === 'number' || Array.isArray(part)) return {field: Number([part].flat()[0])}
+    const collation = this.tuples.get(`${SystemSpace.collation}:${Number(propertyOf(part, 'collation'))}`)
+    return {
+      field: Number(propertyOf(part, 'field')),
+      path: textOf(propertyOf(part, 'path')),
+      collator: collation?.[3] === 'ICU' ? collatorOf(collation) : undefined,
+    }
+  }
+
+  private undoFrom({replicaId, from}: {replicaId: number; from: number}): void {
+    for (let step = this.undo.at(-1); step?.replicaId === replicaId && step.lsn >= from; step = this.undo.at(-1)) {
+      this.store(step.key, step.before)
+      this.undo.pop()
+    }
+  }
+
+  private store(key: string, fields: Fields | undefined): void {
+    if (fields) this.tuples.set(key, fields)
+    else this.tuples.delete(key)
+    this.doubted.delete(key)
+    this.changed()
+  }
+
+  private changed(): void {
+    this.spaces.clear()
+    this.version++
+  }
+}
+
+const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : [])
+const textOf = (value: unknown) => (typeof value === 'string' ? value : undefined)
+
+function propertyOf(value: unknown, name: string): unknown {
+  return typeof value === 'object' && value !== null ? (value as Record<string, unknown>)[name] : undefined
+}
+
+/** A schema tuple may hold what the decoder refuses, such as an extension; then nothing of it is known. */
+function decodeList(bytes: Buffer | undefined): unknown[] {
+  try {
+    return bytes ? listOf(decodeValue(bytes)) : []
+  } catch {
+    return []
+  }
+}
+
+/** Names the followed tuple that a row changes, if it does. */
+function tupleKeyOf(row: Row): string | undefined {
+  if (!FIELD_NAMES[row.spaceId]) return undefined
+  const key = row.key ?? row.tuple
+  if (!key) return undefined
+  const cursor = new Cursor(key)
+  try {
+    cursor.readArrayLength()
+    const id = cursor.readUint()
+    return row.spaceId === SystemSpace.index && cursor.readUint() !== 0 ? undefined : `${row.spaceId}:${id}`
+  } catch (error) {
+    if (error instanceof MsgpackError) return undefined
+    throw error
+  }
+}
+
+function tupleAfter(row: Row, before: Fields | undefined): Fields | undefined {
+  if (row.type === RowType.insert || row.type === RowType.replace) return decodeList(row.tuple)
+  const operations = decodeList(row.operations)
+  // An update that matched nothing is logged too, so one of a tuple that is not known tells nothing.
+  if (row.type !== RowType.update || !before || operations.length === 0) return undefined
+  const fields = [...before]
+  for (const [operator, field, value] of operations.map(listOf)) {
+    const at = typeof field === 'number' ? field - row.indexBase : FIELD_NAMES[row.spaceId]!.indexOf(String(field))
+    if (at < 0 || at > fields.length || operator === '!' || operator === '#') return undefined
+    fields[at] = operator === '=' ? value : undefined
+  }
+  return fields
+}
+
+function collatorOf([, , , , locale, options]: Fields): Intl.Collator {
+  const strength = propertyOf(options, 'strength')
+  const sensitivity = strength === 'primary' ? 'base' : strength === 'secondary' ? 'accent' : 'variant'
+  return new Intl.Collator(/^[a-z]{2,3}(?![a-z])/.exec(textOf(locale) ?? '')?.[0] ?? 'en', {sensitivity})
+}

@@ -1,0 +1,100 @@
+import {mkdirSync, readdirSync, rmSync, statSync} from 'node:fs'
+import {join} from 'node:path'
+import {expect, test} from 'vitest'
+import {filesIn} from '../../src/history/source.js'
+import {salvageLogs} from '../../src/inspect/salvage.js'
+import {verifyLogs} from '../../src/inspect/verify.js'
+import {listLogFiles} from '../../src/xlog/directory.js'
+import {describeOnBothEngines, describeWithTarantool} from '../support/engines.js'
+import {flipByte} from '../support/log-files.js'
+import {anyEngine, openInstance} from '../support/points.js'
+import {evalOn} from '../support/raw-data.js'
+import {runLua} from '../support/server.js'
+import {makeSite} from '../support/site.js'
+import {tempDir} from '../support/temp.js'
+
+const ITEMS = `box.once('items', function() box.schema.space.create('items'):create_index('primary') end)`
+const refusal = (exitCode, pattern) => ({exitCode, stderr: expect.stringMatching(pattern)})
+
+describeOnBothEngines('after a restore', (engine) => {
+  test.each([
+    ['rows', 3],
+    ['only a snapshot', 0],
+  ])('tail --out adds nothing to a folder that has %s of the lineage before it', async (_, recordedRows) => {
+    const site = makeSite(engine)
+    const uri = openInstance(site, 'shop')
+    const put = (count, value) =>
+      evalOn(uri, `${ITEMS} for id = 1, ${count} do box.space.items:replace{id, '${value}'} end return box.info.lsn`)
+    const tail = (lsn) => site.ctl(['tail', uri, '--out', 'copy', '--to', String(lsn)])
+    await site.start('shop')
+    await put(1, 'kept')
+    await site.ctl(['backup', 'shop', '--out', 'shop.tar.gz'])
+    expect(await tail(await put(2, 'undone'))).toMatchObject({exitCode: 0})
+    expect(await tail(await put(recordedRows, 'undone'))).toMatchObject({exitCode: 0})
+    const before = await site.ctl(['cat', 'copy'])
+
+    await site.ctl(['stop', 'shop'])
+    await site.ctl(['restore', 'shop.tar.gz', 'shop', '--force'])
+    await site.start('shop')
+    expect(await tail(await put(9, 'new'))).toMatchObject(refusal(4, /another row under LSN.*\n.*was restored/))
+    expect((await site.ctl(['cat', 'copy'])).stdout).toBe(before.stdout)
+  })
+})
+
+test('a damaged snapshot is passed over only if the logs reach as far', async () => {
+  const site = makeSite(anyEngine, {shop: `box.cfg{wal_mode = 'none'} ${ITEMS} box.snapshot()`})
+  await site.start('shop')
+  await site.ctl(['stop', 'shop'])
+  const newest = listLogFiles(site.dataDir('shop')).at(-1)
+  for (const offset of [300, 0]) {
+    flipByte(newest.path, offset)
+    for (const args of [
+      ['backup', 'shop', '--out', 'a.tgz'],
+      ['restore', 'data/shop', 'b'],
+      ['compact', 'data/shop', '--out', 'c'],
+    ]) {
+      expect(await site.ctl(args)).toMatchObject(refusal(4, /rows are missing before .*snap: LSN 1 to \d/))
+    }
+  }
+})
+
+test("restore leaves other instances' folders alone, whichever script names them", async () => {
+  const script = "box.cfg{wal_dir = '$DIR/own', memtx_dir = '$DIR/own'}"
+  const site = makeSite(anyEngine, {shop: script})
+  mkdirSync(site.path('own'))
+  await site.start('shop')
+  await site.ctl(['backup', 'shop', '--out', 'shop.tar.gz'])
+  await site.ctl(['stop', 'shop'])
+  const before = statSync(site.path('own')).ino
+  const restore = () => site.ctl(['restore', 'shop.tar.gz', 'spare', '--force'])
+  site.write('spare', script)
+  expect(await restore()).toMatchObject(refusal(1, /own, which is the folder of shop/))
+  for (const name of ['shop', 'spare']) rmSync(site.path(`instances/${name}.lua`))
+  expect(await restore()).toMatchObject(refusal(1, /own, which is the folder of shop/))
+  expect(statSync(site.path('own')).ino).toBe(before)
+})
+
+describeWithTarantool('a vinyl folder', () => {
+  const FILL = `box.cfg{} local s = box.schema.space.create('items', {engine = 'vinyl'}) s:create_index('primary')
+    for id = 1, 30 do s:insert{id} if id == 10 or id == 20 then box.snapshot() end end`
+  const newest = (dir, extension) => filesIn(dir).findLast((file) => file.extension === extension).path
+
+  test.each([
+    ['a damaged snapshot', (dir) => flipByte(newest(dir, 'snap'), 500), 'plain'],
+    ['no newest snapshot', (dir) => rmSync(newest(dir, 'snap')), 'plain'],
+    ['no runs', (dir) => rmSync(join(dir, '512'), {recursive: true}), 'vinyl-lost'],
+    [
+      'no vylog',
+      (dir) => readdirSync(dir).forEach((name) => name.endsWith('vylog') && rmSync(join(dir, name))),
+      'vinyl-lost',
+    ],
+  ])('with %s is not called sound, and starts if salvage says so', async (_, harm, start) => {
+    const [dir, out] = [tempDir(), tempDir()]
+    await runLua('tarantool', FILL, dir)
+    expect((await verifyLogs([dir], {})).ok).toBe(true)
+    harm(dir)
+    expect((await verifyLogs([dir], {})).folders).toMatchObject([{recoverable: false}])
+    expect(await salvageLogs(dir, out)).toMatchObject({start, isComplete: start === 'plain'})
+    if (start === 'plain') expect(await runLua('tarantool', 'box.cfg{} print(box.space.items:count())', out)).toBe('30')
+  })
+})
