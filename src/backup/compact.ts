@@ -98,8 +98,8 @@ export async function compact(options: CompactOptions): Promise<CompactReport> {
   try {
     writeFiles(plan, {memtxDir: work.path, walDir: work.path, vinylDir: work.path}, undefined, progress)
     // The source is left as it is, so without real Tarantool the bundled engine may try whatever that wrote.
-    const dataDirs = findProgram('tarantool') === undefined ? [] : [work.path]
-    const engine = plan.prefix.rows > 0 ? chooseEngine({flag: options.engine, dataDirs}) : null
+    const files = findProgram('tarantool') === undefined ? [] : filesIn(work.path)
+    const engine = plan.prefix.rows > 0 ? chooseEngine({flag: options.engine, files}) : null
     if (engine) await foldWith(engine, work.path)
     const {file, vinylFiles} = deliver(work.path, out, plan.prefix.vclock, progress)
     return {file, sizeBytes: statSync(file).size, vinylFiles, engine, ...reportPoint(plan)}

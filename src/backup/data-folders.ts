@@ -1,12 +1,10 @@
 import {existsSync, readdirSync, realpathSync, statSync} from 'node:fs'
 import {basename, dirname} from 'node:path'
-import {listInstances, type DataPaths, type Instance} from '../config/instance.js'
+import {listInstances, type DataFolders, type DataPaths, type Instance} from '../config/instance.js'
 import {readLuaSource} from '../config/lua-source.js'
 import {CtlError} from '../errors/ctl-error.js'
 import {predictPaths} from '../instance/actual-paths.js'
 import {unlessUnreadable} from '../xlog/errors.js'
-
-export type DataFolders = Omit<DataPaths, 'logFile'>
 
 export const isInside = (path: string, folder: string) => path === folder || path.startsWith(`${folder}/`)
 const realPathOf = (path: string) => (existsSync(path) ? realpathSync(path) : path)

@@ -5,6 +5,7 @@ import {CtlError} from '../errors/ctl-error.js'
 import {explainSystemError} from '../errors/system-error.js'
 import {predictPaths} from '../instance/actual-paths.js'
 import {prepareDirectories} from '../instance/directories.js'
+import {rememberFolders} from '../instance/known-data.js'
 import {claimPidFile, probeLiveness, releasePidFile} from '../instance/pid-file.js'
 import {publish} from '../system/durable-file.js'
 import {checkFoldersAreOwn, checkFoldersCanMove, holdsData, outermostFolders} from './data-folders.js'
@@ -90,7 +91,9 @@ async function putInPlace(
   const folders = new StagedFolders(instance, paths)
   try {
     writeFiles(plan, folders.open(), serviceUser(instance.config), options.progress)
-    return folders.commit()
+    const movedAside = folders.commit()
+    rememberFolders(instance, paths)
+    return movedAside
   } finally {
     folders.close()
     releasePidFile(instance, claim)

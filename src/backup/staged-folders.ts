@@ -1,14 +1,25 @@
 import {randomBytes} from 'node:crypto'
-import {chmodSync, closeSync, cpSync, existsSync, mkdirSync, openSync, readdirSync, realpathSync} from 'node:fs'
-import {rmdirSync, rmSync, statSync} from 'node:fs'
+import {
+  chmodSync,
+  closeSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  realpathSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+} from 'node:fs'
 import {basename, dirname, join, relative} from 'node:path'
-import type {Instance} from '../config/instance.js'
+import type {DataFolders, Instance} from '../config/instance.js'
 import {asUser, serviceUser, type Account} from '../config/service-user.js'
 import {CtlError} from '../errors/ctl-error.js'
 import {createDirectory, mayRootCreate} from '../instance/directories.js'
 import {tryLock} from '../system/flock.js'
 import {scratchPath, type ScratchPath} from '../system/scratch-path.js'
-import {holdsData, isInside, outermostFolders, type DataFolders} from './data-folders.js'
+import {holdsData, isInside, outermostFolders} from './data-folders.js'
 import {settleFolders, swapFolders, type FolderSwap} from './folder-swap.js'
 
 /** New, empty folders beside an instance's data folders, which take their place all at once or not at all. */

@@ -1,12 +1,12 @@
 import {join} from 'node:path'
 import type {Progress} from '../cli/progress.js'
+import type {DataFolders} from '../config/instance.js'
 import {asUser, type Account} from '../config/service-user.js'
 import {TransactionReader} from '../history/transaction-reader.js'
 import {logFileName} from '../xlog/directory.js'
 import {sourceChanged, writeCopy} from '../xlog/file-copy.js'
 import {LogFileWriter} from '../xlog/file-writer.js'
 import {snapshotName} from './checkpoint.js'
-import type {DataFolders} from './data-folders.js'
 import type {RestorePlan} from './restore-plan.js'
 
 const TRANSACTIONS_PER_REPORT = 8192

@@ -5,9 +5,16 @@ import {CtlError, ExitCode, UnreachableError} from '../errors/ctl-error.js'
 import {callInstance, ControlError} from '../instance/control.js'
 import {decodeAnswer, encodeCall} from '../instance/lua-call.js'
 import replicationQuery from '../instance/queries/replication.lua'
-import {describeReplicaSet, type Link, type Member, type ReplicationReport} from '../instance/replica-set.js'
+import {
+  describeReplicaSet,
+  peersAhead,
+  type Link,
+  type Member,
+  type ReplicationReport,
+} from '../instance/replica-set.js'
 import {AWAITING_QUORUM, readStatus, STATE_EXIT_CODES} from '../instance/status.js'
 import {hidePassword} from '../iproto/uri.js'
+import {counted} from '../print/counts.js'
 import {formatColumns} from './columns.js'
 import {raiseExitCode, reportInstanceFailure, type Failure} from './each-instance.js'
 import {note} from './output.js'
@@ -60,6 +67,22 @@ function problemsOf({name, status, links}: Member, maxLagSeconds = Infinity): st
   return status === 'orphan' ? [`${name}: ${AWAITING_QUORUM}`, ...problems] : problems
 }
 
+async function findForks(
+  target: Target,
+  report: ReplicationReport,
+  all: Map<string, ReplicationReport>,
+  timeoutMs: number,
+): Promise<string[]> {
+  if (peersAhead(report, all).length === 0) return []
+  // A peer that answered later may only have had the rows that were written in between.
+  const later = await ask(target, timeoutMs)
+  const name = describeTarget(target)
+  return peersAhead(later, all).map(
+    ([peer, rows]) =>
+      `${name}: ${peer} is ahead of it by ${counted(rows, 'row')} that ${name} wrote and has lost; give one of them the other's data`,
+  )
+}
+
 function linkCells({direction, peer, state, lagSeconds, rowsBehind, error = ''}: Link): string[] {
   return [
     direction,
@@ -86,19 +109,24 @@ export function formatReplicationTable(members: Member[]): string {
 /** Asks every target at once. It reports unreachable ones and bad links on stderr, and sets the exit code. */
 export async function checkReplication(targets: string[], options: ReplicationOptions) {
   const failures: Failure[] = []
-  const asked: Promise<[string, ReplicationReport][]>[] = []
+  const asked: Promise<{target: Target; report: ReplicationReport}[]>[] = []
   // Targets are resolved in turn, as each may prompt for a password.
   for (const text of targets) {
     const fail = (error: unknown) => (failures.push(reportInstanceFailure(hidePassword(text), error)), [])
     try {
       const target = await resolveTarget(text, options)
-      asked.push(ask(target, options.timeoutMs).then((report) => [[describeTarget(target), report]], fail))
+      asked.push(ask(target, options.timeoutMs).then((report) => [{target, report}], fail))
     } catch (error) {
       fail(error)
     }
   }
-  const members = describeReplicaSet(new Map((await Promise.all(asked)).flat()))
-  const problems = members.flatMap((member) => problemsOf(member, options.maxLagSeconds))
+  const answers = (await Promise.all(asked)).flat()
+  const reports = new Map(answers.map(({target, report}) => [describeTarget(target), report]))
+  const members = describeReplicaSet(reports)
+  const forks = await Promise.all(
+    answers.map(({target, report}) => findForks(target, report, reports, options.timeoutMs)),
+  )
+  const problems = [...members.flatMap((member) => problemsOf(member, options.maxLagSeconds)), ...forks.flat()]
   problems.forEach((problem) => note(problem))
   if (problems.length > 0) raiseExitCode(ExitCode.failed)
   return {members, failures, problems}

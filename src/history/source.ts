@@ -46,10 +46,8 @@ function subfolders(path: string): string[] {
 export function filesIn(folder: string): LogFile[] {
   const numbered = (parent: string) =>
     subfolders(parent).flatMap((name) => (/^\d+$/.test(name) ? join(parent, name) : []))
-  const own = withSignatures(listLogFiles(folder))
   const runs = numbered(folder).flatMap(numbered).flatMap(listLogFiles).filter(isVinylData)
-  const sizeOf = ({path}: LogFile) => statSync(path, {throwIfNoEntry: false})?.size
-  return [...own, ...runs].map((file) => ({...file, sizeBytes: sizeOf(file)}))
+  return [...withSignatures(listLogFiles(folder)), ...runs]
 }
 
 /** The files that may tell what came before and after those of a source. */

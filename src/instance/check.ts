@@ -5,6 +5,7 @@ import {askServerPaths, predictPaths} from './actual-paths.js'
 import {checkFolders} from './check-folders.js'
 import {checkScript} from './check-script.js'
 import {checkSocketPath} from './control.js'
+import {refuseLossyStart} from './data-files.js'
 import {refuseLeavingData} from './known-data.js'
 import type {Problem} from './problem.js'
 import {engineFor} from './start.js'
@@ -24,6 +25,7 @@ export async function checkInstance(instance: Instance, engineFlag?: Engine, cwd
     ...(await collect(() => checkScript(instance, engineFor(instance, engineFlag)))),
     ...(await collect(() => checkFolders(instance, predictPaths(instance)))),
     ...(await collect(async () => (refuseLeavingData(instance, cwd, await askServerPaths(instance)), []))),
+    ...(await collect(() => (refuseLossyStart(instance), []))),
     ...(await collect(() => (checkSocketPath(instance), []))),
   ]
   // A script that cannot be read fails more than one step in the same way.

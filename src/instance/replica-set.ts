@@ -12,6 +12,8 @@ interface LinkReport {
 
 /** The result of queries/replication.lua. */
 export interface ReplicationReport {
+  /** Its number in `_cluster`. */
+  id?: number
   uuid: string
   status: string
   readOnly: boolean
@@ -94,6 +96,19 @@ function linksOf(report: ReplicationReport, all: Map<string, ReplicationReport>)
     describeLink('upstream', source, {status: 'connecting', message: 'no link has been made yet'}),
   )
   return [...links, ...unreached].sort((a, b) => b.direction.localeCompare(a.direction) || a.peer.localeCompare(b.peer))
+}
+
+/** The peers that hold rows which a server wrote and no longer has, as after its restore, with how many each. */
+export function peersAhead(
+  report: ReplicationReport,
+  all: Map<string, ReplicationReport>,
+): [peer: string, rows: number][] {
+  const id = String(report.id)
+  return report.peers.flatMap(({uuid, downstream}): [string, number][] => {
+    const [name = uuid, peerReport] = [...all].find(([, other]) => other.uuid === uuid) ?? []
+    const rows = ((peerReport?.vclock ?? downstream?.vclock)?.[id] ?? 0) - (report.vclock[id] ?? 0)
+    return rows > 0 ? [[name, rows]] : []
+  })
 }
 
 /** Joins servers' reports, by name, into one view: a peer that is among them gets its name and its rows behind. */

@@ -7,6 +7,7 @@ import {CtlError} from '../errors/ctl-error.js'
 import {predictPaths} from './actual-paths.js'
 import {checkFolders} from './check-folders.js'
 import {checkSocketPath} from './control.js'
+import {dataFilesIn, refuseLossyStart} from './data-files.js'
 import {prepareDirectories} from './directories.js'
 import {describeDroppedRows} from './dropped-rows.js'
 import {chooseEngine} from './engine.js'
@@ -54,8 +55,7 @@ export interface Started {
 }
 
 export function engineFor(instance: Instance, flag: Engine | undefined): Engine {
-  const {walDir, memtxDir} = predictPaths(instance)
-  return chooseEngine({flag, config: instance.config, dataDirs: [walDir, memtxDir]})
+  return chooseEngine({flag, config: instance.config, files: dataFilesIn(predictPaths(instance))})
 }
 
 async function describeProgress(instance: Instance, {phase, log}: Launch): Promise<string> {
@@ -164,6 +164,7 @@ export async function startInstance(instance: Instance, options: StartOptions = 
 
   readLuaSource(instance.script, 'script')
   refuseLeavingData(instance, options.cwd)
+  refuseLossyStart(instance)
   const engine = engineFor(instance, options.engine)
   prepareDirectories(instance)
   requireWritableFolders(instance)

@@ -1,4 +1,4 @@
-import {readdirSync} from 'node:fs'
+import {readdirSync, statSync} from 'node:fs'
 import {dirname, join} from 'node:path'
 import {fileSource, type ByteSource} from './byte-source.js'
 import {unlessUnreadable} from './errors.js'
@@ -50,9 +50,11 @@ export function logFilesAmong(names: readonly string[], directory: string, open 
 }
 
 export function listLogFiles(directory: string): LogFile[] {
-  const entries = readdirSync(directory, {withFileTypes: true}).filter((entry) => !entry.isDirectory())
-  const names = entries.map((entry) => entry.name)
-  return logFilesAmong(names, directory)
+  return logFilesAmong(readdirSync(directory), directory).flatMap((file) => {
+    // Opening a pipe would wait for ever. A name that leads nowhere stays, so that its reader says so.
+    const stats = statSync(file.path, {throwIfNoEntry: false})
+    return stats?.isFile() === false ? [] : {...file, sizeBytes: stats?.size}
+  })
 }
 
 /** The last part of a file's path, on disk or inside an archive. */

@@ -6,8 +6,9 @@ import {salvageLogs} from '../../src/inspect/salvage.js'
 import {verifyLogs} from '../../src/inspect/verify.js'
 import {listLogFiles} from '../../src/xlog/directory.js'
 import {describeOnBothEngines, describeWithTarantool} from '../support/engines.js'
-import {flipByte} from '../support/log-files.js'
+import {flipByte, gzipInPlace} from '../support/log-files.js'
 import {anyEngine, openInstance} from '../support/points.js'
+import {waitFor} from '../support/process.js'
 import {evalOn} from '../support/raw-data.js'
 import {runLua} from '../support/server.js'
 import {makeSite} from '../support/site.js'
@@ -38,6 +39,43 @@ describeOnBothEngines('after a restore', (engine) => {
     await site.start('shop')
     expect(await tail(await put(9, 'new'))).toMatchObject(refusal(4, /another row under LSN.*\n.*was restored/))
     expect((await site.ctl(['cat', 'copy'])).stdout).toBe(before.stdout)
+  })
+
+  test('status --replication fails while a replica has rows that its master has lost', async () => {
+    const site = makeSite(engine)
+    const uri = openInstance(site, 'master')
+    site.write('replica', `box.cfg{replication = '${uri}', read_only = true}`)
+    for (const name of ['master', 'replica']) await site.start(name)
+    await site.ctl(['backup', 'master', '--out', 'master.tar.gz'])
+    await evalOn(uri, `${ITEMS} box.space.items:insert{1}`)
+    await waitFor(
+      async () => (await site.ctl(['eval', 'replica', '-e', 'assert(box.space.items:get(1))'])).exitCode === 0,
+    )
+    const status = () => site.ctl(['status', '--replication', 'master', 'replica'])
+    expect(await status()).toMatchObject({exitCode: 0})
+    await site.ctl(['stop', 'master'])
+    await site.ctl(['restore', 'master.tar.gz', 'master', '--force'])
+    await site.start('master')
+    expect(await status()).toMatchObject(refusal(1, /master: replica is ahead of it by \d rows/))
+  })
+})
+
+describeOnBothEngines('start', (engine) => {
+  test('leaves a folder untouched where a server would miss rows or write over them', async () => {
+    const site = makeSite(engine, {shop: `box.cfg{force_recovery = true} ${ITEMS}`})
+    await site.start('shop')
+    await site.ctl(['stop', 'shop'])
+    const dir = site.dataDir('shop')
+    const refuses = async (pattern) => {
+      const before = readdirSync(dir)
+      expect(await site.ctl(['start', 'shop'])).toMatchObject(refusal(1, pattern))
+      expect(readdirSync(dir)).toEqual(before)
+    }
+    const [snapshot, xlog] = listLogFiles(dir)
+    gzipInPlace(xlog.path)
+    await refuses(/xlog.gz: it is gzipped.*\n.*gunzip/)
+    rmSync(snapshot.path)
+    await refuses(/holds logs, but .* has no snapshot/)
   })
 })
 

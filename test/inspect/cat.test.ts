@@ -376,3 +376,8 @@ describe('inputs and damage', () => {
     expect([exitCode, stdout.match(/(?<=lsn: )\d/g).join(''), stderr]).toEqual([0, '1234', ''])
   })
 })
+
+test("a space with an id below the system's is the user's", async () => {
+  const {path} = writeLog(tempDir(), [rows.insert(100, [1]), rows.insert(272, ['key'])])
+  expect((await cat(path)).lsns).toEqual([1])
+})

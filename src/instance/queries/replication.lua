@@ -38,6 +38,7 @@ local listen = box.cfg.listen
 if type(listen) == 'table' then listen = type(info.listen) == 'table' and info.listen[1] or info.listen end
 
 return {
+    id = tonumber(info.id),
     uuid = info.uuid,
     status = info.status,
     readOnly = info.ro,
