@@ -1,23 +1,52 @@
+import {readdirSync} from 'node:fs'
+import {URL} from 'node:url'
 import js from '@eslint/js'
 import {createTypeScriptImportResolver} from 'eslint-import-resolver-typescript'
 import {importX} from 'eslint-plugin-import-x'
 import tseslint from 'typescript-eslint'
 
+/** A folder imports only from the rows below its own. docs/architecture.md has the same lists. */
+const FOUNDATIONS = [['history'], ['replication'], ['xlog'], ['iproto', 'lua'], ['msgpack'], ['system'], ['errors']]
+const TOOL = [['cli'], ['inspect', 'replay', 'backup'], ['console'], ['instance'], ['config'], ['terminal'], ['print']]
+const ENGINE = ['modules', 'server', 'replication', 'net', 'common', 'codec', 'runtime', 'wal', 'storage', 'log'].map(
+  (name) => [`engine/${name}`],
+)
+
 const inSrc = (...names) => names.map((name) => `./src/${name}`)
-const foundations = inSrc('errors', 'system', 'msgpack', 'xlog', 'iproto', 'lua')
-const features = inSrc('cli', 'config', 'instance', 'console', 'print', 'inspect', 'replay', 'backup')
 const forbid = (target, from, message) => ({target, from, message})
 
+function downwardsOnly(rows) {
+  return rows.flatMap((row, depth) =>
+    row.flatMap((folder) => {
+      const barred = rows
+        .slice(0, depth + 1)
+        .flat()
+        .filter((other) => other !== folder)
+      const message = `src/${folder} imports only from the folders below it.`
+      return barred.length === 0 ? [] : forbid(inSrc(folder), inSrc(...barred), message)
+    }),
+  )
+}
+
+const ordered = [...TOOL, ...ENGINE, ...FOUNDATIONS].flat()
+const foldersIn = (path) =>
+  readdirSync(new URL(`src/${path}`, import.meta.url)).flatMap((name) => (name.includes('.') ? [] : path + name))
+const unplaced = [...foldersIn(''), ...foldersIn('engine/')].find(
+  (name) => name !== 'engine' && !ordered.includes(name),
+)
+if (unplaced) throw new Error(`give src/${unplaced} its place in the order of folders`)
+
 const importDirection = [
+  ...downwardsOnly([...TOOL, ...FOUNDATIONS]),
+  ...downwardsOnly(ENGINE),
   forbid('./src', ['./commands', './bin'], 'Commands call src/, never the reverse.'),
-  forbid(foundations, [...features, './src/engine'], 'Foundations import only foundations.'),
-  forbid('./src/engine', features, 'The engine imports only foundations.'),
-  forbid([...features, './commands', './bin'], './src/engine', 'The engine is reached only as a process.'),
+  forbid('./src/engine', inSrc(...TOOL.flat()), 'The engine imports only foundations.'),
   forbid(
-    './src/engine/storage',
-    inSrc('lua', 'system', 'engine/modules', 'engine/net', 'engine/runtime', 'engine/server', 'engine/wal'),
-    'Storage knows nothing of Lua, sockets or files.',
+    [...inSrc(...TOOL.flat(), ...FOUNDATIONS.flat()), './commands', './bin'],
+    './src/engine',
+    'The engine is reached only as a process.',
   ),
+  forbid('./src/engine/storage', inSrc('lua', 'system'), 'Storage knows nothing of Lua, sockets or files.'),
 ]
 
 export default tseslint.config(

@@ -2,10 +2,10 @@ import {Args, Flags} from '@oclif/core'
 import {backUp} from '../src/backup/backup.js'
 import {formatBackup} from '../src/backup/report-text.js'
 import {BaseCommand} from '../src/cli/base-command.js'
-import {configFlag} from '../src/cli/config-flags.js'
-import {withProgress} from '../src/cli/progress.js'
+import {configFlag} from '../src/cli/flags/config.js'
 import {loadConfig} from '../src/config/config.js'
 import {resolveInstance} from '../src/config/instance.js'
+import {withProgress} from '../src/terminal/progress.js'
 
 export default class Backup extends BaseCommand {
   static override summary = 'Copy a running or stopped instance into an archive'

@@ -1,9 +1,9 @@
 import {Args, Flags} from '@oclif/core'
 import {BaseCommand} from '../src/cli/base-command.js'
-import {filterFlags, parseFilterFlags} from '../src/cli/filter-flags.js'
-import {formatFlags, parseFormatFlags} from '../src/cli/format-flags.js'
+import {filterFlags, parseFilterFlags} from '../src/cli/flags/filter.js'
+import {formatFlags, parseFormatFlags} from '../src/cli/flags/format.js'
 import {UsageError} from '../src/errors/ctl-error.js'
-import {catLogs} from '../src/inspect/cat.js'
+import {catLogs} from '../src/inspect/cat/cat.js'
 import {StdoutSink} from '../src/print/stdout-sink.js'
 
 export default class Cat extends BaseCommand {

@@ -1,8 +1,8 @@
-import {reportProblems} from '../src/cli/check-view.js'
-import {engineFlag} from '../src/cli/config-flags.js'
-import {namesArg} from '../src/cli/each-instance.js'
-import {InstancesCommand} from '../src/cli/instances-command.js'
-import {checkInstance} from '../src/instance/check.js'
+import {engineFlag} from '../src/cli/flags/config.js'
+import {reportProblems} from '../src/cli/instances/check-view.js'
+import {namesArg} from '../src/cli/instances/each-instance.js'
+import {InstancesCommand} from '../src/cli/instances/instances-command.js'
+import {checkInstance} from '../src/instance/check/check.js'
 
 export default class Check extends InstancesCommand {
   static override summary = 'Find what would keep instances from starting'

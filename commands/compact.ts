@@ -2,9 +2,9 @@ import {Args, Flags} from '@oclif/core'
 import {compact} from '../src/backup/compact.js'
 import {formatCompact} from '../src/backup/report-text.js'
 import {BaseCommand} from '../src/cli/base-command.js'
-import {engineFlag} from '../src/cli/config-flags.js'
-import {parsePointFlags, pointFlags} from '../src/cli/point-flags.js'
-import {withProgress} from '../src/cli/progress.js'
+import {engineFlag} from '../src/cli/flags/config.js'
+import {parsePointFlags, pointFlags} from '../src/cli/flags/point.js'
+import {withProgress} from '../src/terminal/progress.js'
 
 export default class Compact extends BaseCommand {
   static override summary = 'Fold a snapshot and its logs into one new snapshot'

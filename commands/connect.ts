@@ -1,7 +1,7 @@
 import {Args} from '@oclif/core'
 import {BaseCommand} from '../src/cli/base-command.js'
-import {consoleFlags} from '../src/cli/console-flags.js'
-import {passwordFlags} from '../src/cli/password.js'
+import {consoleFlags} from '../src/cli/flags/console.js'
+import {passwordFlags} from '../src/cli/flags/password.js'
 import {runConsole} from '../src/console/run-console.js'
 import {resolveUri} from '../src/console/target.js'
 

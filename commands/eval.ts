@@ -1,8 +1,8 @@
 import {Args, Flags} from '@oclif/core'
 import {BaseCommand} from '../src/cli/base-command.js'
-import {configFlag} from '../src/cli/config-flags.js'
-import {consoleFlags} from '../src/cli/console-flags.js'
-import {passwordFlags} from '../src/cli/password.js'
+import {configFlag} from '../src/cli/flags/config.js'
+import {consoleFlags} from '../src/cli/flags/console.js'
+import {passwordFlags} from '../src/cli/flags/password.js'
 import {readScript, runScript} from '../src/console/run-console.js'
 import {resolveTarget} from '../src/console/target.js'
 

@@ -1,6 +1,6 @@
 import {Args} from '@oclif/core'
 import {BaseCommand} from '../src/cli/base-command.js'
-import {configFlag} from '../src/cli/config-flags.js'
+import {configFlag} from '../src/cli/flags/config.js'
 import {loadConfig} from '../src/config/config.js'
 import {generateInitScript} from '../src/instance/setup/init-script.js'
 import {generateLogrotateStanza} from '../src/instance/setup/logrotate-stanza.js'

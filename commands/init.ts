@@ -1,8 +1,8 @@
 import {Args} from '@oclif/core'
 import {BaseCommand} from '../src/cli/base-command.js'
-import {note} from '../src/cli/output.js'
 import {initFolder} from '../src/instance/setup/init.js'
 import {quoteForShell} from '../src/system/shell-word.js'
+import {note} from '../src/terminal/output.js'
 
 export default class Init extends BaseCommand {
   static override summary = 'Write a config and an example application'

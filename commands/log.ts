@@ -1,8 +1,8 @@
 import {Flags} from '@oclif/core'
 import {BaseCommand} from '../src/cli/base-command.js'
-import {configFlag} from '../src/cli/config-flags.js'
-import {allFlag, forEachInstance, namesArg, selectNames} from '../src/cli/each-instance.js'
-import {openInstanceLog, showLogs} from '../src/cli/show-logs.js'
+import {configFlag} from '../src/cli/flags/config.js'
+import {allFlag, forEachInstance, namesArg, selectNames} from '../src/cli/instances/each-instance.js'
+import {openInstanceLog, showLogs} from '../src/cli/instances/show-logs.js'
 import {loadConfig} from '../src/config/config.js'
 
 export default class Log extends BaseCommand {

@@ -1,6 +1,6 @@
-import {namesArg} from '../src/cli/each-instance.js'
-import {InstancesCommand} from '../src/cli/instances-command.js'
-import {rotateLog} from '../src/instance/rotate-log.js'
+import {namesArg} from '../src/cli/instances/each-instance.js'
+import {InstancesCommand} from '../src/cli/instances/instances-command.js'
+import {rotateLog} from '../src/instance/log/rotate.js'
 
 export default class Logrotate extends InstancesCommand {
   static override summary = 'Make instances reopen their logs'

@@ -1,10 +1,10 @@
 import {Flags} from '@oclif/core'
-import {engineFlag} from '../src/cli/config-flags.js'
-import {namesArg, startNotes} from '../src/cli/each-instance.js'
-import {InstancesCommand} from '../src/cli/instances-command.js'
-import {secondsFlag} from '../src/cli/seconds-flag.js'
-import {restartInstance} from '../src/instance/restart.js'
-import {DEFAULT_STOP_TIMEOUT_SECONDS} from '../src/instance/stop.js'
+import {engineFlag} from '../src/cli/flags/config.js'
+import {secondsFlag} from '../src/cli/flags/seconds.js'
+import {namesArg, startNotes} from '../src/cli/instances/each-instance.js'
+import {InstancesCommand} from '../src/cli/instances/instances-command.js'
+import {DEFAULT_STOP_TIMEOUT_SECONDS} from '../src/instance/process/stop.js'
+import {restartInstance} from '../src/instance/start/restart.js'
 
 export default class Restart extends InstancesCommand {
   static override summary = 'Check instances, stop them and start them again'

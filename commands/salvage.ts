@@ -1,8 +1,8 @@
 import {Args, Flags} from '@oclif/core'
 import {BaseCommand} from '../src/cli/base-command.js'
 import {ExitCode} from '../src/errors/ctl-error.js'
-import {renderSalvageReport} from '../src/inspect/salvage-view.js'
-import {salvageLogs, type SalvageReport} from '../src/inspect/salvage.js'
+import {salvageLogs, type SalvageReport} from '../src/inspect/salvage/salvage.js'
+import {renderSalvageReport} from '../src/inspect/salvage/view.js'
 
 export default class Salvage extends BaseCommand {
   static override summary = 'Copy what is intact out of damaged log files'

@@ -1,10 +1,10 @@
 import {Flags} from '@oclif/core'
-import {engineFlag} from '../src/cli/config-flags.js'
-import {namesArg, startNotes} from '../src/cli/each-instance.js'
-import {InstancesCommand} from '../src/cli/instances-command.js'
-import {secondsFlag} from '../src/cli/seconds-flag.js'
+import {engineFlag} from '../src/cli/flags/config.js'
+import {secondsFlag} from '../src/cli/flags/seconds.js'
+import {namesArg, startNotes} from '../src/cli/instances/each-instance.js'
+import {InstancesCommand} from '../src/cli/instances/instances-command.js'
 import {UsageError} from '../src/errors/ctl-error.js'
-import {startInstance} from '../src/instance/start.js'
+import {startInstance} from '../src/instance/start/start.js'
 
 export default class Start extends InstancesCommand {
   static override summary = 'Start instances, and wait until they serve'
@@ -33,7 +33,7 @@ A recovery is never cut short. Without --timeout, ctl waits 15 seconds for the c
     const {engine, timeout, foreground, quiet} = selection.flags
     if (foreground) {
       if (selection.argv.length > 1) throw new UsageError('--foreground runs one instance', ['name only one'])
-      const {runInForeground} = await import('../src/cli/foreground.js')
+      const {runInForeground} = await import('../src/cli/instances/foreground.js')
       return this.forEach(selection, (instance) => runInForeground(instance, {engine}, !quiet))
     }
     const timeoutMs = timeout === undefined ? undefined : timeout * 1000

@@ -1,14 +1,14 @@
 import {Args, Flags} from '@oclif/core'
 import {BaseCommand} from '../src/cli/base-command.js'
-import {configFlag} from '../src/cli/config-flags.js'
-import {allFlag, forEachInstance, raiseExitCode, selectNames} from '../src/cli/each-instance.js'
-import {note} from '../src/cli/output.js'
-import {passwordFlags} from '../src/cli/password.js'
-import {secondsFlag} from '../src/cli/seconds-flag.js'
-import {formatStatusLine, formatStatusTable} from '../src/cli/status-view.js'
+import {configFlag} from '../src/cli/flags/config.js'
+import {passwordFlags} from '../src/cli/flags/password.js'
+import {secondsFlag} from '../src/cli/flags/seconds.js'
+import {allFlag, forEachInstance, raiseExitCode, selectNames} from '../src/cli/instances/each-instance.js'
+import {formatStatusLine, formatStatusTable} from '../src/cli/instances/status-view.js'
 import {loadConfig} from '../src/config/config.js'
 import {CtlError, ExitCode, UsageError} from '../src/errors/ctl-error.js'
-import {DEFAULT_STATUS_TIMEOUT_MS, readStatus, STATE_EXIT_CODES} from '../src/instance/status.js'
+import {DEFAULT_STATUS_TIMEOUT_MS, readStatus, STATE_EXIT_CODES} from '../src/instance/status/status.js'
+import {note} from '../src/terminal/output.js'
 
 export default class Status extends BaseCommand {
   static override summary = 'Show whether instances run, and how their replication is doing'
@@ -41,7 +41,7 @@ With --replication it shows each link of local instances and remote URIs, and ex
     const isListing = flags.all || argv.length === 0
 
     if (flags.replication) {
-      const {checkReplication, formatReplicationTable} = await import('../src/cli/replication-status.js')
+      const {checkReplication, formatReplicationTable} = await import('../src/cli/instances/replication-status.js')
       const targets = isListing ? await selectNames(await loadConfig(flags.config), argv, true) : argv.map(String)
       const options = {...flags, timeoutMs, maxLagSeconds: flags['max-lag']}
       const {members, failures, problems} = await checkReplication(targets, options)

@@ -1,8 +1,8 @@
 import {Flags} from '@oclif/core'
-import {namesArg} from '../src/cli/each-instance.js'
-import {InstancesCommand} from '../src/cli/instances-command.js'
-import {secondsFlag} from '../src/cli/seconds-flag.js'
-import {DEFAULT_STOP_TIMEOUT_SECONDS, stopInstance} from '../src/instance/stop.js'
+import {secondsFlag} from '../src/cli/flags/seconds.js'
+import {namesArg} from '../src/cli/instances/each-instance.js'
+import {InstancesCommand} from '../src/cli/instances/instances-command.js'
+import {DEFAULT_STOP_TIMEOUT_SECONDS, stopInstance} from '../src/instance/process/stop.js'
 
 export default class Stop extends InstancesCommand {
   static override summary = 'Stop instances, and wait until they are gone'

@@ -1,15 +1,15 @@
 import {Args, Flags} from '@oclif/core'
 import {BaseCommand} from '../src/cli/base-command.js'
-import {configFlag} from '../src/cli/config-flags.js'
-import {filterFlags, parseFilterFlags} from '../src/cli/filter-flags.js'
-import {formatFlags, parseFormatFlags} from '../src/cli/format-flags.js'
-import {withInterruption} from '../src/cli/interruption.js'
-import {passwordFlags} from '../src/cli/password.js'
+import {configFlag} from '../src/cli/flags/config.js'
+import {filterFlags, parseFilterFlags} from '../src/cli/flags/filter.js'
+import {formatFlags, parseFormatFlags} from '../src/cli/flags/format.js'
+import {passwordFlags} from '../src/cli/flags/password.js'
 import {resolveTarget} from '../src/console/target.js'
 import {follow} from '../src/replay/tail/follow.js'
 import {masterUri} from '../src/replay/tail/master-uri.js'
 import {PrintingFollower} from '../src/replay/tail/printing.js'
 import {RecordingFollower} from '../src/replay/tail/recording.js'
+import {withInterruption} from '../src/terminal/interruption.js'
 
 /** A folder must hold every row, so of these flags only the upper bounds go with `--out`. */
 const PRINTING_ONLY = Object.keys({...filterFlags, ...formatFlags}).filter((name) => name !== 'to' && name !== 'until')

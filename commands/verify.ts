@@ -1,8 +1,8 @@
 import {Args, Flags} from '@oclif/core'
 import {BaseCommand} from '../src/cli/base-command.js'
-import {note} from '../src/cli/output.js'
-import {adviceFor, renderVerifyReport} from '../src/inspect/verify-view.js'
-import {exitCodeOf, verifyLogs, type VerifyReport} from '../src/inspect/verify.js'
+import {exitCodeOf, verifyLogs, type VerifyReport} from '../src/inspect/verify/verify.js'
+import {adviceFor, renderVerifyReport} from '../src/inspect/verify/view.js'
+import {note} from '../src/terminal/output.js'
 
 export default class Verify extends BaseCommand {
   static override summary = 'Check log files, data folders and backups for damage'

@@ -3,13 +3,13 @@ import {createWriteStream, openSync} from 'node:fs'
 import {pipeline} from 'node:stream/promises'
 import {constants, createGzip} from 'node:zlib'
 import {Header} from 'tar/header'
-import type {Progress} from '../cli/progress.js'
 import {CtlError} from '../errors/ctl-error.js'
 import {explainSystemError} from '../errors/system-error.js'
 import {MANIFEST_ENTRY, type Manifest, type ManifestFile} from '../history/archive/manifest.js'
 import {publish} from '../system/durable-file.js'
 import {scratchPath} from '../system/scratch-path.js'
-import {copyOfBytes, type FileCopy} from '../xlog/file-copy.js'
+import type {Progress} from '../terminal/progress.js'
+import {copyOfBytes, type FileCopy} from '../xlog/file/copy.js'
 
 const BLOCK_BYTES = 512
 const OWNER_ONLY = 0o600

@@ -1,13 +1,13 @@
-import type {Progress} from '../cli/progress.js'
 import {CtlError} from '../errors/ctl-error.js'
 import {FileScan} from '../history/file-scan.js'
 import {identityProblems} from '../history/names-and-headers.js'
 import {planHistory, type History, type PlanOptions} from '../history/plan.js'
 import {stopAtProblem} from '../history/problem.js'
 import {readVinylCheckpoint} from '../history/vinyl.js'
-import {logFileName, type LogFile} from '../xlog/directory.js'
-import {copyAsRead, copyOfBytes, type FileCopy} from '../xlog/file-copy.js'
-import type {FileHeader} from '../xlog/file-header.js'
+import type {Progress} from '../terminal/progress.js'
+import {copyAsRead, copyOfBytes, type FileCopy} from '../xlog/file/copy.js'
+import type {FileHeader} from '../xlog/file/header.js'
+import {logFileName, type LogFile} from '../xlog/file/log-file.js'
 import type {Vclock} from '../xlog/vclock.js'
 
 /** A history whose snapshot is verified, with the vinyl files that belong to it. */

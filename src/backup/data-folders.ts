@@ -3,7 +3,7 @@ import {basename, dirname} from 'node:path'
 import {listInstances, type DataFolders, type DataPaths, type Instance} from '../config/instance.js'
 import {readLuaSource} from '../config/lua-source.js'
 import {CtlError} from '../errors/ctl-error.js'
-import {predictPaths} from '../instance/actual-paths.js'
+import {predictPaths} from '../instance/data/actual-paths.js'
 import {unlessUnreadable} from '../xlog/errors.js'
 
 export const isInside = (path: string, folder: string) => path === folder || path.startsWith(`${folder}/`)

@@ -1,8 +1,8 @@
 import {closeSync, constants, existsSync, fstatSync, openSync, readSync} from 'node:fs'
 import {asUser, type Account} from '../config/service-user.js'
 import {filesIn} from '../history/source.js'
-import type {ByteSource} from '../xlog/byte-source.js'
-import type {Extension, LogFile} from '../xlog/directory.js'
+import type {ByteSource} from '../xlog/bytes/byte-source.js'
+import type {Extension, LogFile} from '../xlog/file/log-file.js'
 
 /**
  * Log files that are kept open. A server may delete them meanwhile and they can still be read, so a backup asks

@@ -1,5 +1,5 @@
 import {describeVclock} from '../history/point/describe.js'
-import {counted} from '../print/counts.js'
+import {counted} from '../print/text/counts.js'
 import {Vclock} from '../xlog/vclock.js'
 import type {BackupReport} from './backup.js'
 import type {CompactReport} from './compact.js'

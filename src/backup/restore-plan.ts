@@ -1,4 +1,3 @@
-import type {Progress} from '../cli/progress.js'
 import {CtlError} from '../errors/ctl-error.js'
 import {toMicroseconds} from '../history/filter/row-filter.js'
 import {identityProblems} from '../history/names-and-headers.js'
@@ -8,8 +7,9 @@ import {describePoint, formatTime} from '../history/point/describe.js'
 import {checkLsnIsClear, findPrefix, type Point, type Prefix} from '../history/point/prefix.js'
 import {stopAtProblem} from '../history/problem.js'
 import {checkSeenByServer, neighboursOf, openSources, type Source} from '../history/source.js'
-import {firstRowTime, isSnapshot, isXlog, readFileHeader, type LogFile} from '../xlog/directory.js'
-import type {FileHeader} from '../xlog/file-header.js'
+import type {Progress} from '../terminal/progress.js'
+import type {FileHeader} from '../xlog/file/header.js'
+import {firstRowTime, isSnapshot, isXlog, readFileHeader, type LogFile} from '../xlog/file/log-file.js'
 import {findCheckpoint, type Checkpoint} from './checkpoint.js'
 
 /** What `restore` and `compact` are both given. */
@@ -42,8 +42,9 @@ export interface PointReport {
 export async function openRequest({path, logs}: PointRequest): Promise<{source: Source; later: LogFile[]}> {
   const [source, more] = await openSources(logs === undefined ? [path] : [path, logs], {readsTwice: true})
   const later = more?.files.filter(isXlog) ?? []
-  if (more && later.length === 0)
+  if (more && later.length === 0) {
     throw new CtlError(`there is no .xlog file in ${logs!}`, ["name the instance's wal_dir"])
+  }
   if (source!.files.some(isSnapshot)) return {source: source!, later}
   throw new CtlError(`there is no snapshot in ${path}, and logs alone do not make an instance`, [
     'name a backup or the folder with the snapshot, and give the folder of logs as --logs',

@@ -1,6 +1,6 @@
 import {Command} from '@oclif/core'
 import type {ExitCode} from '../errors/ctl-error.js'
-import {printJson} from './output.js'
+import {printJson} from '../terminal/output.js'
 import {reportFailure} from './report-failure.js'
 
 /** What every ctl command shares: one way to report failures, and plain JSON under `--json`. */

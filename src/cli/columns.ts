@@ -1,4 +1,4 @@
-import {escapeControls} from './output.js'
+import {escapeControls} from '../terminal/output.js'
 
 /** Lines of left-aligned columns. `decorate` may add colour to a padded cell. */
 export function formatColumns(

@@ -1,6 +1,6 @@
 import {loadConfig} from '../config/config.js'
 import {CtlError} from '../errors/ctl-error.js'
-import {everyInstance} from '../instance/every-instance.js'
+import {everyInstance} from '../instance/status/every-instance.js'
 import {defineCommand, type CommandTable, type Definition, type FlagDefinition} from './definitions.js'
 
 const INSTANCE_ARGS = ['name', 'target']

@@ -1,12 +1,13 @@
-import packageJson from '../../package.json' with {type: 'json'}
 import {UsageError} from '../errors/ctl-error.js'
 import {hidePassword} from '../iproto/uri.js'
+import {surviveLostOutput} from '../terminal/output.js'
 import {BareConfig} from './bare-config.js'
 import type {BaseCommand} from './base-command.js'
 import {defineAll, defineCommand, type CommandTable} from './definitions.js'
 import {HelpPage} from './help.js'
-import {surviveLostOutput} from './output.js'
 import {reportFailure} from './report-failure.js'
+
+import packageJson from '../../package.json' with {type: 'json'}
 
 export type {CommandTable}
 

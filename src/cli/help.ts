@@ -1,6 +1,6 @@
 import {Help, type Config} from '@oclif/core'
+import {paint} from '../terminal/output.js'
 import {argLabel, flagLabel, type Definition} from './definitions.js'
-import {paint} from './output.js'
 import {groupCommands, TAGLINE} from './overview.js'
 
 const MAX_COLUMNS = 100

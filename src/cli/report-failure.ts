@@ -1,7 +1,7 @@
 import {CtlError, ExitCode, UsageError} from '../errors/ctl-error.js'
 import {explainSystemError} from '../errors/system-error.js'
 import {hidePassword} from '../iproto/uri.js'
-import {escapeControls, paint, printJson} from './output.js'
+import {formatFailure, printJson} from '../terminal/output.js'
 
 /** oclif marks its own errors, all of which are about the command line, with an `oclif` property. */
 function explainParserError(error: unknown, command: string | undefined): CtlError | undefined {
@@ -16,12 +16,6 @@ function explainParserError(error: unknown, command: string | undefined): CtlErr
     )
     .replace(/\S+/g, hidePassword)
   return new UsageError(message, [`run \`ctl ${command ? `${command} ` : ''}--help\``])
-}
-
-/** Formats an expected failure as its cause, then one line for each next step. */
-export function formatFailure(error: Pick<CtlError, 'message' | 'suggestions'>): string {
-  const advice = error.suggestions.map((suggestion) => `  try: ${suggestion}\n`).join('')
-  return `${paint.stderr.red('error:')} ${escapeControls(`${error.message}\n${advice}`)}`
 }
 
 /** Prints a failure and returns its exit code. Only a bug shows a stack. */

@@ -1,7 +1,7 @@
 import {existsSync} from 'node:fs'
 import {dirname, join, resolve} from 'node:path'
 import {CtlError} from '../errors/ctl-error.js'
-import {isEngine, type Engine} from './engines.js'
+import {isEngine, type Engine} from './engine/engines.js'
 import {findConfig} from './find-config.js'
 import {readLiteralConfig} from './literal-config.js'
 import {parseLogSetting} from './log-setting.js'

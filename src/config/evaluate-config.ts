@@ -1,4 +1,4 @@
-import {callEngine} from '../instance/engine-script.js'
+import {callEngine} from './engine/call-engine.js'
 import evaluator from './evaluate-config.lua'
 import type {Settings} from './lua-syntax.js'
 

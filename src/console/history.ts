@@ -1,9 +1,9 @@
 import {appendFileSync, mkdirSync, readFileSync, writeFileSync} from 'node:fs'
 import {dirname} from 'node:path'
-import {warn} from '../cli/output.js'
 import {messageOf} from '../errors/ctl-error.js'
 import {errorCode} from '../errors/system-error.js'
 import {statePath} from '../system/state-folder.js'
+import {warn} from '../terminal/output.js'
 
 export const HISTORY_LINES = 1000
 

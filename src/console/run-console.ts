@@ -88,7 +88,7 @@ export async function readScript({
 /** A server does not tell its client why a write failed. */
 async function findFullDisk(target: Target): Promise<string | undefined> {
   if (target.kind !== 'instance') return undefined
-  const {findActualPaths} = await import('../instance/actual-paths.js')
+  const {findActualPaths} = await import('../instance/data/actual-paths.js')
   return describeFullDisk([(await findActualPaths(target.instance)).walDir])
 }
 

@@ -1,6 +1,6 @@
 import {appendFileSync, closeSync, openSync} from 'node:fs'
-import {escapeControls, paint, warn} from '../cli/output.js'
 import {explainSystemError} from '../errors/system-error.js'
+import {escapeControls, paint, warn} from '../terminal/output.js'
 
 /** Dims YAML's document markers and marks its keys. */
 function highlight(text: string): string {

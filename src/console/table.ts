@@ -1,8 +1,8 @@
 import {Cursor} from '../msgpack/cursor.js'
 import {itemsOf} from '../msgpack/items.js'
 import {MpType, typeOfByte} from '../msgpack/types.js'
-import {Columns} from '../print/columns.js'
-import {formatValue} from '../print/format-value.js'
+import {Columns} from '../print/text/columns.js'
+import {formatValue} from '../print/values/format-value.js'
 
 const isArray = (value: Buffer) => typeOfByte(value[0]!) === MpType.array
 const isMap = (value: Buffer) => typeOfByte(value[0]!) === MpType.map

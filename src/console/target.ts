@@ -1,8 +1,8 @@
-import {withPassword, type PasswordOptions} from '../cli/password.js'
 import {loadConfig} from '../config/config.js'
 import {findInstance, resolveInstance, type Instance} from '../config/instance.js'
 import {CtlError, UsageError} from '../errors/ctl-error.js'
 import {formatUri, hidePassword, parseUri, type Uri} from '../iproto/uri.js'
+import {withPassword, type PasswordOptions} from '../terminal/password.js'
 
 /** A server to talk to: a local instance, through its control socket, or any address. */
 export type Target = {kind: 'instance'; instance: Instance} | {kind: 'uri'; uri: Uri}

@@ -1,5 +1,5 @@
 import {createInterface, type CompleterResult, type Interface} from 'node:readline'
-import {escapeControls, note, paint, warn} from '../cli/output.js'
+import {escapeControls, note, paint, warn} from '../terminal/output.js'
 import {History, HISTORY_LINES} from './history.js'
 import {Interpreter} from './interpreter.js'
 import type {Session} from './session.js'

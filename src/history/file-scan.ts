@@ -1,9 +1,9 @@
-import {openLogFile, positionOf, type LogFile} from '../xlog/directory.js'
 import {DamagedLogError} from '../xlog/errors.js'
-import type {FileHeader} from '../xlog/file-header.js'
-import type {LogReader} from '../xlog/reader.js'
-import {RowType} from '../xlog/row-types.js'
-import type {Row} from '../xlog/row.js'
+import type {FileHeader} from '../xlog/file/header.js'
+import {openLogFile, positionOf, type LogFile} from '../xlog/file/log-file.js'
+import type {LogReader} from '../xlog/file/reader.js'
+import type {Row} from '../xlog/row/row.js'
+import {RowType} from '../xlog/row/types.js'
 import {describeRanges, Vclock} from '../xlog/vclock.js'
 import {FileProblem, gap, problemOf, stopAtProblem, tornTail, type ProblemHandler} from './problem.js'
 
@@ -140,8 +140,9 @@ export class FileScan {
     this.hasEndMarker = ending === 'closed'
     if (this.inTransaction) this.damage('its last transaction has no end')
     this.close()
-    if (ending === 'torn' && (header.kind === 'XLOG' || header.kind === 'VYLOG'))
+    if (ending === 'torn' && (header.kind === 'XLOG' || header.kind === 'VYLOG')) {
       this.report(tornTail(this.file.path, this.offset))
+    }
   }
 
   private outOfStep({replicaId, lsn}: Row, expected: number): void {

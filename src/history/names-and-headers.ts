@@ -1,5 +1,6 @@
 import {CtlError, ExitCode} from '../errors/ctl-error.js'
 import {quoteForShell} from '../system/shell-word.js'
+import type {FileHeader} from '../xlog/file/header.js'
 import {
   compareLogFiles,
   isSnapshot,
@@ -10,8 +11,7 @@ import {
   tryFileHeader,
   type Extension,
   type LogFile,
-} from '../xlog/directory.js'
-import type {FileHeader} from '../xlog/file-header.js'
+} from '../xlog/file/log-file.js'
 import {xlogsPast, type History} from './plan.js'
 import {FileProblem, foreignFile, stopAtProblem} from './problem.js'
 

@@ -1,6 +1,6 @@
 import type {CtlError} from '../errors/ctl-error.js'
-import {isSnapshot, isXlog, positionOf, readFileHeader, tryFileHeader, type LogFile} from '../xlog/directory.js'
-import type {FileHeader} from '../xlog/file-header.js'
+import type {FileHeader} from '../xlog/file/header.js'
+import {isSnapshot, isXlog, positionOf, readFileHeader, tryFileHeader, type LogFile} from '../xlog/file/log-file.js'
 import {Vclock} from '../xlog/vclock.js'
 import {FileScan} from './file-scan.js'
 import {ignoreProblem, isDamage} from './problem.js'
@@ -61,7 +61,7 @@ export function xlogsOverlapping(files: readonly LogFile[], position: Vclock): L
  * xlogs. Whether they are whole shows as they are read.
  */
 export function planHistory(files: readonly LogFile[], options: PlanOptions = {}): Plan {
-  const {accept, check = (file) => new FileScan(file).drain()} = options
+  const {accept, check = (file: LogFile) => new FileScan(file).drain()} = options
   const snapshots = files.filter(isSnapshot).reverse()
   const [newestSnapshot] = snapshots
   const passedOver: CtlError[] = []

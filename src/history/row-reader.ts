@@ -1,5 +1,5 @@
-import {positionOf, tryFileHeader, type LogFile} from '../xlog/directory.js'
-import type {Row} from '../xlog/row.js'
+import {positionOf, tryFileHeader, type LogFile} from '../xlog/file/log-file.js'
+import type {Row} from '../xlog/row/row.js'
 import {Vclock} from '../xlog/vclock.js'
 import {FileScan} from './file-scan.js'
 import {CLOCK_SLACK_SECONDS, RepeatedRows, runsThroughSnapshot} from './lineage.js'
@@ -81,7 +81,10 @@ export class RowReader {
     this.close()
     const previous = this.scans.at(-1)
     const file = this.history.xlogs[this.scans.length]
-    if (!file) return this.checkEnd()
+    if (!file) {
+      this.checkEnd()
+      return undefined
+    }
     const scan = (this.current = new FileScan(file, this.passOn))
     this.scans.push(scan)
     this.hasDiverged = false
@@ -125,7 +128,7 @@ export class RowReader {
   }
 
   /** A newer snapshot shows how far the history went. Its name tells, even if its header is lost. */
-  private checkEnd(): undefined {
+  private checkEnd(): void {
     const {newestSnapshot: file, snapshot} = this.history
     if (this.hasEnded || !file || file === snapshot || !(file.signature > this.vclock.signature)) return
     this.hasEnded = true

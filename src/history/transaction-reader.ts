@@ -1,5 +1,5 @@
-import type {LogFile} from '../xlog/directory.js'
-import type {Row} from '../xlog/row.js'
+import type {LogFile} from '../xlog/file/log-file.js'
+import type {Row} from '../xlog/row/row.js'
 import {FileScan} from './file-scan.js'
 import type {History} from './plan.js'
 import {ignoreProblem, stopAtProblem} from './problem.js'

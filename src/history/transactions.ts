@@ -1,8 +1,8 @@
 import {Key} from '../iproto/constants.js'
 import {Cursor} from '../msgpack/cursor.js'
 import {MpType} from '../msgpack/types.js'
-import {isSynchro, RowFlag, RowType} from '../xlog/row-types.js'
-import type {Row} from '../xlog/row.js'
+import type {Row} from '../xlog/row/row.js'
+import {isSynchro, RowFlag, RowType} from '../xlog/row/types.js'
 
 /** Gathers the rows of a log into whole transactions. */
 export class TransactionAssembler {

@@ -1,5 +1,5 @@
-import {isSnapshot, isXlog, nameOf, type LogFile} from '../xlog/directory.js'
 import {DamagedLogError} from '../xlog/errors.js'
+import {isSnapshot, isXlog, nameOf, type LogFile} from '../xlog/file/log-file.js'
 import {describeRanges, type Vclock} from '../xlog/vclock.js'
 import {FileScan} from './file-scan.js'
 import {identityProblems, isDataFolder, unseenByServer} from './names-and-headers.js'
@@ -131,8 +131,9 @@ class FolderChecker {
     }
     if (loss) return verdict(false, `recovery from ${nameOf(snapshot)} stops at ${nameOf(loss)}`)
     const reach = `${nameOf(snapshot)} and the logs after it reach ${start ? vclock.toString() : 'their end'}`
-    if (newest !== snapshot)
+    if (newest !== snapshot) {
       return verdict(false, `a server would start from ${nameOf(newest!)}; without that file, ${reach}`)
+    }
     const path = this.obstacle(snapshot, strangers)
     return path === undefined
       ? verdict(true, reach)

@@ -1,6 +1,6 @@
-import {openLogFile, type LogFile} from '../xlog/directory.js'
-import type {LogReader} from '../xlog/reader.js'
-import type {Row} from '../xlog/row.js'
+import {openLogFile, type LogFile} from '../xlog/file/log-file.js'
+import type {LogReader} from '../xlog/file/reader.js'
+import type {Row} from '../xlog/row/row.js'
 import type {Vclock} from '../xlog/vclock.js'
 import {gap} from './problem.js'
 

@@ -1,10 +1,10 @@
 import {connect, type Socket} from 'node:net'
+import {decodeAnswer, encodeCall, type Answer} from '../config/engine/lua-call.js'
 import type {Instance} from '../config/instance.js'
 import {CtlError, messageOf, UnreachableError} from '../errors/ctl-error.js'
 import {errorCode} from '../errors/system-error.js'
 import {MAX_SOCKET_PATH_BYTES} from '../system/socket-path.js'
-import {accessAdvice} from './access-advice.js'
-import {decodeAnswer, encodeCall, type Answer} from './lua-call.js'
+import {accessAdvice} from './process/access-advice.js'
 
 const DEFAULT_TIMEOUT_MS = 10_000
 const MAX_ANSWER_BYTES = 64 * 1024 * 1024

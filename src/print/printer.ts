@@ -2,15 +2,15 @@ import {CtlError} from '../errors/ctl-error.js'
 import type {Schema} from '../history/schema/schema.js'
 import {LimitError} from '../msgpack/writer.js'
 import {explainRuntimeLimit} from '../system/long-text.js'
-import type {FileHeader} from '../xlog/file-header.js'
-import type {Row} from '../xlog/row.js'
-import {LineFormat} from './line-format.js'
-import {LuaFormat} from './lua-format.js'
-import {RawFormat} from './raw-format.js'
-import {RecordFormat} from './record-format.js'
-import type {FormatOptions, RowFormat} from './row-format.js'
+import type {FileHeader} from '../xlog/file/header.js'
+import type {Row} from '../xlog/row/row.js'
+import {LineFormat} from './rows/line-format.js'
+import {LuaFormat} from './rows/lua-format.js'
+import {RawFormat} from './rows/raw-format.js'
+import {RecordFormat} from './rows/record-format.js'
+import type {FormatOptions, RowFormat} from './rows/row-format.js'
 import type {Sink} from './stdout-sink.js'
-import {TextBuffer} from './text-buffer.js'
+import {TextBuffer} from './text/text-buffer.js'
 
 /** The capacity of a pipe: more in one write would only wait. */
 const FLUSH_BYTES = 64 * 1024
@@ -25,7 +25,7 @@ async function createFormat(out: TextBuffer, options: FormatOptions, schema: Sch
     case 'tarantool':
       return new LineFormat(out, options, schema)
     case 'table':
-      return new (await import('./table-format.js')).TableFormat(out, options, schema)
+      return new (await import('./rows/table-format.js')).TableFormat(out, options, schema)
     case 'json':
     case 'yaml':
       return new RecordFormat(out, options, schema)

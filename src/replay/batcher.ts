@@ -1,5 +1,5 @@
 import type {Change} from '../iproto/change-batch.js'
-import {RowType} from '../xlog/row-types.js'
+import {RowType} from '../xlog/row/types.js'
 import {SystemSpace} from '../xlog/system-spaces.js'
 import {Batch} from './batch.js'
 import {typedChanges} from './legacy-types.js'

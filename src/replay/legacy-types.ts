@@ -3,8 +3,8 @@ import {changeOf, type Change} from '../iproto/change-batch.js'
 import {Cursor} from '../msgpack/cursor.js'
 import {ExtType, MpType} from '../msgpack/types.js'
 import {Writer} from '../msgpack/writer.js'
-import {RowType} from '../xlog/row-types.js'
-import type {Row} from '../xlog/row.js'
+import type {Row} from '../xlog/row/row.js'
+import {RowType} from '../xlog/row/types.js'
 import type {TargetSpace} from './target/catalog.js'
 
 interface Conversion {

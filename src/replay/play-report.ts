@@ -1,13 +1,13 @@
-import {counted} from '../print/counts.js'
-import type {Stop} from './halt.js'
+import {counted} from '../print/text/counts.js'
+import type {BatchSender} from './batch-sender.js'
 import type {PreparedPlay} from './prepare.js'
-import type {Pump} from './pump.js'
 import type {Route} from './routes.js'
 import type {Survey} from './source/survey.js'
+import type {Stop} from './stop-report.js'
 import type {ConflictPolicy} from './target/sink.js'
 
 export interface PlayRun {
-  pump: Pump
+  sender: BatchSender
   atomic: boolean
   stop: Stop | undefined
 }
@@ -50,7 +50,7 @@ export function reportOf(
   {dryRun}: {dryRun: boolean},
   run?: PlayRun,
 ): PlayReport {
-  const {rows, transactions} = run?.pump ?? survey
+  const {rows, transactions} = run?.sender ?? survey
   return {
     target,
     dryRun,
@@ -58,7 +58,7 @@ export function reportOf(
     files: [...(plan.snapshot ? [plan.snapshot] : []), ...plan.xlogs].map(({path}) => path),
     rows,
     transactions,
-    conflicts: run?.pump.conflicts ?? 0,
+    conflicts: run?.sender.conflicts ?? 0,
     atomic: dryRun || !run ? null : run.atomic,
     spaces: routes.map(reportSpace),
     leftOut: survey.leftOut,

@@ -1,19 +1,19 @@
 import {createHash} from 'node:crypto'
 import {resolve} from 'node:path'
-import {withInterruption} from '../cli/interruption.js'
 import {openChannel, type Channel} from '../console/channel.js'
 import {describeTarget, type Target} from '../console/target.js'
 import {CtlError} from '../errors/ctl-error.js'
 import {openSources, type Source} from '../history/source.js'
 import {ServerError} from '../iproto/client.js'
 import {ServerCode} from '../iproto/constants.js'
+import {withInterruption} from '../terminal/interruption.js'
+import {BatchSender} from './batch-sender.js'
 import {Batcher} from './batcher.js'
-import {explainHalt, interruptedEarly} from './halt.js'
 import {reportOf, type PlayReport, type PlayRun} from './play-report.js'
 import {preparePlay, type PreparedPlay, type PrepareOptions} from './prepare.js'
-import {Pump} from './pump.js'
 import {formatPosition, parsePosition} from './source/position.js'
 import {Selection} from './source/selection.js'
+import {explainStop, interruptedEarly} from './stop-report.js'
 import {LuaSink} from './target/lua-sink.js'
 import {PlainSink} from './target/plain-sink.js'
 import type {Sink, SinkOptions} from './target/sink.js'
@@ -72,17 +72,25 @@ async function apply(prepared: PreparedPlay, sink: Sink, options: PlayOptions, s
   const range = {start: survey.options.start, last: survey.lastPosition, formatPosition: format}
   const selection = new Selection(plan, survey.options)
   const batcher = new Batcher(selection, {routes, schemaRows, batchBytes: sink.batchBytes, ...range})
-  const pump = new Pump(sink, range.start)
-  await pump.run(batcher.batches(), signal, () =>
-    progress.update(dryRun ? 'checking' : 'applying', pump.rows, survey.rows),
+  const sender = new BatchSender(sink, range.start)
+  await sender.run(batcher.batches(), signal, () =>
+    progress.update(dryRun ? 'checking' : 'applying', sender.rows, survey.rows),
   )
   selection.reader.close()
   if (schemaRows?.skippedAdminPassword) progress.warn("the target's admin keeps its own password, not the source's")
 
   const {atomic} = sink
-  const rowsLeft = filter.limit && Math.max(0, filter.limit - pump.rows)
-  const context = {plan, atomic, argv, dryRun, rowsLeft, resumeAt: format(pump.position), translating: batcher.position}
-  return {pump, atomic, stop: pump.halt && explainHalt(pump.halt, context)}
+  const rowsLeft = filter.limit && Math.max(0, filter.limit - sender.rows)
+  const context = {
+    plan,
+    atomic,
+    argv,
+    dryRun,
+    rowsLeft,
+    resumeAt: format(sender.position),
+    translating: batcher.position,
+  }
+  return {sender, atomic, stop: sender.stop && explainStop(sender.stop, context)}
 }
 
 async function playOver(channel: Channel, label: string, sources: Source[], given: PlayOptions): Promise<PlayResult> {

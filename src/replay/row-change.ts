@@ -1,8 +1,8 @@
 import {CtlError} from '../errors/ctl-error.js'
 import {changeOf, type Change} from '../iproto/change-batch.js'
 import {encodeValue} from '../msgpack/values.js'
-import {isSynchro, ROW_TYPE_NAMES, RowType} from '../xlog/row-types.js'
-import type {Row} from '../xlog/row.js'
+import type {Row} from '../xlog/row/row.js'
+import {isSynchro, ROW_TYPE_NAMES, RowType} from '../xlog/row/types.js'
 import {SystemSpace} from '../xlog/system-spaces.js'
 
 /** The server's C API trusts its arguments, so a row that lacks a part must never reach it. */

@@ -1,7 +1,7 @@
 import {Cursor} from '../msgpack/cursor.js'
 import {MpType} from '../msgpack/types.js'
-import {RowType} from '../xlog/row-types.js'
-import type {Row} from '../xlog/row.js'
+import type {Row} from '../xlog/row/row.js'
+import {RowType} from '../xlog/row/types.js'
 import {SystemSpace} from '../xlog/system-spaces.js'
 
 export type Scalar = number | string | undefined

@@ -6,7 +6,7 @@ import {create} from 'tar'
 import {expect, test} from 'vitest'
 import {writeArchive} from '../../src/backup/archive-writer.js'
 import {isBackupArchive, unpackBackup} from '../../src/history/archive/reader.js'
-import {copyOfBytes} from '../../src/xlog/file-copy.js'
+import {copyOfBytes} from '../../src/xlog/file/copy.js'
 import {ctlPath, run} from '../support/process.js'
 import {tempDir} from '../support/temp.js'
 

@@ -1,6 +1,6 @@
 import {readdirSync} from 'node:fs'
 import {expect, test} from 'vitest'
-import {listLogFiles} from '../../src/xlog/directory.js'
+import {listLogFiles} from '../../src/xlog/file/log-file.js'
 import {codeBlocks, runDocsCommands} from '../support/docs-page.js'
 import {describeOnBothEngines} from '../support/engines.js'
 import {openInstance} from '../support/points.js'

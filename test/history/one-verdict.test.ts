@@ -15,7 +15,7 @@ const ROUNDS = Number(process.env.CTL_TEST_ROUNDS ?? 1)
 const SEED = Number(process.env.CTL_TEST_SEED ?? 1)
 const SCRIPT = 'box.cfg{checkpoint_count = 9}'
 const ROWS = "print(require('json').encode(box.space.items:select()))"
-const BLOCK_MARKER = /(?=\xd5\xba\x0b[\xab\xba])/
+const BLOCK_MARKER = /(?=\xd5\xba\v[\xab\xba])/
 
 /** Rewrites a file with its list of blocks changed. False if it has too few. */
 function withBlocks(path: string, change): boolean {

@@ -1,7 +1,7 @@
 import {expect, test} from 'vitest'
 import {findPrefix} from '../../src/history/point/prefix.js'
 import {filesIn} from '../../src/history/source.js'
-import {RowType} from '../../src/xlog/row-types.js'
+import {RowType} from '../../src/xlog/row/types.js'
 import {EPOCH, flipByte, inserts, rows, writeLog} from '../support/log-files.js'
 import {tempDir} from '../support/temp.js'
 

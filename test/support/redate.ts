@@ -1,7 +1,7 @@
 import {Writer} from '../../src/msgpack/writer.js'
-import {openLogFile, type LogFile} from '../../src/xlog/directory.js'
-import {LogFileWriter} from '../../src/xlog/file-writer.js'
-import {Row, writeRowHeader} from '../../src/xlog/row.js'
+import {openLogFile, type LogFile} from '../../src/xlog/file/log-file.js'
+import {LogFileWriter} from '../../src/xlog/file/writer.js'
+import {Row, writeRowHeader} from '../../src/xlog/row/row.js'
 
 /** Rewrites the files of a stopped server as if every row had been written at `time`. */
 export function redate(files: LogFile[], time: string): void {

@@ -3,9 +3,9 @@ import {messageOf} from '../../errors/ctl-error.js'
 import {FrameReader} from '../../iproto/frames.js'
 import {formatBinaryGreeting} from '../../iproto/greeting.js'
 import type {Integer} from '../../msgpack/types.js'
+import {PROTOCOL_VERSION} from '../../replication/messages.js'
+import {Session} from '../common/session.js'
 import {log} from '../log/logger.js'
-import {Session} from '../server/session.js'
-import {PROTOCOL_VERSION} from '../server/version.js'
 import {BoxError, boxError, UserId} from '../storage/index.js'
 import {Outbox} from './outbox.js'
 import {PeerChannel} from './peer-channel.js'
@@ -23,7 +23,7 @@ const MAX_PUSH_BACKLOG_BYTES = 256 * 2 ** 20
 const SLICE_REQUESTS = 192
 const SLICE_BYTES = 128 * 1024
 
-/** After a slice there is more to serve, or input is wanted, or something must happen first that will pump again. */
+/** After a slice there is more to serve, or input is wanted, or something must happen first that will sender again. */
 type Outcome = 'more' | 'starved' | 'blocked'
 
 /** One client: its session's life, and the flow of bytes in both directions. */
@@ -55,7 +55,7 @@ export class Connection {
     })
     service.statistics.connections++
     Connection.open.add(this)
-    socket.on('data', this.receive).on('drain', this.pump).on('close', this.leave)
+    socket.on('data', this.receive).on('drain', this.sender).on('close', this.leave)
     service.gateway.onConnect(this.session, (refusal) => this.greet(refusal instanceof BoxError ? refusal : undefined))
   }
 
@@ -69,17 +69,17 @@ export class Connection {
     this.state = 'open'
     if (refusal) this.hangUp(refusal)
     else if (this.socket.destroyed) this.leave()
-    else this.pump()
+    else this.sender()
   }
 
   private readonly receive = (chunk: Buffer): void => {
     this.service.statistics.receivedBytes += chunk.length
     this.frames.push(chunk)
-    this.pump()
+    this.sender()
   }
 
   /** Serves what has arrived, as far as the limits allow, and sends what is ready. */
-  private readonly pump = (): void => {
+  private readonly sender = (): void => {
     this.isPumpDue = true
     let outcome: Outcome
     do {
@@ -98,7 +98,7 @@ export class Connection {
   private readonly schedulePump = (): void => {
     if (this.isPumpDue) return
     this.isPumpDue = true
-    process.nextTick(this.pump)
+    process.nextTick(this.sender)
   }
 
   private serveSlice(): Outcome {
@@ -110,7 +110,7 @@ export class Connection {
       if (count === SLICE_REQUESTS || (count > 0 && outbox.ready.pos >= SLICE_BYTES)) return 'more'
       if (responder.isSigningIn) return 'blocked'
       if (work.isReached && !this.channel) {
-        work.wait(this.pump)
+        work.wait(this.sender)
         return 'blocked'
       }
       try {

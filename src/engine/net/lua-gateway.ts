@@ -1,5 +1,5 @@
 import type {Integer} from '../../msgpack/types.js'
-import type {Session} from '../server/session.js'
+import type {Session} from '../common/session.js'
 import type {BoxError, Caller} from '../storage/index.js'
 
 export interface LuaRequest {

@@ -1,8 +1,8 @@
 import type {Socket} from 'node:net'
 import {setImmediate} from 'node:timers/promises'
 import type {Writer} from '../../msgpack/writer.js'
+import type {Session} from '../common/session.js'
 import {startTimer, stopTimer} from '../runtime/timers.js'
-import type {Session} from '../server/session.js'
 import {boxError} from '../storage/index.js'
 import type {Outbox} from './outbox.js'
 

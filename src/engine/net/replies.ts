@@ -3,7 +3,7 @@ import {ERROR_FLAG, Key} from '../../iproto/constants.js'
 import {Cursor} from '../../msgpack/cursor.js'
 import {normalizeInteger, type Integer} from '../../msgpack/types.js'
 import type {Writer} from '../../msgpack/writer.js'
-import {writeErrorStack} from '../modules/box/error-stack.js'
+import {writeErrorStack} from '../common/error-stack.js'
 import type {BoxError} from '../storage/index.js'
 
 /** The length, then a map of the type, the sync and the schema version. */

@@ -1,5 +1,5 @@
-import type {Row} from '../../xlog/row.js'
-import {Session} from '../server/session.js'
+import type {Row} from '../../xlog/row/row.js'
+import {Session} from '../common/session.js'
 import {
   BoxError,
   boxError,

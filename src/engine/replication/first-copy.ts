@@ -1,11 +1,11 @@
 import type {Client} from '../../iproto/client.js'
 import {RequestType} from '../../iproto/constants.js'
-import {Row} from '../../xlog/row.js'
+import {encodePeerRequest, readVclock} from '../../replication/messages.js'
+import {Row} from '../../xlog/row/row.js'
 import {Vclock} from '../../xlog/vclock.js'
 import {log} from '../log/logger.js'
 import {checkRowType} from '../wal/row-kinds.js'
 import type {Member} from './member.js'
-import {encodePeerRequest, readVclock} from './messages.js'
 
 const PROGRESS_EVERY_ROWS = 100_000
 

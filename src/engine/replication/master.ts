@@ -1,5 +1,6 @@
 import {RequestType} from '../../iproto/constants.js'
 import {Writer} from '../../msgpack/writer.js'
+import {BARE_HEADER, encodeBallot, encodePosition, writeFrame, type PeerRequest} from '../../replication/messages.js'
 import {MAX_REPLICA_ID, type Vclock} from '../../xlog/vclock.js'
 import {log} from '../log/logger.js'
 import type {PeerChannel} from '../net/peer-channel.js'
@@ -7,7 +8,7 @@ import {boxError, ChangeType, Privilege, Request, SystemSpace} from '../storage/
 import type {WriteAheadLog} from '../wal/write-ahead-log.js'
 import {LogHolds} from './log-holds.js'
 import type {Member} from './member.js'
-import {BARE_HEADER, decodePeerRequest, encodeBallot, encodePosition, writeFrame, type PeerRequest} from './messages.js'
+import {readPeerRequest} from './peer-request.js'
 import {Relay} from './relay.js'
 import {RowSender, sendTuples} from './row-sender.js'
 
@@ -64,7 +65,7 @@ export class Master {
       sendPosition(exchange, store.vclock)
       return
     }
-    const request = decodePeerRequest(body)
+    const request = readPeerRequest(body)
     if (request.instanceUuid === store.instanceUuid) throw boxError('CONNECTION_TO_SELF')
     if (store.instanceId === 0 && !request.isAnonymous) {
       throw boxError('UNSUPPORTED', 'Anonymous replica', 'non-anonymous followers.')

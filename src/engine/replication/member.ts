@@ -1,5 +1,5 @@
+import type {Config} from '../common/option-table.js'
 import type {LuaGateway} from '../net/lua-gateway.js'
-import type {Config} from '../server/option-table.js'
 import type {Database} from '../storage/index.js'
 import type {DataStore} from '../wal/data-store.js'
 

@@ -1,14 +1,14 @@
 import {messageOf} from '../../errors/ctl-error.js'
 import {Cursor} from '../../msgpack/cursor.js'
-import type {Row} from '../../xlog/row.js'
+import {BARE_HEADER, encodePosition, readVclock, writeFrame, type PeerRequest} from '../../replication/messages.js'
+import type {Row} from '../../xlog/row/row.js'
 import type {Vclock} from '../../xlog/vclock.js'
 import {log} from '../log/logger.js'
 import type {PeerChannel} from '../net/peer-channel.js'
 import {Privilege} from '../storage/index.js'
 import type {WriteAheadLog} from '../wal/write-ahead-log.js'
+import {Heartbeat} from './heartbeat.js'
 import type {Member} from './member.js'
-import {BARE_HEADER, encodePosition, readVclock, writeFrame, type PeerRequest} from './messages.js'
-import {Pulse} from './pulse.js'
 import {RowSender} from './row-sender.js'
 
 /** One subscription of a replica: rows and heartbeats out, acknowledgements in. */
@@ -18,7 +18,7 @@ export class Relay {
   /** Why it ended, once it has. */
   failure: string | undefined
   private readonly sender: RowSender
-  private readonly pulse: Pulse
+  private readonly heartbeat: Heartbeat
   private sentAtLastBeat = 0
   private wake: (() => void) | undefined
 
@@ -37,14 +37,14 @@ export class Relay {
       !request.excludedIds.includes(row.replicaId) && (row.replicaId !== replicaId || row.lsn <= ownLsn)
     this.vclock = request.vclock
     this.sender = new RowSender(channel, sync, store, request.vclock, wants)
-    this.pulse = new Pulse(() => member.config().replication_timeout, {
+    this.heartbeat = new Heartbeat(() => member.config().replication_timeout, {
       onBeat: () => this.beat(),
       onSilence: () => this.stop('timed out'),
     })
   }
 
   get idleSeconds(): number {
-    return this.pulse.idleSeconds
+    return this.heartbeat.idleSeconds
   }
 
   /** Runs until the replica has gone. It throws if the logs cannot be read. */
@@ -71,7 +71,7 @@ export class Relay {
       if (!hasGone) throw error
     } finally {
       wal.watchers.delete(onCommit)
-      this.pulse.stop()
+      this.heartbeat.stop()
       sender.close()
       log.info(`stopped sending to replica ${this.request.instanceUuid}: ${this.failure ?? ''}`)
     }
@@ -91,7 +91,7 @@ export class Relay {
     } catch (error) {
       return this.stop(`the replica sent a malformed acknowledgement: ${messageOf(error)}`)
     }
-    this.pulse.hear()
+    this.heartbeat.hear()
     onAck(this.vclock)
   }
 

@@ -1,12 +1,12 @@
 import type {Uri} from '../../iproto/uri.js'
+import type {Ballot} from '../../replication/messages.js'
 import type {Vclock} from '../../xlog/vclock.js'
+import {MAX_TIMER_MS} from '../common/timer-limit.js'
 import {log} from '../log/logger.js'
-import {MAX_TIMER_MS} from '../server/timer-limit.js'
 import {boxError} from '../storage/index.js'
 import type {WriteAheadLog} from '../wal/write-ahead-log.js'
 import type {Member} from './member.js'
-import type {Ballot} from './messages.js'
-import {parseSources} from './sources.js'
+import {parsePeers} from './peer-option.js'
 import {Upstream, type UpstreamStatus} from './upstream.js'
 
 interface Candidate {
@@ -110,7 +110,7 @@ export class ReplicaSet {
         onLogFailure: (error) => this.upstreams.forEach((upstream) => upstream.interrupt(error)),
         isOrphan: () => this.isOrphan,
       })
-    return (this.upstreams = parseSources(this.member.config().replication).map(open))
+    return (this.upstreams = parsePeers(this.member.config().replication).map(open))
   }
 
   private async waitUntil(condition: () => boolean, timeoutSeconds: number): Promise<void> {

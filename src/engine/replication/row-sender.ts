@@ -1,13 +1,13 @@
 import type {XlogFollower} from '../../history/xlog-follower.js'
 import {Key} from '../../iproto/constants.js'
 import {beginFrame, endFrame} from '../../iproto/frames.js'
-import {LOCAL_GROUP, RowType} from '../../xlog/row-types.js'
-import {writeRowHeader, type Row, type RowHeader} from '../../xlog/row.js'
+import {BARE_HEADER} from '../../replication/messages.js'
+import {writeRowHeader, type Row, type RowHeader} from '../../xlog/row/row.js'
+import {LOCAL_GROUP, RowType} from '../../xlog/row/types.js'
 import type {Vclock} from '../../xlog/vclock.js'
 import type {PeerChannel} from '../net/peer-channel.js'
 import type {ReadView, TupleStore} from '../storage/index.js'
 import type {DataStore} from '../wal/data-store.js'
-import {BARE_HEADER} from './messages.js'
 
 const SLICE_BYTES = 64 * 1024
 const SLICE_ROWS = 2000

@@ -1,13 +1,13 @@
 import type {Client, Frame} from '../../iproto/client.js'
 import {Key, RequestType} from '../../iproto/constants.js'
-import {Row} from '../../xlog/row.js'
+import {encodeAck, encodePeerRequest, readText, readVclock, type PeerRequest} from '../../replication/messages.js'
+import {Row} from '../../xlog/row/row.js'
 import type {Vclock} from '../../xlog/vclock.js'
 import {boxError} from '../storage/index.js'
 import type {WriteAheadLog} from '../wal/write-ahead-log.js'
 import {Applier} from './applier.js'
+import {Heartbeat} from './heartbeat.js'
 import type {Member} from './member.js'
-import {encodeAck, encodePeerRequest, readText, readVclock, type PeerRequest} from './messages.js'
-import {Pulse} from './pulse.js'
 
 /** With this many transactions waiting for the log, the master's next rows stay in the socket. */
 const MAX_BACKLOG = 20_000
@@ -26,7 +26,7 @@ export class Subscription {
   lagSeconds = Infinity
   private readonly row = new Row()
   private readonly applier: Applier
-  private readonly pulse: Pulse
+  private readonly heartbeat: Heartbeat
   /** Where the master was at the start; undefined before that is known, and after it is reached. */
   private goal: Vclock | undefined
   private isAccepted = false
@@ -42,14 +42,14 @@ export class Subscription {
       onProgress: this.scheduleAck,
       onFailure: (error) => events.onFailure(error),
     })
-    this.pulse = new Pulse(() => member.config().replication_timeout, {
+    this.heartbeat = new Heartbeat(() => member.config().replication_timeout, {
       onBeat: this.scheduleAck,
       onSilence: () => client.abort('timed out'),
     })
   }
 
   get idleSeconds(): number {
-    return this.pulse.idleSeconds
+    return this.heartbeat.idleSeconds
   }
 
   /** It ends only by throwing. */
@@ -67,12 +67,12 @@ export class Subscription {
 
   /** From here on it applies nothing, not even what has arrived. */
   close(): void {
-    this.pulse.stop()
+    this.heartbeat.stop()
     this.applier.close()
   }
 
   private receive(frame: Frame): void {
-    this.pulse.hear()
+    this.heartbeat.hear()
     if (!this.isAccepted) return this.accept(frame.body)
     const row = this.row.decode(frame.bytes)
     if (row.timestamp !== 0) this.lagSeconds = Date.now() / 1000 - row.timestamp
@@ -102,7 +102,7 @@ export class Subscription {
     client.send(encodeAck(wal.vclock))
     if (this.applier.backlog < MAX_BACKLOG) client.resume()
     // The silence is then this side's doing.
-    else this.pulse.hear()
+    else this.heartbeat.hear()
     if (!goal || !wal.vclock.covers(goal) || this.lagSeconds > this.member.config().replication_sync_lag) return
     this.goal = undefined
     this.events.onSynced()

@@ -1,8 +1,8 @@
 import {messageOf} from '../../errors/ctl-error.js'
+import {MAX_TIMER_MS} from '../common/timer-limit.js'
 import {log} from '../log/logger.js'
 import type {DataStore} from '../wal/data-store.js'
 import type {WriteAheadLog} from '../wal/write-ahead-log.js'
-import {MAX_TIMER_MS} from './timer-limit.js'
 
 /** Takes the checkpoints that no script asks for: by the clock, by the size of the log, and on a signal. */
 export class CheckpointSchedule {

@@ -1,11 +1,11 @@
 import {isDeepStrictEqual} from 'node:util'
+import {OLD_NAMES, OPTIONS, type Config, type Option, type OptionName} from '../common/option-table.js'
 import {log} from '../log/logger.js'
 import {OptionError} from '../log/option-error.js'
 import {checkLogSettings, type LogSettings} from '../log/settings.js'
-import {parseSources} from '../replication/sources.js'
+import {parsePeers} from '../replication/peer-option.js'
 import {boxError} from '../storage/index.js'
 import {parseListen} from './listen-option.js'
-import {OLD_NAMES, OPTIONS, type Config, type Option, type OptionName} from './option-table.js'
 
 type Given = Readonly<Record<string, unknown>>
 
@@ -79,7 +79,7 @@ function checkValues(config: Config): void {
   if (config.vinyl_range_size !== undefined && config.vinyl_page_size > config.vinyl_range_size) {
     throw new OptionError('vinyl_page_size', 'must be greater than 0 and less than or equal to vinyl_range_size')
   }
-  parseSources(config.replication)
+  parsePeers(config.replication)
   if (config.replication_anon && !config.read_only) {
     throw new OptionError('replication_anon', 'the value may be set to true only when the instance is read-only')
   }

@@ -3,8 +3,10 @@ import {setTimeout} from 'node:timers/promises'
 import {isDeepStrictEqual} from 'node:util'
 import {CtlError, messageOf} from '../../errors/ctl-error.js'
 import {explainSystemError} from '../../errors/system-error.js'
-import {systemDisk} from '../../xlog/disk.js'
-import {ENGINE_SIGNATURE} from '../../xlog/file-header.js'
+import {systemDisk} from '../../xlog/bytes/disk.js'
+import {ENGINE_SIGNATURE} from '../../xlog/file/header.js'
+import type {Config, OptionName} from '../common/option-table.js'
+import {Statistics} from '../common/statistics.js'
 import {log} from '../log/logger.js'
 import {adjustLog} from '../log/settings.js'
 import {Connection} from '../net/connection.js'
@@ -13,8 +15,8 @@ import type {LuaGateway} from '../net/lua-gateway.js'
 import type {Service} from '../net/service.js'
 import {WorkLimit} from '../net/work-limit.js'
 import {Master} from '../replication/master.js'
+import {parsePeers} from '../replication/peer-option.js'
 import {ReplicaSet} from '../replication/replica-set.js'
-import {parseSources} from '../replication/sources.js'
 import {keepAlive, onExit} from '../runtime/lifetime.js'
 import {BoxError, Database} from '../storage/index.js'
 import {DataFolder} from '../wal/data-folder.js'
@@ -24,9 +26,7 @@ import {CheckpointSchedule} from './checkpoint-schedule.js'
 import {checkConfiguration, DEFAULT_CONFIG, type Configuration} from './config.js'
 import {parseListen} from './listen-option.js'
 import {holdPidFile, lockWalDirectory} from './locks.js'
-import type {Config, OptionName} from './option-table.js'
 import {setUpProcess} from './process-setup.js'
-import {Statistics} from './statistics.js'
 
 const PORT_RELEASE_MS = 500
 
@@ -169,7 +169,7 @@ class Server {
     const replicaSet = (this.replicaSet = new ReplicaSet(member, () => this.updateState()))
     const service = {db, store, master, gateway, statistics, work}
     // Peers that start together ask one another for ballots while they load.
-    if (parseSources(config.replication).length > 0) this.service = service
+    if (parsePeers(config.replication).length > 0) this.service = service
     db.schema.onChange(({kind}) => kind === 'replica' && queueMicrotask(() => this.updateState()))
     onExit(() => store.close())
     onExit(() => listeners.removeSocketFiles())

@@ -1,4 +1,4 @@
-import type {Row} from '../../xlog/row.js'
+import type {Row} from '../../xlog/row/row.js'
 import {UserId} from './access/privileges.js'
 import {initialRows, type InstanceIdentity} from './bootstrap/initial-rows.js'
 import {boxError, UnsupportedFeatureError} from './box-error.js'
@@ -8,8 +8,8 @@ import type {Executor} from './dml/executor.js'
 import {ChangeType, Request} from './request.js'
 import type {Schema} from './schema/schema.js'
 import type {Space} from './space.js'
-import type {TransactionManager} from './txn/transaction-manager.js'
 import {encodeRow} from './tuple/encode-row.js'
+import type {TransactionManager} from './txn/transaction-manager.js'
 
 /** Collects the tuples of an empty space, to build its primary key at one stroke. */
 class BulkLoad {

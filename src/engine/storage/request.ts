@@ -1,7 +1,7 @@
 import {Key, RequestType} from '../../iproto/constants.js'
 import {Cursor} from '../../msgpack/cursor.js'
 import {MpType, MsgpackError} from '../../msgpack/types.js'
-import type {Row} from '../../xlog/row.js'
+import type {Row} from '../../xlog/row/row.js'
 import {boxError} from './box-error.js'
 
 export const ChangeType = {

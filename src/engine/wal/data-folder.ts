@@ -1,11 +1,11 @@
 import {messageOf} from '../../errors/ctl-error.js'
 import {errorCode} from '../../errors/system-error.js'
 import {withSignatures} from '../../history/names-and-headers.js'
-import type {ByteSource} from '../../xlog/byte-source.js'
-import {logFileName, logFilesAmong, type LogFile} from '../../xlog/directory.js'
-import type {Disk} from '../../xlog/disk.js'
-import {Draft, UNFINISHED_SUFFIX} from '../../xlog/draft.js'
-import {ENGINE_SIGNATURE, type FileHeader} from '../../xlog/file-header.js'
+import type {ByteSource} from '../../xlog/bytes/byte-source.js'
+import type {Disk} from '../../xlog/bytes/disk.js'
+import {Draft, UNFINISHED_SUFFIX} from '../../xlog/file/draft.js'
+import {ENGINE_SIGNATURE, type FileHeader} from '../../xlog/file/header.js'
+import {logFileName, logFilesAmong, type LogFile} from '../../xlog/file/log-file.js'
 import {log} from '../log/logger.js'
 
 function limited(source: ByteSource, sizeBytes: () => number): ByteSource {
@@ -87,8 +87,9 @@ export class DataFolder {
 
   /** Removes the drafts that a crash left. */
   async removeDrafts(): Promise<void> {
-    for (const signature of this.signatures(UNFINISHED_SUFFIX))
+    for (const signature of this.signatures(UNFINISHED_SUFFIX)) {
       await this.remove(this.pathOf(signature) + UNFINISHED_SUFFIX)
+    }
   }
 
   private signatures(suffix: string): number[] {

@@ -1,7 +1,7 @@
 import {CtlError} from '../../errors/ctl-error.js'
-import {openLogFile, readFileHeader, type LogFile} from '../../xlog/directory.js'
-import type {DiskFile} from '../../xlog/disk.js'
-import {endMarker} from '../../xlog/framing.js'
+import {endMarker} from '../../xlog/block/framing.js'
+import type {DiskFile} from '../../xlog/bytes/disk.js'
+import {openLogFile, readFileHeader, type LogFile} from '../../xlog/file/log-file.js'
 import type {Vclock} from '../../xlog/vclock.js'
 import type {DataFolder} from './data-folder.js'
 

@@ -1,5 +1,5 @@
 import {CtlError, messageOf} from '../../errors/ctl-error.js'
-import {readFileHeader, type LogFile} from '../../xlog/directory.js'
+import {readFileHeader, type LogFile} from '../../xlog/file/log-file.js'
 import {describeRanges, Vclock} from '../../xlog/vclock.js'
 import {log} from '../log/logger.js'
 import type {DataFolder} from './data-folder.js'

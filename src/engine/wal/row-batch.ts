@@ -1,6 +1,6 @@
-import {BlockWriter, FULL_BLOCK_BYTES} from '../../xlog/block-writer.js'
-import {LOCAL_GROUP} from '../../xlog/row-types.js'
-import {writeRowHeader, type RowHeader} from '../../xlog/row.js'
+import {BlockWriter, FULL_BLOCK_BYTES} from '../../xlog/block/writer.js'
+import {writeRowHeader, type RowHeader} from '../../xlog/row/row.js'
+import {LOCAL_GROUP} from '../../xlog/row/types.js'
 import type {Vclock} from '../../xlog/vclock.js'
 import type {JournalRow} from '../storage/index.js'
 

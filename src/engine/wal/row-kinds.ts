@@ -1,4 +1,4 @@
-import {isSynchro, RowType} from '../../xlog/row-types.js'
+import {isSynchro, RowType} from '../../xlog/row/types.js'
 import {ChangeType, UnsupportedFeatureError} from '../storage/index.js'
 
 const CHANGE_TYPES = new Set<number>(Object.values(ChangeType))

@@ -1,7 +1,7 @@
 import {setImmediate, setTimeout} from 'node:timers/promises'
 import {xlogsPast} from '../../history/plan.js'
 import {XlogFollower} from '../../history/xlog-follower.js'
-import {readFileHeader} from '../../xlog/directory.js'
+import {readFileHeader} from '../../xlog/file/log-file.js'
 import type {Vclock} from '../../xlog/vclock.js'
 import type {Database} from '../storage/index.js'
 import type {DataFolder} from './data-folder.js'

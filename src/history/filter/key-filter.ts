@@ -3,7 +3,7 @@ import {decodeDatetime} from '../../msgpack/datetime.js'
 import {decodeDecimal} from '../../msgpack/decimal.js'
 import {ExtType, MpType, MsgpackError} from '../../msgpack/types.js'
 import {formatUuid} from '../../msgpack/uuid.js'
-import type {Row} from '../../xlog/row.js'
+import type {Row} from '../../xlog/row/row.js'
 import type {KeyPart} from '../schema/schema.js'
 
 /** One spelling for each number, so that `1`, `1.0` and `10e-1` are equal; undefined if the text is no number. */

@@ -1,4 +1,4 @@
-import type {Row} from '../../xlog/row.js'
+import type {Row} from '../../xlog/row/row.js'
 import {isSystemSpace} from '../../xlog/system-spaces.js'
 import {MAX_REPLICA_ID, type Vclock} from '../../xlog/vclock.js'
 import type {KeyPart, Schema} from '../schema/schema.js'

@@ -1,6 +1,6 @@
-import {firstRowTime, positionOf, type LogFile} from '../../xlog/directory.js'
-import type {FileHeader} from '../../xlog/file-header.js'
-import type {Row} from '../../xlog/row.js'
+import type {FileHeader} from '../../xlog/file/header.js'
+import {firstRowTime, positionOf, type LogFile} from '../../xlog/file/log-file.js'
+import type {Row} from '../../xlog/row/row.js'
 import type {Vclock} from '../../xlog/vclock.js'
 import {toMicroseconds, type FilterOptions} from '../filter/row-filter.js'
 

@@ -1,8 +1,8 @@
 import {Cursor} from '../../msgpack/cursor.js'
 import {MsgpackError} from '../../msgpack/types.js'
 import {decodeValue} from '../../msgpack/values.js'
-import {isSynchro, RowType} from '../../xlog/row-types.js'
-import type {Row} from '../../xlog/row.js'
+import type {Row} from '../../xlog/row/row.js'
+import {isSynchro, RowType} from '../../xlog/row/types.js'
 import {SystemSpace} from '../../xlog/system-spaces.js'
 import {Rollbacks} from '../transactions.js'
 

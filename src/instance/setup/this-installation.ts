@@ -1,7 +1,7 @@
 import {dirname, join} from 'node:path'
 import type {Config} from '../../config/config.js'
+import {findProgram} from '../../config/engine/command.js'
 import {installRoot} from '../../system/installation.js'
-import {findProgram} from '../engine-command.js'
 import {refuseCharacters} from './quoting.js'
 
 const SYSTEM_PATH = ['/usr/local/sbin', '/usr/local/bin', '/usr/sbin', '/usr/bin', '/sbin', '/bin']

@@ -7,6 +7,7 @@ import {describePoint} from '../../history/point/describe.js'
 import {gap, stopAtProblem} from '../../history/problem.js'
 import {checkSeenByServer, mergeSources, neighboursOf, type Source} from '../../history/source.js'
 import {vinylSpacesIn} from '../../history/vinyl.js'
+import type {FileHeader} from '../../xlog/file/header.js'
 import {
   firstRowTime,
   isSnapshot,
@@ -15,8 +16,7 @@ import {
   readFileHeader,
   tryFileHeader,
   type LogFile,
-} from '../../xlog/directory.js'
-import type {FileHeader} from '../../xlog/file-header.js'
+} from '../../xlog/file/log-file.js'
 import type {ResumePoint} from './position.js'
 
 /** The files that a play reads, in order. */

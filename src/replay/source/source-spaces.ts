@@ -1,6 +1,6 @@
 import type {Schema} from '../../history/schema/schema.js'
-import {RowType} from '../../xlog/row-types.js'
-import type {Row} from '../../xlog/row.js'
+import type {Row} from '../../xlog/row/row.js'
+import {RowType} from '../../xlog/row/types.js'
 import {SystemSpace} from '../../xlog/system-spaces.js'
 import {keyedFields, subjectOf} from '../system-spaces.js'
 

@@ -1,10 +1,10 @@
 import {setTimeout as sleep} from 'node:timers/promises'
-import {note, warn} from '../../cli/output.js'
 import {CtlError, messageOf, UnreachableError} from '../../errors/ctl-error.js'
 import type {BoundOptions} from '../../history/point/bounds.js'
 import {ServerError} from '../../iproto/client.js'
 import {ServerCode} from '../../iproto/constants.js'
 import {formatUri, type Uri} from '../../iproto/uri.js'
+import {note, warn} from '../../terminal/output.js'
 import {Replica} from './replica.js'
 import {rowsAreGone, Subscription, type Follower} from './subscription.js'
 

@@ -2,11 +2,11 @@ import {randomUUID} from 'node:crypto'
 import {CtlError} from '../../errors/ctl-error.js'
 import {Client, type Frame} from '../../iproto/client.js'
 import {Key, RequestType} from '../../iproto/constants.js'
-import {findKey} from '../../iproto/frames.js'
 import {formatUri, type Uri} from '../../iproto/uri.js'
 import {Cursor} from '../../msgpack/cursor.js'
 import {Writer} from '../../msgpack/writer.js'
-import {Row} from '../../xlog/row.js'
+import {decodeBallot, encodeAck, encodePeerRequest, readVclock, versionId} from '../../replication/messages.js'
+import {Row} from '../../xlog/row/row.js'
 import {Vclock} from '../../xlog/vclock.js'
 
 /** A master drops a replica after four times its `replication_timeout` without an acknowledgement. */
@@ -14,24 +14,15 @@ const ACK_INTERVAL_MS = 200
 /** An idle master sends a heartbeat every `replication_timeout`, by default a second. */
 const SILENCE_LIMIT_MS = 30_000
 
-const versionId = (major = 0, minor = 0, patch = 0) => (major << 16) | (minor << 8) | patch
-const OWN_VERSION = versionId(2, 6, 0)
-const FIRST_WITH_ANONYMOUS_REPLICAS = versionId(2, 3, 1)
+const FIRST_WITH_ANONYMOUS_REPLICAS = versionId('2.3.1')
 
 /** The first byte of a map of up to 15 pairs; a row header has fewer. */
 const FIXMAP = 0x80
-
-const BallotKey = {vclock: 2, oldestVclock: 3} as const
 
 /** What a master can send: the rows after `oldest`, up to `current`. */
 export interface Holdings {
   oldest: Vclock
   current: Vclock
-}
-
-function vclockUnder(map: Buffer | undefined, key: number): Vclock {
-  const encoded = map && findKey(map, key)
-  return encoded ? Vclock.decode(new Cursor(encoded)).withoutLocal() : new Vclock()
 }
 
 /** One connection to a master as an anonymous replica, of which the master keeps no record. */
@@ -43,7 +34,7 @@ export class Replica {
   static async connect(uri: Uri): Promise<Replica> {
     const client = await Client.connect(uri)
     const {version} = client.greeting
-    if (versionId(...version.split('.').map((part) => parseInt(part))) >= FIRST_WITH_ANONYMOUS_REPLICAS) {
+    if (versionId(version) >= FIRST_WITH_ANONYMOUS_REPLICAS) {
       return new Replica(client)
     }
     client.close()
@@ -57,8 +48,8 @@ export class Replica {
   }
 
   async holdings(): Promise<Holdings> {
-    const ballot = findKey((await this.client.request(RequestType.vote)).body, Key.ballot)
-    return {oldest: vclockUnder(ballot, BallotKey.oldestVclock), current: vclockUnder(ballot, BallotKey.vclock)}
+    const {oldestVclock, vclock} = decodeBallot((await this.client.request(RequestType.vote)).body)
+    return {oldest: oldestVclock, current: vclock}
   }
 
   /** Streams all the master's tuples, after telling the vclock at which they stand. A row is valid during its call. */
@@ -67,7 +58,7 @@ export class Replica {
     await this.stream(RequestType.fetchSnapshot, undefined, (frame) => {
       if (frame.type !== RequestType.ok) onRow(this.decode(frame))
       else if (started) return true
-      else onStart(vclockUnder(frame.body, Key.vclock))
+      else onStart(readVclock(frame.body))
       started = true
       return false
     })
@@ -75,16 +66,14 @@ export class Replica {
 
   /** Streams the rows after `start` until `onRow` returns true. It acknowledges `position`, which the caller moves. */
   async subscribe(start: Vclock, position: Vclock, onRow: (row: Row) => boolean, onStart: () => void): Promise<void> {
-    const body = new Writer().mapLength(4).integer(Key.instanceUuid).string(randomUUID())
-    body.integer(Key.serverVersion).integer(OWN_VERSION).integer(Key.replicaAnon).boolean(true)
-    start.withoutLocal().encode(body.integer(Key.vclock))
+    const body = encodePeerRequest({instanceUuid: randomUUID(), vclock: start, isAnonymous: true, excludedIds: []})
     let acks: NodeJS.Timeout | undefined
     try {
-      await this.stream(RequestType.subscribe, body.view(), (frame) => {
+      await this.stream(RequestType.subscribe, body, (frame) => {
         if (frame.type !== RequestType.ok) return onRow(this.decode(frame))
         if (!acks) onStart()
-        acks ??= setInterval(() => this.acknowledge(position), ACK_INTERVAL_MS)
-        this.acknowledge(position)
+        acks ??= setInterval(() => this.client.send(encodeAck(position)), ACK_INTERVAL_MS)
+        this.client.send(encodeAck(position))
         return false
       })
     } finally {
@@ -119,11 +108,5 @@ export class Replica {
     }
     out.bytes[0] = FIXMAP | pairs
     return this.row.decode(out.raw(body).bytes, 0, out.pos)
-  }
-
-  private acknowledge(position: Vclock): void {
-    const ack = new Writer().mapLength(1).integer(Key.type).integer(RequestType.ok).mapLength(1).integer(Key.vclock)
-    position.withoutLocal().encode(ack)
-    this.client.send(ack.view())
   }
 }

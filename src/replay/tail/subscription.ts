@@ -3,7 +3,7 @@ import type {LastRows} from '../../history/lineage.js'
 import {Bounds, type BoundOptions} from '../../history/point/bounds.js'
 import {describeVclock} from '../../history/point/describe.js'
 import {TransactionAssembler} from '../../history/transactions.js'
-import type {Row} from '../../xlog/row.js'
+import type {Row} from '../../xlog/row/row.js'
 import {describeRanges, Vclock, type LsnRange} from '../../xlog/vclock.js'
 import type {Holdings, Replica} from './replica.js'
 
@@ -95,8 +95,9 @@ export class Subscription {
           // Rows about elections have no LSN, and are no part of a log.
           if (row.lsn === 0) return false
           if (unseen.delete(row.replicaId) && row.lsn === position.get(row.replicaId)) {
-            if (lastRows.differs(row))
+            if (lastRows.differs(row)) {
               throw wasRestored(`the server has another row under LSN ${row.lsn} than the one already taken`)
+            }
             lastRows.note(row)
             return false
           }

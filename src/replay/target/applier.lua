@@ -1,9 +1,9 @@
 -- Runs in the target of `ctl play`. It applies pipelined batches in order, each whole or not at all, and none after
 -- one has failed.
-local play_key, on_conflict, resume, ffi_rows_source = ...
+local play_key, on_conflict, resume, apply_batch_source = ...
 local fiber = require('fiber')
 
-local rows = pcall(require, 'ffi') and assert(loadstring(ffi_rows_source, '=ctl play'))() or require('ctl.replay')
+local rows = pcall(require, 'ffi') and assert(loadstring(apply_batch_source, '=ctl play'))() or require('ctl.replay')
 
 -- How far each play got outlives its session, so that a play that was killed can be resumed exactly.
 local plays = package.loaded['ctl.plays'] or {}

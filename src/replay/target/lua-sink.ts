@@ -1,9 +1,9 @@
 import type {Channel} from '../../console/channel.js'
+import applyBatchSource from '../../iproto/apply-batch.lua'
 import {decodeValue, encodeValue} from '../../msgpack/values.js'
 import {Writer} from '../../msgpack/writer.js'
 import type {Batch, BatchPart} from '../batch.js'
 import applierSource from './applier.lua'
-import ffiRowsSource from './ffi-rows.lua'
 import type {Outcome, Sink, SinkOptions} from './sink.js'
 
 const APPLY = 'return box.session.storage.ctl_play(...)'
@@ -27,7 +27,7 @@ export class LuaSink implements Sink {
 
   /** Rejects with ServerError if the user may not execute. `playKey` is the same for every run of one play. */
   static async install(channel: Channel, playKey: string, {onConflict, resume}: SinkOptions): Promise<LuaSink> {
-    const args = encodeValue([playKey, onConflict, resume ?? false, ffiRowsSource])
+    const args = encodeValue([playKey, onConflict, resume ?? false, applyBatchSource])
     const [position] = decodeValue(await (channel.client ?? channel).eval(applierSource, args)) as [unknown]
     return new LuaSink(channel, typeof position === 'string' ? position : undefined)
   }

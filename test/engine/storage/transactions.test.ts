@@ -11,8 +11,8 @@ import {
 } from '../../../src/engine/storage/index.js'
 import {decodeValue} from '../../../src/msgpack/values.js'
 import {Writer} from '../../../src/msgpack/writer.js'
+import {Row} from '../../../src/xlog/row/row.js'
 import {identity, message, pack, randomSource, seeds, TestDatabase} from './harness.js'
-import {Row} from '../../../src/xlog/row.js'
 
 const INSERT_ROW = 2
 const rowOf = (type, body) => new Row().decode(Buffer.concat([Buffer.from([0x81, 0, type]), body]))

@@ -1,7 +1,7 @@
 import {basename, dirname} from 'node:path'
 import {setImmediate} from 'node:timers/promises'
-import {bufferSource} from '../../../src/xlog/byte-source.js'
-import type {Disk} from '../../../src/xlog/disk.js'
+import {bufferSource} from '../../../src/xlog/bytes/byte-source.js'
+import type {Disk} from '../../../src/xlog/bytes/disk.js'
 
 const failure = (code, syscall) => Object.assign(new Error(`${code}: ${syscall} failed`), {code, syscall})
 

@@ -1,5 +1,5 @@
 import {expect, test} from 'vitest'
-import {logFileName} from '../../../src/xlog/directory.js'
+import {logFileName} from '../../../src/xlog/file/log-file.js'
 import {FragileDisk} from './fragile-disk.js'
 import {openInstance} from './instance.js'
 

@@ -1,5 +1,5 @@
 import type {HostFunction, Lua, Pushable} from '../../../lua/lua.js'
-import {ENGINE_SIGNATURE} from '../../../xlog/file-header.js'
+import {ENGINE_SIGNATURE} from '../../../xlog/file/header.js'
 import {Vclock} from '../../../xlog/vclock.js'
 import type {Relay} from '../../replication/relay.js'
 import type {Upstream} from '../../replication/upstream.js'

@@ -1,7 +1,7 @@
 -- box.info: each field is computed when it is read.
 local import = ...
 local host = import('box-server/info.host')
-local figures = import('box-server/figures')
+local statistics = import('box-server/statistics')
 
 local function by_id(entries, style)
     local map = {}
@@ -47,7 +47,7 @@ local getters = {
     replication = replicas(host.replicas),
     replication_anon = on_call(replicas(host.anonymous_replicas), function() return {count = #host.anonymous_replicas()} end),
     gc = on_call(gc),
-    memory = on_call(figures.memory),
+    memory = on_call(statistics.memory),
     vinyl = on_call(nothing),
     sql = on_call(function() return {cache = {size = 0, stmt_count = 0}} end),
 }

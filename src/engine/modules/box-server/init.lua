@@ -5,13 +5,13 @@ return function(box, hooks)
     local ctl = import('box-server/ctl')
     local files = import('box-server/files.host')
     box.ctl = ctl.api
-    box.runtime = {info = function() return import('box-server/figures').runtime() end}
+    box.runtime = {info = function() return import('box-server/statistics').runtime() end}
 
     local function on_configuring()
         hooks.on_configuring()
         box.info = import('box-server/info')
-        box.stat = import('box-server/figures').stat
-        box.slab = import('box-server/figures').slab
+        box.stat = import('box-server/statistics').stat
+        box.slab = import('box-server/statistics').slab
         box.snapshot = files.snapshot
         box.backup = {start = files.start_backup, stop = files.stop_backup}
         ctl.run_schema_triggers()

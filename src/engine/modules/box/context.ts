@@ -1,10 +1,10 @@
 import type {Integer} from '../../../msgpack/types.js'
+import type {ErrorObject} from '../../common/error-object.js'
+import {Session} from '../../common/session.js'
 import type {LuaRequest} from '../../net/lua-gateway.js'
 import {fiberHooks, FiberLocal, type Fiber} from '../../runtime/scheduler.js'
 import {server} from '../../server/server.js'
-import {Session} from '../../server/session.js'
 import {Caller, UserId} from '../../storage/index.js'
-import type {ErrorObject} from './error-object.js'
 
 /** What `box` keeps for each fiber: who it acts as, its transaction, its session and its last error. */
 export class Context {

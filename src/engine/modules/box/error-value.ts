@@ -1,10 +1,10 @@
 import {HandleType} from '../../../lua/cdata.js'
 import {addErrorTranslator, type Lua} from '../../../lua/lua.js'
+import {ErrorObject} from '../../common/error-object.js'
 import {describeError} from '../../runtime/host-lua.js'
 import {server} from '../../server/server.js'
 import {BoxError} from '../../storage/index.js'
 import {currentContext} from './context.js'
-import {ErrorObject} from './error-object.js'
 
 export const ErrorValue = new HandleType<ErrorObject>('error', {cdata: true})
 

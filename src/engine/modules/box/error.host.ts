@@ -3,10 +3,10 @@ import {Cursor} from '../../../msgpack/cursor.js'
 import {ExtType} from '../../../msgpack/types.js'
 import {Writer} from '../../../msgpack/writer.js'
 import {registerDecoder, registerEncoder} from '../../codec/extensions.js'
+import {ErrorObject} from '../../common/error-object.js'
+import {readErrorStack, writeErrorStack} from '../../common/error-stack.js'
 import {ERROR_NAMES, ERROR_TEMPLATES, ErrorCode, UnsupportedFeatureError} from '../../storage/index.js'
 import {currentContext} from './context.js'
-import {ErrorObject} from './error-object.js'
-import {readErrorStack, writeErrorStack} from './error-stack.js'
 import {countError, ErrorValue, pushRaised} from './error-value.js'
 
 /** The sizes of Tarantool's buffers, less the closing zero. */

@@ -3,7 +3,7 @@ import {promisify} from 'node:util'
 import {toInteger} from '../../../lua/int64.js'
 import type {Lua} from '../../../lua/lua.js'
 import {replaceEach} from '../../../system/long-text.js'
-import {crc32c} from '../../../xlog/crc32c.js'
+import {crc32c} from '../../../xlog/block/crc32c.js'
 import {awaitPromise, canYield} from '../../runtime/scheduler.js'
 
 const rotateLeft = (word: number, bits: number) => (word << bits) | (word >>> (32 - bits))

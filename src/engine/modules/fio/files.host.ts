@@ -6,8 +6,8 @@ import {promisify} from 'node:util'
 import {describeErrno, setErrno} from '../../../lua/errno.js'
 import type {HostFunction, Lua, Pushable} from '../../../lua/lua.js'
 import {lastSystemError, libcFunction, loadLibc} from '../../../system/libc.js'
+import {ErrorObject} from '../../common/error-object.js'
 import {canYield, park} from '../../runtime/scheduler.js'
-import {ErrorObject} from '../box/error-object.js'
 
 const {EBADF, EINVAL} = constants.errno
 const lseek = libcFunction('long lseek(int, long, int)')

@@ -10,8 +10,8 @@ import {MpType} from '../../../msgpack/types.js'
 import {Writer} from '../../../msgpack/writer.js'
 import {pushDecoded} from '../../codec/decode.js'
 import {encodeValue} from '../../codec/encode.js'
+import {readErrorStack} from '../../common/error-stack.js'
 import {BoxError, boxError} from '../../storage/index.js'
-import {readErrorStack} from '../box/error-stack.js'
 import {pushTuple} from '../box/tuple-value.js'
 
 const SqlKey = {

@@ -7,7 +7,7 @@ import type {SerializerOptions} from '../../codec/serializer.js'
 import {pushIntegerText} from '../../codec/text-values.js'
 import {Options} from '../serializer.host.js'
 import {parseDocuments} from './parse.js'
-import {KEYWORDS, parseNumber} from './plain-words.js'
+import {KEYWORDS, parseNumber} from './plain-scalars.js'
 
 const CORE_TAG = 'tag:yaml.org,2002:'
 const MAX_REPEATED_BYTES = 128 * 2 ** 20

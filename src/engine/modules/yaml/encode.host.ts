@@ -8,7 +8,7 @@ import {inspectForText, integerText, numberText} from '../../codec/text-values.j
 import {Options} from '../serializer.host.js'
 import {layOutDocument, layOutLine, type Scalar, type YamlNode} from './layout.js'
 import {MAX_DEPTH, withinHeap} from './limits.js'
-import {KEYWORDS, parseNumber} from './plain-words.js'
+import {KEYWORDS, parseNumber} from './plain-scalars.js'
 
 const MAX_VALUES = withinHeap(10_000_000)
 const MAX_STRING_BYTES = withinHeap(256 * 2 ** 20)

@@ -1,5 +1,3 @@
-import type {SystemSpace} from '../../../xlog/system-spaces.js'
-
 export {isSystemSpace, SystemSpace} from '../../../xlog/system-spaces.js'
 
 /** That of Tarantool 2.3 to 2.6. */

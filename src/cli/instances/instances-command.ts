@@ -1,0 +1,26 @@
+import {loadConfig} from '../../config/config.js'
+import type {Instance} from '../../config/instance.js'
+import {BaseCommand} from '../base-command.js'
+import {configFlag} from '../flags/config.js'
+import {allFlag, forEachInstance, formatOutcome, selectNames, type Outcome} from './each-instance.js'
+
+interface Selection {
+  argv: unknown[]
+  flags: {config?: string | undefined; all: boolean}
+}
+
+/** A command that does one thing to each of `NAME... | --all`, and prints a line for each as it is done. */
+export abstract class InstancesCommand extends BaseCommand {
+  static override enableJsonFlag = true
+  static override baseFlags = {...configFlag, ...allFlag}
+
+  protected async forEach({argv, flags}: Selection, action: (instance: Instance) => Promise<Outcome>) {
+    const config = await loadConfig(flags.config)
+    const instances = await forEachInstance(config, await selectNames(config, argv, flags.all), async (instance) => {
+      const outcome = await action(instance)
+      this.log(formatOutcome(instance.name, outcome))
+      return outcome
+    })
+    return {instances}
+  }
+}

@@ -1,0 +1,48 @@
+import {counted} from '../../print/text/counts.js'
+import {escapeControls} from '../../terminal/output.js'
+import {describeRanges} from '../../xlog/vclock.js'
+import type {LostTuples} from './file.js'
+import type {SalvagedFile} from './folder.js'
+import type {SalvageReport} from './salvage.js'
+
+const START_ADVICE: Record<SalvageReport['start'], string> = {
+  plain: 'A server starts on it as it is.',
+  'may-need-force-recovery':
+    'A server needs force_recovery = true to start on it if a later row depends on a lost one; the bundled engine,\n' +
+    'also if the loss is at the end of a log. Take a snapshot once it has started.',
+  'needs-force-recovery':
+    'A log is missing, so a server needs force_recovery = true to start on it. Take a snapshot once it has started.',
+  'no-snapshot': 'It has no snapshot: a server needs one beside these files to start on them.',
+  'schema-lost':
+    'The schema in the snapshot is damaged, so a server may not start on it even with force_recovery.\n' +
+    'Make the spaces in a new instance, and send the tuples there with `ctl play`.',
+  'vinyl-lost': 'A vinyl file is damaged, and Tarantool cannot do without it: restore a backup.',
+}
+
+function fileLine({source, action, rows, problems}: SalvagedFile): string {
+  const facts = [...(action === 'left out' ? [] : [counted(rows, 'row')]), ...problems]
+  return `${action.padEnd('rewritten'.length)}  ${source}: ${facts.join('; ')}`
+}
+
+function tuplesLine({count, fromSpace, toSpace}: LostTuples, name: string): string {
+  const amount = count === null ? 'an unknown number of tuples' : counted(count, 'tuple')
+  const place = (spaceId: number | null, edge: string) => (spaceId === null ? edge : `space ${spaceId}`)
+  const range = `from ${place(fromSpace, 'its start')} to ${place(toSpace, 'its end')}`
+  return `lost: ${amount} of ${name}, ${fromSpace !== null && fromSpace === toSpace ? `in space ${fromSpace}` : range}`
+}
+
+function lossLine({replicaId, from, to}: SalvageReport['lost'][number]): string {
+  if (to === null) return `lost: any rows of replica ${replicaId} from LSN ${from} on`
+  return `lost: ${describeRanges([{replicaId, from, to}])}`
+}
+
+export function renderSalvageReport({out, files, lost, isComplete, start}: SalvageReport): string {
+  const lines = [
+    ...files.map(fileLine),
+    ...lost.map(lossLine),
+    ...files.flatMap(({name, lostTuples}) => lostTuples.map((loss) => tuplesLine(loss, name ?? ''))),
+    `${out} holds ${isComplete ? 'everything: no row is lost' : 'the rest'}.`,
+    START_ADVICE[start],
+  ]
+  return `${escapeControls(lines.join('\n'))}\n`
+}

@@ -1,0 +1,33 @@
+import type {Engine} from '../../config/engine/engines.js'
+import type {Instance} from '../../config/instance.js'
+import {CtlError} from '../../errors/ctl-error.js'
+import {checkSocketPath} from '../control.js'
+import {askServerPaths, predictPaths} from '../data/actual-paths.js'
+import {refuseLossyStart} from '../data/data-files.js'
+import {refuseLeavingData} from '../data/known-data.js'
+import {engineFor} from '../start/start.js'
+import {checkFolders} from './folders.js'
+import type {Problem} from './problem.js'
+import {checkScript} from './script.js'
+
+async function collect(step: () => Problem[] | Promise<Problem[]>): Promise<Problem[]> {
+  try {
+    return await step()
+  } catch (error) {
+    if (!(error instanceof CtlError)) throw error
+    return [{severity: 'error', message: error.message, suggestion: error.suggestions[0]}]
+  }
+}
+
+/** Finds whatever would make a start fail and can be seen without running the script. */
+export async function checkInstance(instance: Instance, engineFlag?: Engine, cwd?: string): Promise<Problem[]> {
+  const problems = [
+    ...(await collect(() => checkScript(instance, engineFor(instance, engineFlag)))),
+    ...(await collect(() => checkFolders(instance, predictPaths(instance)))),
+    ...(await collect(async () => (refuseLeavingData(instance, cwd, await askServerPaths(instance)), []))),
+    ...(await collect(() => (refuseLossyStart(instance), []))),
+    ...(await collect(() => (checkSocketPath(instance), []))),
+  ]
+  // A script that cannot be read fails more than one step in the same way.
+  return [...new Map(problems.map((problem) => [JSON.stringify(problem), problem])).values()]
+}

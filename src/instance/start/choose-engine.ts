@@ -1,0 +1,49 @@
+import {statSync} from 'node:fs'
+import type {Config} from '../../config/config.js'
+import {findProgram} from '../../config/engine/command.js'
+import {isEngine, type Engine} from '../../config/engine/engines.js'
+import {CtlError, UsageError} from '../../errors/ctl-error.js'
+import {ENGINE_SIGNATURE} from '../../xlog/file/header.js'
+import {tryFileHeader, type LogFile} from '../../xlog/file/log-file.js'
+
+/** Who wrote the newest readable file. Whatever is wrong with the data is for the engine itself to report. */
+function lastWriter(files: LogFile[]): Engine | undefined {
+  // Of a snapshot and an xlog with one signature, either can be the later.
+  const modified = ({path}: LogFile) => statSync(path, {throwIfNoEntry: false})?.mtimeMs ?? 0
+  for (const file of files.toSorted((a, b) => b.signature - a.signature || modified(b) - modified(a))) {
+    const header = tryFileHeader(file)
+    if (header) return header.version === ENGINE_SIGNATURE ? 'bundled' : 'tarantool'
+  }
+  return undefined
+}
+
+function engineFromEnvironment(): Engine | undefined {
+  const name = process.env.CTL_ENGINE || undefined
+  if (name === undefined || isEngine(name)) return name
+  throw new UsageError(`CTL_ENGINE is ${JSON.stringify(name)}, which is not an engine`, [
+    'set it to "bundled" or "tarantool", or unset it',
+  ])
+}
+
+export interface EngineChoice {
+  /** The value of `--engine`. */
+  flag?: Engine | undefined
+  config?: Config | undefined
+  /** The snapshots and xlogs that it is to open. */
+  files: LogFile[]
+}
+
+/** The engine that was asked for; else the one that last wrote the data; else Tarantool if it is installed. */
+export function chooseEngine({flag, config, files}: EngineChoice): Engine {
+  const asked = flag ?? engineFromEnvironment() ?? config?.engine
+  if (asked) return asked
+  const writer = lastWriter(files)
+  const hasTarantool = findProgram('tarantool') !== undefined
+  if (writer === 'tarantool' && !hasTarantool) {
+    throw new CtlError(
+      `real Tarantool wrote the data in ${files.at(-1)!.folder}, and there is no \`tarantool\` on PATH`,
+      ['add it to PATH', 'pass --engine bundled to open the data with the bundled engine'],
+    )
+  }
+  return writer ?? (hasTarantool ? 'tarantool' : 'bundled')
+}

@@ -1,0 +1,121 @@
+import {formatAddress, hidePassword, parseUri, type Address} from '../../iproto/uri.js'
+
+type Components = Record<string, number>
+
+interface LinkReport {
+  status: string
+  peer?: string
+  lag?: number
+  message?: string
+  vclock?: Components
+}
+
+/** The result of queries/replication.lua. */
+export interface ReplicationReport {
+  /** Its number in `_cluster`. */
+  id?: number
+  uuid: string
+  status: string
+  readOnly: boolean
+  listen?: string
+  vclock: Components
+  /** The `replication` option. */
+  sources: string[]
+  peers: {id?: number; uuid: string; upstream?: LinkReport; downstream?: LinkReport}[]
+}
+
+export interface Link {
+  /** Upstream is what this server receives, and downstream what it sends. */
+  direction: 'upstream' | 'downstream'
+  /** The peer's name among the targets; else its address, or its uuid. */
+  peer: string
+  state: string
+  isBroken: boolean
+  lagSeconds?: number | undefined
+  rowsBehind?: number | undefined
+  error?: string | undefined
+}
+
+export interface Member {
+  name: string
+  role: 'master' | 'replica' | 'standalone'
+  /** `box.info.status`. */
+  status: string
+  uuid: string
+  vclock: Components
+  links: Link[]
+}
+
+const WORKING_STATES = /^(follow|sync|ready|connected|auth|initial_join|final_join|joined|fetch_snapshot|register)/
+
+function rowsBetween(ahead: Components, behind: Components): number {
+  return Object.entries(ahead).reduce((rows, [id, lsn]) => rows + Math.max(0, lsn - (behind[id] ?? 0)), 0)
+}
+
+function addressOf(uri: string): Address | undefined {
+  return parseUri(uri)?.address
+}
+
+function spell(uri: string): string {
+  const address = addressOf(uri)
+  if (!address) return hidePassword(uri)
+  return formatAddress('port' in address ? {...address, host: address.host ?? 'localhost'} : address)
+}
+
+/** Sources that have never answered, of which the server knows no uuid. A full mesh also lists the server itself. */
+function unreachedSources({sources, peers, status, listen = ''}: ReplicationReport): string[] {
+  const reached = new Set([listen, ...peers.map(({upstream}) => upstream?.peer ?? '')].map(spell))
+  const unreached = sources.map(spell).filter((source) => !reached.has(source))
+  const own = addressOf(listen)
+  if (!own || !('port' in own) || sources.map(spell).includes(spell(listen))) return unreached
+  // A server whose only source is itself would have its quorum.
+  if (status === 'orphan' && sources.length === 1) return unreached
+  // It may know itself under any host name, so one source with its own port is taken to be itself.
+  const maybeOwn = unreached.filter((source) => source.endsWith(`:${own.port}`))
+  const others = unreached.filter((source) => !maybeOwn.includes(source))
+  return maybeOwn.length > 1 ? [...others, maybeOwn.join(' or ')] : others
+}
+
+function describeLink(direction: Link['direction'], peer: string, link: LinkReport, rowsBehind?: number): Link {
+  // A link that retries a failed sign-in or join passes through working states, and keeps its error meanwhile.
+  const isBroken = !WORKING_STATES.test(link.status) || link.message !== undefined
+  return {direction, peer, state: link.status, isBroken, lagSeconds: link.lag, rowsBehind, error: link.message}
+}
+
+function linksOf(report: ReplicationReport, all: Map<string, ReplicationReport>): Link[] {
+  const links = report.peers.flatMap(({uuid, upstream, downstream}) => {
+    const [name, peerReport] = [...all].find(([, other]) => other.uuid === uuid) ?? []
+    const peer = name ?? (upstream?.peer === undefined ? uuid : spell(upstream.peer))
+    const received = peerReport?.vclock ?? downstream?.vclock
+    return [
+      upstream && describeLink('upstream', peer, upstream, peerReport && rowsBetween(peerReport.vclock, report.vclock)),
+      downstream && describeLink('downstream', peer, downstream, received && rowsBetween(report.vclock, received)),
+    ].filter((link) => link !== undefined)
+  })
+  const unreached = unreachedSources(report).map((source) =>
+    describeLink('upstream', source, {status: 'connecting', message: 'no link has been made yet'}),
+  )
+  return [...links, ...unreached].sort((a, b) => b.direction.localeCompare(a.direction) || a.peer.localeCompare(b.peer))
+}
+
+/** The peers that hold rows which a server wrote and no longer has, as after its restore, with how many each. */
+export function peersAhead(
+  report: ReplicationReport,
+  all: Map<string, ReplicationReport>,
+): [peer: string, rows: number][] {
+  const id = String(report.id)
+  return report.peers.flatMap(({uuid, downstream}): [string, number][] => {
+    const [name = uuid, peerReport] = [...all].find(([, other]) => other.uuid === uuid) ?? []
+    const rows = ((peerReport?.vclock ?? downstream?.vclock)?.[id] ?? 0) - (report.vclock[id] ?? 0)
+    return rows > 0 ? [[name, rows]] : []
+  })
+}
+
+/** Joins servers' reports, by name, into one view: a peer that is among them gets its name and its rows behind. */
+export function describeReplicaSet(reports: Map<string, ReplicationReport>): Member[] {
+  return [...reports].map(([name, report]) => {
+    const {status, uuid, vclock, readOnly, peers, sources} = report
+    const role = peers.length + sources.length === 0 ? 'standalone' : readOnly ? 'replica' : 'master'
+    return {name, role, status, uuid, vclock, links: linksOf(report, reports)}
+  })
+}

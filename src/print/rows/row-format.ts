@@ -1,0 +1,29 @@
+import type {FileHeader} from '../../xlog/file/header.js'
+import type {Row} from '../../xlog/row/row.js'
+
+export const FORMAT_NAMES = ['tarantool', 'table', 'json', 'yaml', 'lua', 'raw'] as const
+export type FormatName = (typeof FORMAT_NAMES)[number]
+
+export interface FormatOptions {
+  format: FormatName
+  /** Adds the names of spaces and fields. */
+  names?: boolean | undefined
+  /** Never takes a field of format 0.11 for a number. */
+  bin?: boolean | undefined
+  /** For json and yaml: tarantoolctl's plain forms instead of the tagged ones. */
+  untagged?: boolean | undefined
+  /** For lua: what ends each statement. */
+  delimiter?: string | undefined
+  /** For raw: adds the file header and the end marker. */
+  header?: boolean | undefined
+}
+
+/** Writes rows in one format to the buffer that it was made with. */
+export interface RowFormat {
+  /** Says which file the next rows are from. */
+  beginFile?(header: FileHeader): void
+  write(row: Row): void
+  /** Writes whatever was held back. */
+  flush?(): void
+  finish?(): void
+}

@@ -1,0 +1,51 @@
+import {writeFileSync} from 'node:fs'
+import {join} from 'node:path'
+import {afterEach, expect, test, vi} from 'vitest'
+import {chooseEngine} from '../../../src/instance/start/choose-engine.js'
+import {ENGINE_SIGNATURE} from '../../../src/xlog/file/header.js'
+import {tempDir} from '../../support/temp.js'
+
+afterEach(() => vi.unstubAllEnvs())
+
+function setPath(hasTarantool) {
+  const dir = tempDir()
+  if (hasTarantool) writeFileSync(join(dir, 'tarantool'), '', {mode: 0o755})
+  vi.stubEnv('PATH', dir)
+  vi.stubEnv('CTL_ENGINE', undefined)
+}
+
+/** A data folder whose logs, oldest first, were written by the given versions. */
+function writtenBy(...versions) {
+  const dir = tempDir()
+  for (const [position, version] of versions.entries()) {
+    const header = version ? `XLOG\n0.13\nVersion: ${version}\nVClock: {1: ${position}}\n\n` : ''
+    writeFileSync(join(dir, `${String(position).padStart(20, '0')}.xlog`), header)
+  }
+  return [dir]
+}
+
+test('the flag beats the variable, which beats the config, which beats the data', () => {
+  setPath(true)
+  const choice = {config: {engine: 'bundled'}, dataDirs: writtenBy('2.6.0')}
+  expect(chooseEngine(choice)).toBe('bundled')
+  vi.stubEnv('CTL_ENGINE', 'tarantool')
+  expect(chooseEngine(choice)).toBe('tarantool')
+  expect(chooseEngine({...choice, flag: 'bundled'})).toBe('bundled')
+  vi.stubEnv('CTL_ENGINE', 'fast')
+  expect(() => chooseEngine(choice)).toThrow('not an engine')
+})
+
+test('an instance stays on the engine that last wrote its data', () => {
+  setPath(true)
+  expect(chooseEngine({dataDirs: writtenBy('2.6.0', ENGINE_SIGNATURE, '')})).toBe('bundled')
+  expect(chooseEngine({dataDirs: writtenBy(ENGINE_SIGNATURE, '2.6.0')})).toBe('tarantool')
+  setPath(false)
+  expect(() => chooseEngine({dataDirs: writtenBy('2.6.0')})).toThrow('no `tarantool` on PATH')
+})
+
+test('a new instance gets Tarantool if it is installed', () => {
+  setPath(true)
+  expect(chooseEngine({dataDirs: ['/nonexistent']})).toBe('tarantool')
+  setPath(false)
+  expect(chooseEngine({dataDirs: writtenBy()})).toBe('bundled')
+})
