@@ -1,6 +1,6 @@
 import {CtlError, ExitCode} from '../errors/ctl-error.js'
 import {explainSystemError} from '../errors/system-error.js'
-import {DamagedLogError} from '../xlog/errors.js'
+import {DamagedLogError, UnknownFormatError} from '../xlog/errors.js'
 import {describeRanges, type LsnRange} from '../xlog/vclock.js'
 
 /** Only `torn-tail` and `clock` are harmless by themselves. */
@@ -64,7 +64,8 @@ export function problemOf(error: unknown, path: string): FileProblem {
     const brief = `${reason} at byte ${offset}${lastGoodLsn === undefined ? '' : `, after LSN ${lastGoodLsn}`}`
     return new FileProblem('damage', path, brief, {message, suggestions, offset})
   }
-  const failure = error instanceof CtlError ? error : explainSystemError(error, `read ${path}`)
+  // A lack of memory, say, tells nothing about the file.
+  const failure = error instanceof UnknownFormatError ? error : explainSystemError(error, `read ${path}`)
   if (!failure) throw error
   return new FileProblem('unreadable', path, failure.message, failure)
 }

@@ -1,6 +1,7 @@
 import {Cursor} from '../../msgpack/cursor.js'
 import {decodeDatetime} from '../../msgpack/datetime.js'
 import {decodeDecimal} from '../../msgpack/decimal.js'
+import {followPath, MISSING} from '../../msgpack/tuple/fields.js'
 import {ExtType, MpType, MsgpackError} from '../../msgpack/types.js'
 import {formatUuid} from '../../msgpack/uuid.js'
 import type {Row} from '../../xlog/row/row.js'
@@ -30,7 +31,7 @@ class TypedPart {
     this.approximate = Number(text)
   }
 
-  matches(cursor: Cursor, collator: Intl.Collator | undefined, untyped: boolean): boolean {
+  matches(cursor: Cursor, collate: KeyPart['collate'], untyped: boolean): boolean {
     switch (cursor.peekType()) {
       case MpType.uint:
       case MpType.int:
@@ -42,7 +43,7 @@ class TypedPart {
         return String(cursor.readBoolean()) === this.text
       case MpType.string:
       case MpType.binary:
-        return collator ? collator.compare(cursor.readString(), this.text) === 0 : this.equalsBytes(cursor, untyped)
+        return collate ? collate(cursor.readString(), this.text) === 0 : this.equalsBytes(cursor, untyped)
       case MpType.extension:
         return this.equalsExtension(cursor.readExtension())
       default:
@@ -75,27 +76,6 @@ function datetimeMs(payload: Buffer): number {
   return Number(seconds) * 1000 + Math.floor(nanoseconds / 1e6)
 }
 
-/** Moves into the array or the map at the cursor; false if it has no such element. Array steps count from 0. */
-function descend(cursor: Cursor, step: number | string): boolean {
-  if (typeof step === 'number') {
-    if (cursor.peekType() !== MpType.array || cursor.readArrayLength() <= step) return false
-    cursor.skip(step)
-    return true
-  }
-  for (let left = cursor.peekType() === MpType.map ? cursor.readMapLength() : 0; left > 0; left--) {
-    if (cursor.peekType() !== MpType.string) cursor.skip()
-    else if (cursor.readString() === step) return true
-    cursor.skip()
-  }
-  return false
-}
-
-function pathSteps(path: string): (number | string)[] {
-  return [...path.matchAll(/\[(\d+)\]|\[["'](.*?)["']\]|([^.[\]]+)/g)].map(([, index, quoted, bare]) =>
-    index === undefined ? (quoted ?? bare ?? '') : Number(index) - 1,
-  )
-}
-
 /** Chooses the rows of one primary key. Fewer parts than the key has choose every key that starts with them. */
 export class KeyFilter {
   private readonly parts: TypedPart[]
@@ -111,11 +91,12 @@ export class KeyFilter {
     if (!hasKey && row.tupleEnd === 0) return false
     try {
       return this.parts.every((part, at) => {
-        const stored = primaryKey ? primaryKey[at] : {field: at}
-        const cursor = this.cursor.reset(row.bytes, hasKey ? row.keyStart : row.tupleStart, row.end)
-        if (!stored || !descend(cursor, hasKey ? at : stored.field)) return false
-        if (!hasKey && stored.path && !pathSteps(stored.path).every((step) => descend(cursor, step))) return false
-        return part.matches(cursor, stored.collator, row.legacy !== undefined)
+        const stored = primaryKey ? primaryKey[at] : {steps: [at]}
+        const pos =
+          stored &&
+          (hasKey ? followPath(row.bytes, row.keyStart, [at]) : followPath(row.bytes, row.tupleStart, stored.steps))
+        if (pos === undefined || pos === MISSING) return false
+        return part.matches(this.cursor.reset(row.bytes, pos, row.end), stored?.collate, row.legacy !== undefined)
       })
     } catch (error) {
       if (error instanceof MsgpackError) return false

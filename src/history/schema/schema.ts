@@ -1,4 +1,6 @@
 import {Cursor} from '../../msgpack/cursor.js'
+import {icuOrder} from '../../msgpack/tuple/collation.js'
+import {parseJsonPath, type PathStep} from '../../msgpack/tuple/json-path.js'
 import {MsgpackError} from '../../msgpack/types.js'
 import {decodeValue} from '../../msgpack/values.js'
 import type {Row} from '../../xlog/row/row.js'
@@ -15,12 +17,10 @@ export interface SpaceInfo {
 }
 
 export interface KeyPart {
-  /** From 0. */
-  field: number
-  /** A JSON path inside the field. */
-  path?: string | undefined
+  /** The number of its field, from 0, and the JSON path inside that. */
+  steps: PathStep[]
   /** Compares strings, where the index does not do so by their bytes. */
-  collator?: Intl.Collator | undefined
+  collate?: ((a: string, b: string) => number) | undefined
 }
 
 /** A tuple of a system space; a field that is not known is undefined. */
@@ -32,6 +32,9 @@ const FIELD_NAMES: Record<number, string[] | undefined> = {
   [SystemSpace.space]: ['id', 'owner', 'name', 'engine', 'field_count', 'flags', 'format'],
   [SystemSpace.index]: ['id', 'iid', 'name', 'type', 'opts', 'parts'],
 }
+
+/** Decoding takes many times a tuple's size, and no real schema comes near this. */
+const MAX_TUPLE_BYTES = 4 * 2 ** 20
 
 /** Far more schema changes than can wait for a quorum at once. */
 const MAX_UNDO_STEPS = 4096
@@ -115,12 +118,11 @@ export class Schema {
   }
 
   private keyPart(part: unknown): KeyPart {
-    if (typeof part === 'number' || Array.isArray(part)) return {field: Number([part].flat()[0])}
+    if (typeof part === 'number' || Array.isArray(part)) return {steps: [Number([part].flat()[0])]}
     const collation = this.tuples.get(`${SystemSpace.collation}:${Number(propertyOf(part, 'collation'))}`)
     return {
-      field: Number(propertyOf(part, 'field')),
-      path: textOf(propertyOf(part, 'path')),
-      collator: collation?.[3] === 'ICU' ? collatorOf(collation) : undefined,
+      steps: [Number(propertyOf(part, 'field')), ...parseJsonPath(textOf(propertyOf(part, 'path')) ?? '').steps],
+      collate: collation?.[3] === 'ICU' ? orderOf(collation) : undefined,
     }
   }
 
@@ -154,7 +156,7 @@ function propertyOf(value: unknown, name: string): unknown {
 /** A schema tuple may hold what the decoder refuses, such as an extension; then nothing of it is known. */
 function decodeList(bytes: Buffer | undefined): unknown[] {
   try {
-    return bytes ? listOf(decodeValue(bytes)) : []
+    return bytes && bytes.length <= MAX_TUPLE_BYTES ? listOf(decodeValue(bytes)) : []
   } catch {
     return []
   }
@@ -190,8 +192,7 @@ function tupleAfter(row: Row, before: Fields | undefined): Fields | undefined {
   return fields
 }
 
-function collatorOf([, , , , locale, options]: Fields): Intl.Collator {
-  const strength = propertyOf(options, 'strength')
-  const sensitivity = strength === 'primary' ? 'base' : strength === 'secondary' ? 'accent' : 'variant'
-  return new Intl.Collator(/^[a-z]{2,3}(?![a-z])/.exec(textOf(locale) ?? '')?.[0] ?? 'en', {sensitivity})
+function orderOf([, , , , locale, options]: Fields): KeyPart['collate'] {
+  const given = Object.entries(options ?? {}).map(([name, value]) => [name, String(value).toUpperCase()] as const)
+  return icuOrder(textOf(locale) ?? '', Object.fromEntries(given.filter(([, value]) => value !== 'DEFAULT')))
 }

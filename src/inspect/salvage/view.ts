@@ -8,15 +8,15 @@ import type {SalvageReport} from './salvage.js'
 const START_ADVICE: Record<SalvageReport['start'], string> = {
   plain: 'A server starts on it as it is.',
   'may-need-force-recovery':
-    'A server needs force_recovery = true to start on it if a later row depends on a lost one; the bundled engine,\n' +
-    'also if the loss is at the end of a log. Take a snapshot once it has started.',
+    'The bundled engine needs force_recovery = true to start on it, and so does Tarantool if a later row depends on a\n' +
+    'lost one. Take a snapshot once it has started.',
   'needs-force-recovery':
     'A log is missing, so a server needs force_recovery = true to start on it. Take a snapshot once it has started.',
   'no-snapshot': 'It has no snapshot: a server needs one beside these files to start on them.',
   'schema-lost':
     'The schema in the snapshot is damaged, so a server may not start on it even with force_recovery.\n' +
     'Make the spaces in a new instance, and send the tuples there with `ctl play`.',
-  'vinyl-lost': 'A vinyl file is damaged, and Tarantool cannot do without it: restore a backup.',
+  'vinyl-lost': 'A vinyl file is damaged or missing, and Tarantool cannot do without it: restore a backup.',
 }
 
 function fileLine({source, action, rows, problems}: SalvagedFile): string {

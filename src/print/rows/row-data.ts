@@ -73,7 +73,7 @@ export class RowData {
 
   private keyNames(row: Row, names: FieldNames): FieldNames | undefined {
     const parts = row.indexId === 0 ? this.schema?.primaryKey(row.spaceId) : undefined
-    return parts?.map(({field, path}) => (path === undefined ? names[field] : undefined))
+    return parts?.map(({steps}) => (steps.length === 1 ? names[Number(steps[0])] : undefined))
   }
 
   private writeFields(bytes: Buffer, start: number, names: FieldNames | undefined): void {

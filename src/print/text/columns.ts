@@ -1,8 +1,13 @@
+import {stripVTControlCharacters} from 'node:util'
 import stringWidth from 'string-width'
 
 const GAP = '  '
 
-const widthOf = (text: string) => (/^[ -~]*$/.test(text) ? text.length : stringWidth(text))
+/** The library takes long to load, so it is asked only about text that is not ASCII. */
+function widthOf(cell: string): number {
+  const text = cell.includes('\x1b') ? stripVTControlCharacters(cell) : cell
+  return /^[ -~]*$/.test(text) ? text.length : stringWidth(text)
+}
 
 /** Lays lines out in columns, which only ever grow, so that more lines can follow later. */
 export class Columns {

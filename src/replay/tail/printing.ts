@@ -3,6 +3,7 @@ import {CtlError, UsageError} from '../../errors/ctl-error.js'
 import {RowFilter, type FilterOptions} from '../../history/filter/row-filter.js'
 import {LastRows} from '../../history/lineage.js'
 import {Schema} from '../../history/schema/schema.js'
+import {ServerError} from '../../iproto/client.js'
 import {Key} from '../../iproto/constants.js'
 import {Writer} from '../../msgpack/writer.js'
 import {Printer, usesNames} from '../../print/printer.js'
@@ -118,11 +119,13 @@ export class PrintingFollower implements Follower {
   }
 
   private async loadSchema({client}: Replica): Promise<void> {
-    for (const tuple of await selectAll(client, SystemSpace.vspace)) {
-      this.schema.apply(insertion(SystemSpace.space, tuple))
-    }
-    for (const tuple of await selectAll(client, SystemSpace.vindex)) {
-      this.schema.apply(insertion(SystemSpace.index, tuple))
+    // The view of a system space has the id after its own. Old servers have none of collations.
+    for (const spaceId of [SystemSpace.collation, SystemSpace.space, SystemSpace.index]) {
+      const tuples = await selectAll(client, spaceId + 1).catch((error: unknown) => {
+        if (spaceId === SystemSpace.collation && error instanceof ServerError) return []
+        throw error
+      })
+      for (const tuple of tuples) this.schema.apply(insertion(spaceId, tuple))
     }
   }
 }

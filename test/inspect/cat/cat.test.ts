@@ -233,6 +233,13 @@ describe('filters', () => {
     expect((await cat(path, {space: ['512'], key: 'ann'})).lsns).toEqual([3, 4])
   })
 
+  test('a key follows a numeric collation, as the engine does', async () => {
+    const collation = rows.insert(276, [300, 'numbers', 1, 'ICU', '', {numeric_collation: 'on'}])
+    const key = rows.primaryKey(512, [{field: 0, collation: 300}])
+    const path = logOf([collation, key, ...['a7', 'a007', 'a70'].map((text) => rows.replace(512, [text]))])
+    expect((await cat(path, {space: ['512'], key: 'a07'})).lsns).toEqual([3, 4])
+  })
+
   test('the truncation of a chosen space is pointed out', async () => {
     const path = logOf([...inserts(1), rows.upsert(330, [512, 1], []), rows.upsert(330, [513, 1], [])])
     expect((await cat(path, {space: ['512']})).stderr).toMatch(/^space 512 was truncated at LSN 2, [^\n]*\n$/)

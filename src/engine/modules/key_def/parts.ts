@@ -2,7 +2,7 @@ import type {PlainValue} from '../../../lua/plain-value.js'
 import {server} from '../../server/server.js'
 import {BoxError, boxError, ErrorCode, type Collation, type FieldType, type PartDef} from '../../storage/index.js'
 import {parseFieldType} from '../../storage/tuple/field-types.js'
-import {ANY_INDEX, parseJsonPath} from '../../storage/tuple/json-path.js'
+import {ANY_INDEX, parseJsonPath} from '../../../msgpack/tuple/json-path.js'
 
 const UNORDERED_TYPES: readonly FieldType[] = ['any', 'array', 'map']
 

@@ -1,4 +1,5 @@
 /** What the rows of `_collation` do. */
+import {icuOrder, type IcuOptions} from '../../../msgpack/tuple/collation.js'
 import {boxError, UnsupportedFeatureError} from '../box-error.js'
 import type {Collation} from '../schema/definitions.js'
 import type {Space} from '../space.js'
@@ -17,12 +18,8 @@ const CHOICES = {
   strength: ['PRIMARY', 'SECONDARY', 'TERTIARY', 'QUATERNARY', 'IDENTICAL'],
   numeric_collation: ON_OFF,
 }
-type IcuOptions = Partial<Record<keyof typeof CHOICES, string>>
-const OPTION_NAMES = Object.keys(CHOICES) as (keyof IcuOptions)[]
+const OPTION_NAMES = Object.keys(CHOICES) as (keyof typeof CHOICES)[]
 const OPTION_SPEC = Object.fromEntries(OPTION_NAMES.map((name) => [name, 'string' as const]))
-
-/** English sorts by ICU's root order. Without a fallback, an unknown locale would sort by the machine's. */
-const ROOT_LOCALE = 'en'
 
 function readIcuOptions(row: SystemRow): IcuOptions {
   const given = readOptions(row.map(OPTIONS_FIELD), OPTION_SPEC, (reason) =>
@@ -40,37 +37,13 @@ function readIcuOptions(row: SystemRow): IcuOptions {
   return options
 }
 
-function collatorOptions(icu: IcuOptions): Intl.CollatorOptions {
-  const primary = icu.case_level === 'ON' ? 'case' : 'base'
-  const caseFirsts = {UPPER_FIRST: 'upper', LOWER_FIRST: 'lower', OFF: 'false'} as const
-  return {
-    sensitivity: icu.strength === 'PRIMARY' ? primary : icu.strength === 'SECONDARY' ? 'accent' : 'variant',
-    caseFirst: icu.case_first === undefined ? undefined : caseFirsts[icu.case_first as keyof typeof caseFirsts],
-    numeric: icu.numeric_collation === 'ON',
-    ignorePunctuation: icu.alternate_handling === undefined ? undefined : icu.alternate_handling === 'SHIFTED',
-  }
-}
-
-function localesFor(icuLocale: string): string[] {
-  try {
-    return [...Intl.getCanonicalLocales(icuLocale.replace('@collation=', '-u-co-').replaceAll('_', '-')), ROOT_LOCALE]
-  } catch {
-    return [ROOT_LOCALE]
-  }
-}
-
 function icuComparison(name: string, locale: string, icu: IcuOptions): Collation['compare'] {
   const needsFourthLevel =
     icu.alternate_handling === 'SHIFTED' && (icu.strength === 'QUATERNARY' || icu.strength === 'IDENTICAL')
   if (icu.french_collation === 'ON' || needsFourthLevel || (icu.case_level === 'ON' && icu.strength === 'SECONDARY')) {
     throw new UnsupportedFeatureError(`the ICU options of collation '${name}'`)
   }
-  // Made at first use: a new instance defines hundreds of collations, and a collator takes long to load.
-  let collator: Intl.Collator | undefined
-  const compare = (a: string, b: string) =>
-    (collator ??= new Intl.Collator(localesFor(locale), collatorOptions(icu))).compare(a, b)
-  if (icu.strength !== 'IDENTICAL') return compare
-  return (a, b) => compare(a, b) || Buffer.compare(Buffer.from(a.normalize('NFD')), Buffer.from(b.normalize('NFD')))
+  return icuOrder(locale, icu)
 }
 
 function readCollation(row: SystemRow): Collation {

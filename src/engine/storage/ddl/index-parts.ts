@@ -2,7 +2,7 @@ import {boxError} from '../box-error.js'
 import type {PartDef} from '../schema/definitions.js'
 import type {Schema} from '../schema/schema.js'
 import {parseFieldType} from '../tuple/field-types.js'
-import {ANY_INDEX, parseJsonPath} from '../tuple/json-path.js'
+import {ANY_INDEX, parseJsonPath} from '../../../msgpack/tuple/json-path.js'
 import {checkNullableAction, readOptions} from './options.js'
 import {isUnsigned, type Value} from './system-row.js'
 

@@ -3,8 +3,8 @@ import {ChangeType, Request} from '../request.js'
 import type {SequenceDef, SequenceLink} from '../schema/definitions.js'
 import type {SequenceValues} from '../schema/sequence-values.js'
 import {bigIntAt} from '../tuple/exact-numbers.js'
-import {fieldAt, followPath, isInteger, MISSING, NIL_BYTE, typeAt} from '../tuple/fields.js'
-import {parseJsonPath} from '../tuple/json-path.js'
+import {fieldAt, followPath, isInteger, MISSING, NIL_BYTE, typeAt} from '../../../msgpack/tuple/fields.js'
+import {parseJsonPath} from '../../../msgpack/tuple/json-path.js'
 
 const MAX_INT64 = 2n ** 63n - 1n
 

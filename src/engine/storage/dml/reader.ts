@@ -7,7 +7,7 @@ import type {Index} from '../indexes/index.js'
 import {IteratorType, type TupleIterator} from '../indexes/iterator.js'
 import type {Schema} from '../schema/schema.js'
 import type {Space} from '../space.js'
-import {itemCount} from '../tuple/fields.js'
+import {itemCount} from '../../../msgpack/tuple/fields.js'
 import {NO_TUPLE, type TupleRef} from '../tuple/tuple-store.js'
 import type {SessionSettings} from './session-settings.js'
 

@@ -1,6 +1,6 @@
 import {MpType} from '../../../msgpack/types.js'
 import {bigIntAt} from '../tuple/exact-numbers.js'
-import {contentLength, contentStart, firstItem, typeAt} from '../tuple/fields.js'
+import {contentLength, contentStart, firstItem, typeAt} from '../../../msgpack/tuple/fields.js'
 import {NO_TUPLE, type TupleRef} from '../tuple/tuple-store.js'
 import {BTree} from './btree.js'
 import {Index} from './index.js'

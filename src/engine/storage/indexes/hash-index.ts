@@ -1,4 +1,4 @@
-import {itemCount} from '../tuple/fields.js'
+import {itemCount} from '../../../msgpack/tuple/fields.js'
 import {NO_TUPLE} from '../tuple/tuple-store.js'
 import {EMPTY_ITERATOR, EMPTY_KEY, IteratorType, type TupleIterator} from './iterator.js'
 import {TreeIndex} from './tree-index.js'

@@ -1,7 +1,7 @@
 import {boxError, type BoxError} from '../box-error.js'
 import {KeyDef} from '../key/key-def.js'
 import type {IndexDef, SpaceDef} from '../schema/definitions.js'
-import {itemCount} from '../tuple/fields.js'
+import {itemCount} from '../../../msgpack/tuple/fields.js'
 import {NO_TUPLE, type TupleRef, type TupleStore} from '../tuple/tuple-store.js'
 import {IteratorType, type TupleIterator} from './iterator.js'
 

@@ -10,7 +10,7 @@ import {
   numberAt,
   stringAt,
   typeAt,
-} from '../tuple/fields.js'
+} from '../../../msgpack/tuple/fields.js'
 
 /** Values of different ranks sort in this order. */
 export const Rank = {nil: 0, boolean: 1, number: 2, string: 3, binary: 4, uuid: 5} as const

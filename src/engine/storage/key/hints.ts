@@ -4,7 +4,7 @@
  */
 import {MpType} from '../../../msgpack/types.js'
 import {approximateDecimalAt} from '../tuple/exact-numbers.js'
-import {contentLength, contentStart, numberAt, typeAt} from '../tuple/fields.js'
+import {contentLength, contentStart, numberAt, typeAt} from '../../../msgpack/tuple/fields.js'
 import {Rank, rankAt, UUID_OFFSET} from './compare-values.js'
 
 /** Numbers are their own hints, up to this size. The other ranks take the powers of two beyond it. */

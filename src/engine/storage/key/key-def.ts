@@ -2,8 +2,8 @@ import type {Writer} from '../../../msgpack/writer.js'
 import {boxError} from '../box-error.js'
 import type {Collation, FieldType, PartDef} from '../schema/definitions.js'
 import {typeMask, valueFits, type TypeMask} from '../tuple/field-types.js'
-import {fieldAt, firstItem, followPath, isNull, itemCount, MISSING, skip} from '../tuple/fields.js'
-import {ANY_INDEX, parseJsonPath, type PathStep} from '../tuple/json-path.js'
+import {fieldAt, firstItem, followPath, isNull, itemCount, MISSING, skip} from '../../../msgpack/tuple/fields.js'
+import {ANY_INDEX, parseJsonPath, type PathStep} from '../../../msgpack/tuple/json-path.js'
 import {compareValues} from './compare-values.js'
 
 export class KeyPart {

@@ -1,4 +1,4 @@
-import {firstItem, isNull, itemCount, skip} from '../tuple/fields.js'
+import {firstItem, isNull, itemCount, skip} from '../../../msgpack/tuple/fields.js'
 import type {TupleRef, TupleStore} from '../tuple/tuple-store.js'
 import {compareValues} from './compare-values.js'
 import {mixHash, orderHint} from './hints.js'

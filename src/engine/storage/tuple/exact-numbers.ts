@@ -2,7 +2,7 @@ import {Cursor} from '../../../msgpack/cursor.js'
 import {decodeDecimal, encodeDecimal} from '../../../msgpack/decimal.js'
 import {ExtType, MpType, MsgpackError} from '../../../msgpack/types.js'
 import type {Writer} from '../../../msgpack/writer.js'
-import {isInteger, numberAt, typeAt} from './fields.js'
+import {isInteger, numberAt, typeAt} from '../../../msgpack/tuple/fields.js'
 
 /** `units` × 10^-scale. */
 export interface Decimal {

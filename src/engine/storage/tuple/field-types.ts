@@ -1,7 +1,7 @@
 import {ExtType, MpType} from '../../../msgpack/types.js'
 import type {FieldType} from '../schema/definitions.js'
 import {isValidDecimalAt} from './exact-numbers.js'
-import {extensionType, typeAt} from './fields.js'
+import {extensionType, typeAt} from '../../../msgpack/tuple/fields.js'
 
 /** A set of MessagePack types, with a bit of its own for each extension that a field type names. */
 export type TypeMask = number

@@ -1,7 +1,7 @@
 import {boxError} from '../box-error.js'
 import type {FieldType, PartDef} from '../schema/definitions.js'
 import {typeContains, typeMask, type TypeMask} from './field-types.js'
-import {ANY_INDEX, formatStep, type PathStep} from './json-path.js'
+import {ANY_INDEX, formatStep, type PathStep} from '../../../msgpack/tuple/json-path.js'
 
 /** What a format demands of one field, or of one value nested in a field. */
 export class FormatNode {

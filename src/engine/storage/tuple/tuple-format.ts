@@ -2,9 +2,18 @@ import {MpType} from '../../../msgpack/types.js'
 import {boxError} from '../box-error.js'
 import type {FieldDef, PartDef} from '../schema/definitions.js'
 import {valueFits} from './field-types.js'
-import {fieldAt, firstItem, followPath, itemCount, MISSING, skip, stringAt, typeAt} from './fields.js'
+import {
+  fieldAt,
+  firstItem,
+  followPath,
+  itemCount,
+  MISSING,
+  skip,
+  stringAt,
+  typeAt,
+} from '../../../msgpack/tuple/fields.js'
 import {FormatNode} from './format-node.js'
-import {ANY_INDEX, MAX_PATH_STEPS, parseJsonPath} from './json-path.js'
+import {ANY_INDEX, MAX_PATH_STEPS, parseJsonPath} from '../../../msgpack/tuple/json-path.js'
 
 let lastFormatId = 0
 

@@ -1,7 +1,7 @@
 import type {Writer} from '../../../msgpack/writer.js'
-import {firstItem, itemCount, numberAt, skip} from '../tuple/fields.js'
+import {firstItem, itemCount, numberAt, skip} from '../../../msgpack/tuple/fields.js'
 import type {FormatNode} from '../tuple/format-node.js'
-import {ANY_INDEX, type PathStep} from '../tuple/json-path.js'
+import {ANY_INDEX, type PathStep} from '../../../msgpack/tuple/json-path.js'
 import {Container, Draft} from './draft.js'
 import type {Operation} from './operations.js'
 

@@ -1,8 +1,8 @@
 import {MpType} from '../../../msgpack/types.js'
 import {Writer} from '../../../msgpack/writer.js'
-import {numberAt, typeAt} from '../tuple/fields.js'
+import {numberAt, typeAt} from '../../../msgpack/tuple/fields.js'
 import type {FormatNode} from '../tuple/format-node.js'
-import type {PathStep} from '../tuple/json-path.js'
+import type {PathStep} from '../../../msgpack/tuple/json-path.js'
 import type {Operation} from './operations.js'
 import {applyScalar} from './scalar-operations.js'
 

@@ -10,9 +10,9 @@ import {
   skip,
   stringAt,
   typeAt,
-} from '../tuple/fields.js'
+} from '../../../msgpack/tuple/fields.js'
 import {typeMask, valueFits} from '../tuple/field-types.js'
-import {ANY_INDEX, parseJsonPath, type JsonPath} from '../tuple/json-path.js'
+import {ANY_INDEX, parseJsonPath, type JsonPath} from '../../../msgpack/tuple/json-path.js'
 import type {TupleFormat} from '../tuple/tuple-format.js'
 
 const MAX_OPERATIONS = 4000

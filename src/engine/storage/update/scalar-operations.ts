@@ -2,7 +2,7 @@ import {MpType} from '../../../msgpack/types.js'
 import type {Writer} from '../../../msgpack/writer.js'
 import {boxError} from '../box-error.js'
 import {addDecimals, bigIntAt, decimalAt, writeDecimal} from '../tuple/exact-numbers.js'
-import {contentLength, contentStart, isInteger, numberAt, typeAt} from '../tuple/fields.js'
+import {contentLength, contentStart, isInteger, numberAt, typeAt} from '../../../msgpack/tuple/fields.js'
 import {isNumberAt, type Operation} from './operations.js'
 
 const MIN_INTEGER = -(2n ** 63n)

@@ -1,6 +1,6 @@
 /** Finds values in MessagePack that is known to be whole, so nothing here checks bounds. */
-import {skipValues} from '../../../msgpack/skip.js'
-import {MpType, typeOfByte} from '../../../msgpack/types.js'
+import {skipValues} from '../skip.js'
+import {MpType, typeOfByte} from '../types.js'
 import type {PathStep} from './json-path.js'
 
 /** The offset of a value that is not there. */
