@@ -42,7 +42,9 @@ describeWithTarantool('getting back what only real Tarantool writes', () => {
     const refused = await site.ctl(['compact', 'shop.tar.gz', '--out', 'compacted', '--engine', 'bundled'])
     expect(refused).toMatchObject({exitCode: 1, stderr: expect.stringContaining('--engine tarantool')})
     expect(readdirSync(site.path('compacted'))).toEqual([])
-    expect((await site.ctl(['compact', 'data/shop', '--out', 'compacted'])).stderr).toContain('.vylog is not in')
+    // Without vinyl's folder, only the logs since before the vinyl space can give its tuples.
+    expect((await site.ctl(['compact', 'data/shop', '--out', 'from-logs'])).stderr).toContain('.vylog is not at hand')
+    expect(await rawData((await startServer('tarantool', openServer(), site.path('from-logs'))).uri)).toEqual(end.data)
     await site.ctl(['compact', 'shop.tar.gz', '--out', 'compacted'])
     expect(await rawData((await startServer('tarantool', openServer(), site.path('compacted'))).uri)).toEqual(end.data)
 

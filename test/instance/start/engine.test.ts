@@ -2,6 +2,7 @@ import {writeFileSync} from 'node:fs'
 import {join} from 'node:path'
 import {afterEach, expect, test, vi} from 'vitest'
 import {chooseEngine} from '../../../src/instance/start/choose-engine.js'
+import {listLogFiles} from '../../../src/xlog/file/log-file.js'
 import {ENGINE_SIGNATURE} from '../../../src/xlog/file/header.js'
 import {tempDir} from '../../support/temp.js'
 
@@ -21,12 +22,12 @@ function writtenBy(...versions) {
     const header = version ? `XLOG\n0.13\nVersion: ${version}\nVClock: {1: ${position}}\n\n` : ''
     writeFileSync(join(dir, `${String(position).padStart(20, '0')}.xlog`), header)
   }
-  return [dir]
+  return listLogFiles(dir)
 }
 
 test('the flag beats the variable, which beats the config, which beats the data', () => {
   setPath(true)
-  const choice = {config: {engine: 'bundled'}, dataDirs: writtenBy('2.6.0')}
+  const choice = {config: {engine: 'bundled'}, files: writtenBy('2.6.0')}
   expect(chooseEngine(choice)).toBe('bundled')
   vi.stubEnv('CTL_ENGINE', 'tarantool')
   expect(chooseEngine(choice)).toBe('tarantool')
@@ -37,15 +38,15 @@ test('the flag beats the variable, which beats the config, which beats the data'
 
 test('an instance stays on the engine that last wrote its data', () => {
   setPath(true)
-  expect(chooseEngine({dataDirs: writtenBy('2.6.0', ENGINE_SIGNATURE, '')})).toBe('bundled')
-  expect(chooseEngine({dataDirs: writtenBy(ENGINE_SIGNATURE, '2.6.0')})).toBe('tarantool')
+  expect(chooseEngine({files: writtenBy('2.6.0', ENGINE_SIGNATURE, '')})).toBe('bundled')
+  expect(chooseEngine({files: writtenBy(ENGINE_SIGNATURE, '2.6.0')})).toBe('tarantool')
   setPath(false)
-  expect(() => chooseEngine({dataDirs: writtenBy('2.6.0')})).toThrow('no `tarantool` on PATH')
+  expect(() => chooseEngine({files: writtenBy('2.6.0')})).toThrow('no `tarantool` on PATH')
 })
 
 test('a new instance gets Tarantool if it is installed', () => {
   setPath(true)
-  expect(chooseEngine({dataDirs: ['/nonexistent']})).toBe('tarantool')
+  expect(chooseEngine({files: ['/nonexistent']})).toBe('tarantool')
   setPath(false)
-  expect(chooseEngine({dataDirs: writtenBy()})).toBe('bundled')
+  expect(chooseEngine({files: writtenBy()})).toBe('bundled')
 })
