@@ -101,7 +101,7 @@ export class FileScan {
   /** Reads the rest. `onProgress` gets the share of the file that has been read. */
   drain(onProgress?: (share: number) => void): this {
     try {
-      while (this.next()) if (this.rows % ROWS_PER_REPORT === 0) onProgress?.(this.shareRead)
+      while (this.next()) if (onProgress && this.rows % ROWS_PER_REPORT === 0) onProgress(this.shareRead)
       return this
     } finally {
       this.close()

@@ -45,23 +45,21 @@ export class RowReader {
 
   /** The next row, valid until the next call. */
   next(): Row | undefined {
-    const {vclock} = this
     for (let scan = this.current ?? this.openNext(); scan; scan = this.openNext()) {
-      for (let row = scan.next(); row; row = scan.next()) {
-        if (row.lsn > vclock.get(row.replicaId)) {
-          vclock.set(row.replicaId, row.lsn)
-          return row
-        }
-        this.checkRepeated(row, scan)
-      }
+      const row = this.nextIn(scan)
+      if (row) return row
     }
     return undefined
   }
 
-  /** Reads the rest, for its problems. */
+  /** Reads all of the xlogs, for their problems. */
   drain(): this {
     try {
-      while (this.next());
+      for (let scan = this.openNext(); scan; scan = this.openNext()) {
+        // An xlog that repeats no row needs no more than its own checks.
+        if (scan.end && scan.start?.covers(this.vclock)) this.vclock.merge(scan.drain().end!)
+        else while (this.nextIn(scan));
+      }
       return this
     } finally {
       this.close()
@@ -72,6 +70,14 @@ export class RowReader {
     this.current?.close()
     this.repeated?.close()
     this.current = this.repeated = undefined
+  }
+
+  private nextIn(scan: FileScan): Row | undefined {
+    const {vclock} = this
+    let row = scan.next()
+    for (; row && row.lsn <= vclock.get(row.replicaId); row = scan.next()) this.checkRepeated(row, scan)
+    if (row) vclock.set(row.replicaId, row.lsn)
+    return row
   }
 
   private openNext(): FileScan | undefined {

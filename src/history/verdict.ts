@@ -86,7 +86,7 @@ class FolderChecker {
     )
     const needed: RowReader = new RowReader(history, (problem) => {
       if (problem.isHarmless) return
-      reached ??= needed.vclock.clone()
+      reached ??= needed.vclock.clone().merge(needed.current?.end ?? needed.vclock)
       this.losses.push(problem)
     })
     for (const scan of [...older.drain().scans, ...needed.drain().scans]) this.scans.set(scan.file, scan)

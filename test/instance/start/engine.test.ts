@@ -1,6 +1,7 @@
 import {writeFileSync} from 'node:fs'
 import {join} from 'node:path'
 import {afterEach, expect, test, vi} from 'vitest'
+import {dataFilesIn} from '../../../src/instance/data/data-files.js'
 import {chooseEngine} from '../../../src/instance/start/choose-engine.js'
 import {listLogFiles} from '../../../src/xlog/file/log-file.js'
 import {ENGINE_SIGNATURE} from '../../../src/xlog/file/header.js'
@@ -46,7 +47,7 @@ test('an instance stays on the engine that last wrote its data', () => {
 
 test('a new instance gets Tarantool if it is installed', () => {
   setPath(true)
-  expect(chooseEngine({files: ['/nonexistent']})).toBe('tarantool')
+  expect(chooseEngine({files: dataFilesIn({memtxDir: '/nonexistent', walDir: '/nonexistent'})})).toBe('tarantool')
   setPath(false)
   expect(chooseEngine({files: writtenBy()})).toBe('bundled')
 })
