@@ -1,5 +1,14 @@
 import type {Expression, Node, Statement} from 'luaparse'
-import {constantValue, fieldName, isMember, parseLua, UNKNOWN, type Constant, type Scope} from './lua-syntax.js'
+import {
+  constantValue,
+  fieldName,
+  isMember,
+  MAX_DEPTH,
+  parseLua,
+  UNKNOWN,
+  type Constant,
+  type Scope,
+} from './lua-syntax.js'
 
 export interface ScriptOption {
   name: string
@@ -52,9 +61,10 @@ function constantLocals(nodes: Node[]): Scope {
 }
 
 /** The calls that every run makes: those under no condition, also inside the functions that they name. */
-function certainCalls(body: Statement[], functions = new Map<string, Statement[]>()): Node[] {
+function certainCalls(body: Statement[], functions = new Map<string, Statement[]>(), depth = 0): Node[] {
+  if (depth > MAX_DEPTH) return []
   return body.flatMap((statement): Node[] => {
-    if (statement.type === 'DoStatement') return certainCalls(statement.body, functions)
+    if (statement.type === 'DoStatement') return certainCalls(statement.body, functions, depth + 1)
     if (statement.type === 'FunctionDeclaration' && statement.identifier?.type === 'Identifier') {
       functions.set(statement.identifier.name, statement.body)
     }
@@ -64,13 +74,16 @@ function certainCalls(body: Statement[], functions = new Map<string, Statement[]
     const called = functions.get(name) ?? []
     // Each is entered once, so that a recursion ends.
     functions.delete(name)
-    return [statement.expression, ...certainCalls(called, functions)]
+    return [statement.expression, ...certainCalls(called, functions, depth + 1)]
   })
 }
 
 /** `new and 1 or nil` is how a script leaves an option out where the server is too old for it. */
-function mayBeNil(node: Expression): boolean {
-  if (node.type === 'LogicalExpression') return mayBeNil(node.right) || (node.operator === 'and' && mayBeNil(node.left))
+function mayBeNil(node: Expression, depth = 0): boolean {
+  if (depth > MAX_DEPTH) return true
+  if (node.type === 'LogicalExpression') {
+    return mayBeNil(node.right, depth + 1) || (node.operator === 'and' && mayBeNil(node.left, depth + 1))
+  }
   return node.type === 'NilLiteral' || node.type === 'Identifier' || /^(Member|Index)|Call/.test(node.type)
 }
 
