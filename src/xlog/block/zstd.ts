@@ -1,7 +1,6 @@
-// The package's own loader is asynchronous and reads the installation, and its exports hide the module itself.
-import wasmBytes from '../../../node_modules/@bokuweb/zstd-wasm/dist/common/zstd.wasm'
 import {Writer} from '../../msgpack/writer.js'
-import {freeAddressSpaceBytes, isAddressSpaceLimited, outOfAddressSpace} from '../../system/address-space.js'
+import {isAddressSpaceLimited, outOfAddressSpace} from '../../system/address-space.js'
+import {instantiate, type Zstd} from './zstd-wasm.js'
 
 /** A frame and what it unpacks to must fit in the module's memory together. */
 const MAX_UNPACKED_BYTES = 2 ** 31 - 2 ** 24
@@ -9,73 +8,17 @@ const MAX_UNPACKED_BYTES = 2 ** 31 - 2 ** 24
 const LEVEL = 3
 const FRAME_MAGIC = 0xfd2fb528
 const MAX_ZSTD_BLOCK_BYTES = 128 * 1024
-const PAGE_BYTES = 65536
 /** WebAssembly memory never shrinks, so more than this is not given to the instance that everyone shares. */
 const MAX_SHARED_BYTES = 4 * 2 ** 20
-
-type Call = (...args: number[]) => number
-
-/** The names are minified, and hold for the one version that package.json allows. */
-interface Exports {
-  f: WebAssembly.Memory
-  g: Call
-  h: Call
-  i: Call
-  m: Call
-  r: Call
-  s: Call
-  t: Call
-}
 
 export class ZstdError extends Error {
   override name = 'ZstdError'
 }
 
-let compiled: WebAssembly.Module | undefined
 let shared: Zstd | undefined
 
-type Zstd = ReturnType<typeof instantiate>
-
-/** How the module declares its memory: section 5, with one memory of 258 to 32,768 pages. */
-const MEMORY_SECTION = Buffer.from('050701018202808002', 'hex')
-const MIN_PAGES = 512
-const MAX_PAGES = 32_768
-
-/** An instance reserves its largest size at once, which under a limit on address space must leave room for the rest. */
-function moduleBytes(): Uint8Array<ArrayBuffer> {
-  const pages = Math.max(MIN_PAGES, Math.floor(freeAddressSpaceBytes() / 4 / PAGE_BYTES))
-  if (pages >= MAX_PAGES) return wasmBytes
-  const bytes = Buffer.from(wasmBytes)
-  const maximumAt = bytes.indexOf(MEMORY_SECTION) + MEMORY_SECTION.length - 3
-  bytes.set([0x80 | (pages & 0x7f), 0x80 | ((pages >> 7) & 0x7f), pages >> 14], maximumAt)
-  return bytes
-}
-
-function createInstance(imports: WebAssembly.Imports): WebAssembly.Instance {
-  try {
-    return new WebAssembly.Instance((compiled ??= new WebAssembly.Module(moduleBytes())), imports)
-  } catch (error) {
-    throw error instanceof RangeError ? outOfAddressSpace('for zstd') : error
-  }
-}
-
-function instantiate() {
-  const abort = () => {
-    throw new ZstdError('zstd gave up')
-  }
-  const growMemory = (sizeBytes: number) => {
-    try {
-      memory.grow(Math.ceil(((sizeBytes >>> 0) - memory.buffer.byteLength) / PAGE_BYTES))
-      return 1
-    } catch {
-      return 0
-    }
-  }
-  const {exports} = createInstance({a: {a: abort, b: abort, c: abort, d: abort, e: growMemory}})
-  const named = exports as unknown as Exports
-  const {f: memory, g: initialize, h: isError, i: packedBound, m: pack, r: unpack, s: malloc, t: free} = named
-  initialize()
-  return {memory, isError, packedBound, pack, unpack, malloc, free}
+function abort(): never {
+  throw new ZstdError('zstd gave up')
 }
 
 /** Runs one zstd call. The result is a view of the instance's memory, valid until its next call. */
@@ -115,7 +58,7 @@ function unpackedBound(frame: Buffer): number {
 
 /** Packs bytes into one frame, which is valid until the next use of this module. */
 export function compress(bytes: Uint8Array): Buffer {
-  const zstd = bytes.length > MAX_SHARED_BYTES ? instantiate() : (shared ??= instantiate())
+  const zstd = bytes.length > MAX_SHARED_BYTES ? instantiate(abort) : (shared ??= instantiate(abort))
   return transform(zstd, 'pack', bytes, zstd.packedBound(bytes.length))
 }
 
@@ -129,8 +72,8 @@ export class Unpacker {
   unpack(frame: Buffer): Buffer {
     const bound = unpackedBound(frame)
     if (frame.length + bound > MAX_UNPACKED_BYTES) throw new ZstdError('unpacked, it is over the limit of 2 GiB')
-    if (bound > MAX_SHARED_BYTES) return transform((this.own ??= instantiate()), 'unpack', frame, bound)
-    const rows = transform((shared ??= instantiate()), 'unpack', frame, bound)
+    if (bound > MAX_SHARED_BYTES) return transform((this.own ??= instantiate(abort)), 'unpack', frame, bound)
+    const rows = transform((shared ??= instantiate(abort)), 'unpack', frame, bound)
     return this.copy.reset().raw(rows).view()
   }
 }
