@@ -11,6 +11,7 @@ export default class Run extends BaseCommand {
     'With no SCRIPT it gives a local prompt.'
   static override examples = ['ctl run import.lua users.csv', 'ctl run', 'ctl run - < report.lua']
   static override strict = false
+  static override passesArgumentsOn = true
   static override args = {
     script: Args.string({description: 'Lua file, then its arguments; - is standard input'}),
   }

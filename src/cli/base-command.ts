@@ -5,9 +5,17 @@ import {reportFailure} from './report-failure.js'
 
 /** What every ctl command shares: one way to report failures, and plain JSON under `--json`. */
 export abstract class BaseCommand extends Command {
-  /** Parses, runs and reports, as oclif's static `run` does after it has loaded a Config. */
+  /** Whether all that follows the first argument belongs to another program, `--help` too. */
+  static passesArgumentsOn = false
+
+  /** Runs and reports. It stands in for oclif's static `run`, which would load a whole Config first. */
   async execute(): Promise<void> {
-    await this._run()
+    try {
+      const report: unknown = await this.run()
+      if (report && this.jsonEnabled()) printJson(report)
+    } catch (error) {
+      await this.catch(error as Error)
+    }
   }
 
   /** Sets the exit code of a command that still returns its report. */
@@ -18,9 +26,5 @@ export abstract class BaseCommand extends Command {
   protected override catch(error: Error): Promise<void> {
     process.exitCode = reportFailure(error, {json: this.jsonEnabled(), command: this.id})
     return Promise.resolve()
-  }
-
-  protected override logJson(json: unknown): void {
-    printJson(json)
   }
 }

@@ -1,6 +1,8 @@
-import type {Command} from '@oclif/core'
+import type {Command, Config} from '@oclif/core'
+import type {BaseCommand} from './base-command.js'
 
-export type CommandTable = Record<string, () => {default: Command.Class}>
+export type CommandClass = Omit<typeof BaseCommand, 'prototype'> & (new (argv: string[], config: Config) => BaseCommand)
+export type CommandTable = Record<string, () => {default: CommandClass}>
 
 export interface FlagDefinition {
   name: string
@@ -58,7 +60,7 @@ export function argLabel({name, repeats, choices}: ArgDefinition): string {
   return `${choices?.join('|') ?? name.toUpperCase()}${repeats ? '...' : ''}`
 }
 
-export function defineCommand(id: string, command: Command.Class): Definition {
+export function defineCommand(id: string, command: CommandClass): Definition {
   const json = {type: 'boolean', summary: 'Print the report as JSON'} as Command.Flag.Any
   const declared = {...command.baseFlags, ...command.flags, ...(command.enableJsonFlag && {json})}
   const flags = Object.entries(declared as Record<string, Command.Flag.Any>)

@@ -2,14 +2,11 @@ import {UsageError} from '../errors/ctl-error.js'
 import {hidePassword} from '../iproto/uri.js'
 import {surviveLostOutput} from '../terminal/output.js'
 import {BareConfig} from './bare-config.js'
-import type {BaseCommand} from './base-command.js'
-import {defineAll, defineCommand, type CommandTable} from './definitions.js'
+import {defineAll, defineCommand, type CommandClass, type CommandTable} from './definitions.js'
 import {HelpPage} from './help.js'
 import {reportFailure} from './report-failure.js'
 
 import packageJson from '../../package.json' with {type: 'json'}
-
-export type {CommandTable}
 
 const HELP_FLAGS = ['--help', '-h']
 
@@ -27,20 +24,18 @@ async function showHelp(commands: CommandTable, id: string | undefined): Promise
   else process.stdout.write(page.command(defineCommand(id, await findCommand(commands, id))))
 }
 
-/** What follows `--`, or the script that `run` is given, is not for ctl. */
-function asksForHelp(id: string, argv: string[]): boolean {
-  const end = argv.findIndex((word) => word === '--' || (id === 'run' && !word.startsWith('-')))
+/** What follows `--` is not for ctl. */
+function asksForHelp({passesArgumentsOn}: CommandClass, argv: string[]): boolean {
+  const end = argv.findIndex((word) => word === '--' || (passesArgumentsOn && !word.startsWith('-')))
   return argv.slice(0, end < 0 ? undefined : end).some((word) => HELP_FLAGS.includes(word))
 }
 
 async function runCommand(commands: CommandTable, id: string, argv: string[]): Promise<void> {
   const command = await findCommand(commands, id)
+  if (asksForHelp(command, argv)) return showHelp(commands, id)
   // oclif would take a missing argument from standard input, which in a script belongs to someone else.
   for (const arg of Object.values(command.args)) arg.ignoreStdin = true
-  await new (command as unknown as new (argv: string[], config: BareConfig) => BaseCommand)(
-    argv,
-    new BareConfig(),
-  ).execute()
+  await new command(argv, new BareConfig()).execute()
 }
 
 /** Runs one command line and sets the exit code. */
@@ -49,7 +44,6 @@ export async function dispatch(commands: CommandTable, [id = 'help', ...argv]: s
   try {
     if (['--version', '-V', 'version'].includes(id)) process.stdout.write(`ctl ${packageJson.version}\n`)
     else if (id === 'help' || HELP_FLAGS.includes(id)) await showHelp(commands, argv[0])
-    else if (asksForHelp(id, argv)) await showHelp(commands, id)
     else await runCommand(commands, id, argv)
   } catch (error) {
     process.exitCode = reportFailure(error, {json: false})
