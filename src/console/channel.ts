@@ -1,58 +1,21 @@
-import {CtlError, UsageError} from '../errors/ctl-error.js'
-import {checkSocketPath, explainControlFailure} from '../instance/control.js'
-import {Client, dataOf, ServerError} from '../iproto/client.js'
-import {ServerCode} from '../iproto/constants.js'
-import {dial, type Dialled} from '../iproto/dial.js'
-import {formatAddress} from '../iproto/uri.js'
-import {Cursor} from '../msgpack/cursor.js'
-import type {Push} from './push.js'
+import {callInstance, controlUri, explainControlFailure} from '../instance/control.js'
+import {channelOver, type Channel} from '../iproto/channel.js'
+import {dial} from '../iproto/dial.js'
+import {callAddress, type CallOptions} from '../iproto/lua-call.js'
 import type {Target} from './target.js'
-import {TextConsole} from './text-console.js'
 
-/** One session in which Lua runs, over either protocol. */
-export interface Channel {
-  /** Runs a chunk with an encoded array as its `...`, and resolves with the encoded array of its results. */
-  eval(lua: string, args: Uint8Array, onPush?: (push: Push) => void): Promise<Buffer>
-  close(): void
-  /** Present over the binary protocol. */
-  client?: Client
-}
+export type {Channel}
 
-async function dialTarget(target: Target, timeoutMs: number | undefined): Promise<Dialled> {
-  if (target.kind === 'uri') return dial(target.uri.address, timeoutMs)
-  checkSocketPath(target.instance)
-  return dial({path: target.instance.controlSocket}, timeoutMs).catch((error: unknown) => {
-    throw explainControlFailure(target.instance, error)
+/** Opens a lasting session. */
+export async function openChannel(target: Target): Promise<Channel> {
+  const uri = target.kind === 'uri' ? target.uri : controlUri(target.instance)
+  const dialled = await dial(uri.address).catch((error: unknown) => {
+    throw target.kind === 'uri' ? error : explainControlFailure(target.instance, error)
   })
+  return channelOver(dialled, uri)
 }
 
-function overIproto(client: Client): Channel {
-  return {
-    client,
-    close: () => client.close(),
-    eval: (lua, args, onPush) =>
-      client
-        .eval(lua, args, (frame) => {
-          const data = new Cursor(dataOf(frame))
-          for (let left = data.readArrayLength(); left > 0; left--) onPush?.({value: data.readRaw()})
-        })
-        .catch((error: unknown) => {
-          if (!(error instanceof ServerError) || error.code !== ServerCode.accessDenied) throw error
-          throw new CtlError(error.message, [
-            "sign in as a user who has 'execute' on the universe: USER@HOST:PORT",
-            'on the same machine, name the instance instead of its address',
-          ])
-        }),
-  }
-}
-
-/** `timeoutMs` bounds connecting and signing in, not the calls. */
-export async function openChannel(target: Target, timeoutMs?: number): Promise<Channel> {
-  const dialled = await dialTarget(target, timeoutMs)
-  const uri = target.kind === 'uri' ? target.uri : {address: dialled.address}
-  if (dialled.greeting.protocol === 'binary') return overIproto(await Client.over(dialled, uri, timeoutMs))
-  if (uri.user === undefined) return TextConsole.over(dialled)
-  dialled.socket.destroy()
-  const address = formatAddress(uri.address)
-  throw new UsageError(`${address} is a text console, which has no users`, [`leave out the user: ${address}`])
+/** Runs one chunk on any target, with an argument and a deadline, and gives its first result as a plain value. */
+export function callTarget<Result>(target: Target, lua: string, options?: CallOptions): Promise<Result> {
+  return target.kind === 'uri' ? callAddress(target.uri, lua, options) : callInstance(target.instance, lua, options)
 }

@@ -1,9 +1,9 @@
+import type {Push} from '../iproto/text-console.js'
 import {Cursor} from '../msgpack/cursor.js'
 import {decodeValue} from '../msgpack/values.js'
 import {Writer} from '../msgpack/writer.js'
 import type {Channel} from './channel.js'
 import evaluateSource from './evaluate.lua'
-import type {Push} from './push.js'
 
 export interface Request {
   code: string | Buffer

@@ -1,10 +1,10 @@
 import {CtlError} from '../errors/ctl-error.js'
+import type {Push} from '../iproto/text-console.js'
 import {itemsOf} from '../msgpack/items.js'
 import {encodeValue} from '../msgpack/values.js'
 import {LimitError} from '../msgpack/writer.js'
 import {formatValue} from '../print/values/format-value.js'
 import type {Reply} from './evaluate.js'
-import type {Push} from './push.js'
 import type {Format} from './settings.js'
 import {formatTable} from './table.js'
 

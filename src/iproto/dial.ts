@@ -24,6 +24,8 @@ export class ConnectionError extends UnreachableError {
     message: string,
     advice: string,
     readonly code?: string,
+    /** The cause alone, without the address. */
+    readonly reason = message,
   ) {
     super(message, [advice])
   }
@@ -31,7 +33,12 @@ export class ConnectionError extends UnreachableError {
 
 export function connectionLost(address: Address, reason = 'the server closed it'): ConnectionError {
   const message = `lost the connection to ${formatAddress(address)}: ${reason}`
-  return new ConnectionError(message, 'check that the server is still running (`ctl status`), and read its log')
+  return new ConnectionError(
+    message,
+    'check that the server is still running (`ctl status`), and read its log',
+    undefined,
+    reason,
+  )
 }
 
 /** An open socket whose greeting has been read. It is paused, and the taker must listen for its errors. */
@@ -44,7 +51,7 @@ export interface Dialled {
 /** Connects to either of Tarantool's protocols. Rejects with ConnectionError. */
 export function dial(address: Address, timeoutMs = DEFAULT_CONNECT_TIMEOUT_MS): Promise<Dialled> {
   const failure = (reason: string, advice: string, code?: string) =>
-    new ConnectionError(`cannot connect to ${formatAddress(address)}: ${reason}`, advice, code)
+    new ConnectionError(`cannot connect to ${formatAddress(address)}: ${reason}`, advice, code, reason)
   if ('path' in address && Buffer.byteLength(address.path) > MAX_SOCKET_PATH_BYTES) {
     const reason = `a socket's path may have at most ${MAX_SOCKET_PATH_BYTES} bytes`
     return Promise.reject(failure(reason, 'use a shorter or a relative path', 'ENAMETOOLONG'))

@@ -1,9 +1,7 @@
-import {setTimeout as sleep} from 'node:timers/promises'
-import {decodeAnswer, encodeCall} from '../../config/engine/lua-call.js'
-import {openChannel} from '../../console/channel.js'
+import {callTarget} from '../../console/channel.js'
 import {describeTarget, resolveTarget, type Target, type TargetOptions} from '../../console/target.js'
-import {CtlError, ExitCode, UnreachableError} from '../../errors/ctl-error.js'
-import {callInstance, ControlError} from '../../instance/control.js'
+import {CtlError, ExitCode} from '../../errors/ctl-error.js'
+import {ControlError} from '../../instance/control.js'
 import {
   describeReplicaSet,
   peersAhead,
@@ -20,33 +18,17 @@ import {formatColumns} from '../columns.js'
 import {raiseExitCode, reportInstanceFailure, type Failure} from './each-instance.js'
 
 const HEADINGS = ['SERVER', 'ROLE', 'STATUS', 'LINK', 'PEER', 'STATE', 'LAG', 'ROWS BEHIND', 'ERROR']
-const NO_ARGUMENTS = Buffer.of(0x90)
 
 export interface ReplicationOptions extends TargetOptions {
   timeoutMs: number
   maxLagSeconds: number | undefined
 }
 
-async function askRemote(target: Target, timeoutMs: number): Promise<ReplicationReport> {
-  const channel = await openChannel(target, timeoutMs)
-  try {
-    const reply = channel.eval(`return ${encodeCall(replicationQuery, {})}`, NO_ARGUMENTS)
-    const results = await Promise.race([reply, sleep(timeoutMs, undefined, {ref: false})])
-    if (!results) throw new UnreachableError(`no answer within ${timeoutMs / 1000} s`, ['read the log of that server'])
-    const answer = decodeAnswer<ReplicationReport>(results.toString('latin1'))
-    if (answer && answer.error === undefined) return answer.value
-    throw new CtlError(`cannot read its replication state: ${answer?.error ?? 'no result'}`, ['read its log'])
-  } finally {
-    channel.close()
-  }
-}
-
 async function ask(target: Target, timeoutMs: number): Promise<ReplicationReport> {
-  if (target.kind === 'uri') return askRemote(target, timeoutMs)
   try {
-    return await callInstance(target.instance, replicationQuery, {timeoutMs})
+    return await callTarget(target, replicationQuery, {timeoutMs})
   } catch (error) {
-    if (!(error instanceof ControlError) || error.reason !== 'absent') throw error
+    if (target.kind === 'uri' || !(error instanceof ControlError) || error.reason !== 'absent') throw error
     const {name, state} = await readStatus(target.instance, timeoutMs)
     throw new CtlError(
       `${name} is ${state}`,

@@ -1,6 +1,8 @@
--- Carries a call over a text console: MessagePack comes in as a string, and goes out as one word of hex digits.
+-- Carries a call over a text console: MessagePack comes in as a string, and goes out as one word of hex digits,
+-- which YAML neither quotes nor folds.
 local lua, arguments = ...
-local msgpack = require('msgpack')
+-- The application may have configured the shared serializer.
+local msgpack = require('msgpack').new()
 
 local function encode(...)
     local results = {}
@@ -8,7 +10,7 @@ local function encode(...)
         local value = select(position, ...)
         results[position] = value == nil and msgpack.NULL or value
     end
-    return 'reply_' .. string.hex(msgpack.encode(results))
+    return 'ctl_' .. string.hex(msgpack.encode(results)) .. '_ltc'
 end
 
 return encode(assert(loadstring(lua, '=ctl'))(unpack((msgpack.decode(arguments)))))

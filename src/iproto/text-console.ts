@@ -1,13 +1,21 @@
-import {createInterface} from 'node:readline'
 import {CtlError} from '../errors/ctl-error.js'
-import {connectionLost, type Dialled} from '../iproto/dial.js'
 import {quoteLuaString} from '../lua/quote.js'
-import type {Push} from './push.js'
+import {connectionLost, type Dialled} from './dial.js'
 import callSource from './text-call.lua'
 
 const PUSH_TAG = '%TAG !push! '
-const REPLY_START = '---\n- reply_'
 const DOCUMENT_END = '\n...\n'
+
+/** What `box.session.push` sent: one MessagePack value, or from a text console the YAML that the server made of it. */
+export type Push = {value: Buffer} | {yaml: string}
+
+/** Finds the results of `frameCall`, as hex digits, among other output. */
+export const FRAMED_RESULTS = /ctl_([\da-f]+)_ltc/
+
+/** One line of Lua: an expression that runs a chunk with an encoded array as its `...`. */
+export function frameCall(lua: string, args: Uint8Array): string {
+  return `loadstring(${quoteLuaString(callSource)})(${quoteLuaString(lua)}, ${quoteLuaString(args)})`
+}
 
 /** Calls Lua over Tarantool's text protocol, one request at a time. */
 export class TextConsole {
@@ -22,23 +30,30 @@ export class TextConsole {
   }
 
   private constructor(private readonly link: Dialled) {
-    let document = ''
-    createInterface({input: link.socket, crlfDelay: Infinity})
-      .on('line', (line) => {
-        document += `${line}\n`
-        if (line !== '...') return
-        if (document.startsWith(PUSH_TAG)) this.waiting[0]?.onPush({yaml: document.slice(document.indexOf('\n') + 1)})
-        else this.waiting.shift()?.settle(document)
-        document = ''
+    let [document, unfinished] = ['', '']
+    link.socket
+      .setEncoding('utf8')
+      .on('data', (text: string) => {
+        const lines = text.split('\n')
+        lines[0] = unfinished + lines[0]!
+        unfinished = lines.pop()!
+        for (const line of lines) {
+          document += `${line}\n`
+          if (line !== '...') continue
+          if (document.startsWith(PUSH_TAG)) this.waiting[0]?.onPush({yaml: document.slice(document.indexOf('\n') + 1)})
+          else this.waiting.shift()?.settle(document)
+          document = ''
+        }
       })
-      .on('error', (error: Error) => this.fail(error.message))
-    link.socket.on('close', () => this.fail())
+      .on('error', (error) => this.fail(error.message))
+      .on('close', () => this.fail())
+      .resume()
   }
 
   async eval(lua: string, args: Uint8Array, onPush?: (push: Push) => void): Promise<Buffer> {
-    const call = `return loadstring(${quoteLuaString(callSource)})(${quoteLuaString(lua)}, ${quoteLuaString(args)})`
-    const reply = await this.exchange(call, onPush)
-    if (reply.startsWith(REPLY_START)) return Buffer.from(reply.slice(REPLY_START.length, -DOCUMENT_END.length), 'hex')
+    const reply = await this.exchange(`return ${frameCall(lua, args)}`, onPush)
+    const hex = reply.startsWith('---\n- ctl_') ? FRAMED_RESULTS.exec(reply)?.[1] : undefined
+    if (hex !== undefined) return Buffer.from(hex, 'hex')
     const problem = reply.replace(/^---\n(- error: )?/, '').slice(0, -DOCUMENT_END.length)
     throw new CtlError(`the server could not run the request: ${problem}`, ["read the server's log for more"])
   }
