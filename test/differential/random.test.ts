@@ -19,6 +19,8 @@ describeWithTarantool('random schemas and operations', () => {
     // One difference brings on many, so only the first is shown.
     const first = real.lines.findIndex((line, position) => line !== bundled.lines[position])
     expect(bundled.lines[first], `statement ${first + 1}`).toBe(real.lines[first])
-    skip(real.failure !== undefined, `Tarantool crashed at statement ${real.lines.length + 1}`)
+    const crash = `Tarantool crashed at statement ${real.lines.length + 1}`
+    if (process.env.CTL_TEST_REQUIRE_ALL) expect(real.failure, crash).toBeUndefined()
+    skip(real.failure !== undefined, crash)
   })
 })

@@ -13,4 +13,5 @@ why(crypto.cipher.none.cbc.encrypt, 'a', '', '')
 s = crypto.cipher.aes128.cbc.encrypt.new(k) h = crypto.digest.md5.new() m = crypto.hmac.md5.new('k')
 why(s.update, s, 'a'), s:init(nil, k), s:update('a'), s:result():hex(), why(s.result, s), why(s.update, s, 1), s:free(), why(s.init, s), getmetatable(s).__index
 h:update('a'), h:result():hex(), why(h.result, h), why(h.update, h, 'a'), h:init(), h:result():hex(), h:free(), m:update('a'), m:result():hex(), why(m.result, m), why(m.init, m, 'z'), getmetatable(h).__index
+why(crypto.cipher.des.cbc.encrypt, 'a', '12345678', '12345678'), why(crypto.cipher.des.cbc.encrypt, 'a', ('k'):rep(24), '12345678')
 ]==]

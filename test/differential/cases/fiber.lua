@@ -55,6 +55,7 @@ type(fiber.time()), type(fiber.time64()), math.abs(tonumber(fiber.time64()) / 1e
 -- Joining
 worker = joinable(function(a) fiber.yield() return a, nil, 3 end, 1) return worker:status(), worker:join()
 worker:join()
+worker = joinable(function() return 'early' end) fiber.yield() return fiber.join(worker)
 worker = joinable(function() return 'early' end) fiber.yield() return worker:status(), fiber.find(worker:id()) == worker, worker:cancel(), fiber.join(worker)
 local ok, problem = joinable(error, 'failed'):join() return ok, type(problem), problem, problem.type, problem.code
 local ok, problem = joinable(box.error.raise, box.error.PROC_LUA, 'failed'):join() return ok, problem, problem.code

@@ -107,5 +107,6 @@ fio.open('x'):read()
 fio.open('a'):write('x')
 fiber = require('fiber') fiber.new(fio.mkdir, 'later') while not fio.path.exists('later') do end
 ('a'):gsub('.', function() return fio.stat('a').size .. fio.open('a'):read() end)
+(fio.abspath(1):gsub('.*/', ''))
 fio.rmtree(d)
 ]==]
