@@ -1,12 +1,13 @@
 import {randomBytes} from 'node:crypto'
-import {existsSync, mkdirSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync} from 'node:fs'
+import {existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync} from 'node:fs'
 import {join} from 'node:path'
 import {gzipSync} from 'node:zlib'
 import {create} from 'tar'
-import {expect, test} from 'vitest'
+import {expect, onTestFinished, test} from 'vitest'
 import {writeArchive} from '../../src/backup/archive-writer.js'
 import {isBackupArchive, unpackBackup} from '../../src/history/archive/reader.js'
-import {copyOfBytes} from '../../src/xlog/file/copy.js'
+import {copyOfBytes, writeCopy} from '../../src/xlog/file/copy.js'
+import {flipByte} from '../support/log-files.js'
 import {ctlPath, run} from '../support/process.js'
 import {tempDir} from '../support/temp.js'
 
@@ -83,6 +84,49 @@ test('an archive that there is no room to unpack is not called damaged', async (
 test('a file that differs from the manifest is named', async () => {
   const path = await repack((dir) => writeFileSync(join(dir, SNAP), 'other'))
   await expect(unpackBackup(path)).rejects.toThrow(`${SNAP} has the wrong checksum`)
+})
+
+const editManifest = (change) => (dir) => {
+  const manifest = JSON.parse(readFileSync(join(dir, 'manifest.json'), 'utf8'))
+  change(manifest)
+  writeFileSync(join(dir, 'manifest.json'), JSON.stringify(manifest))
+}
+
+test.each([
+  ['one other byte in a file', (dir) => flipByte(join(dir, SNAP), 500), `${SNAP} has the wrong checksum`],
+  ['another size in its manifest', editManifest(({files}) => files[1].sizeBytes++), `${SNAP} has the wrong checksum`],
+  ['a file missing', (dir) => rmSync(join(dir, SNAP)), `${SNAP} is missing`],
+  ['a file that is not listed', editManifest(({files}) => files.pop()), `${SNAP}, which is no part`],
+  ['a file that has no checksum', editManifest(({files}) => delete files[1].sha256), 'manifest.json is incomplete'],
+  ['no list of files', editManifest((manifest) => delete manifest.files), 'manifest.json is incomplete'],
+  ['no manifest', (dir) => rmSync(join(dir, 'manifest.json')), 'it has no manifest.json'],
+  ['a manifest that is not JSON', (dir) => writeFileSync(join(dir, 'manifest.json'), '{'), 'not valid JSON'],
+])('a well-formed archive with %s is damaged', async (_, change, reason) => {
+  await expect(unpackBackup(await repack(change))).rejects.toMatchObject({
+    exitCode: 4,
+    message: expect.stringContaining(reason),
+  })
+})
+
+test('a file that an archive holds twice is refused', async () => {
+  await expect(unpackBackup(await repack(() => undefined, [SNAP]))).rejects.toThrow(`${SNAP}, which is no part`)
+})
+
+test('the manifest has the SHA-256 of each file, which only the caller may read once it is unpacked', async () => {
+  const backup = await unpackBackup((await makeArchive()).path)
+  onTestFinished(backup.dispose)
+  const root = join(backup.dataDir, '..')
+  const {stdout} = await run('sha256sum', ['script.lua', SNAP], {cwd: root})
+  expect(backup.manifest.files.map(({sha256, path}) => `${sha256}  ${path}`)).toEqual(stdout.split('\n'))
+  expect([root, join(root, SNAP)].map((path) => statSync(path).mode & 0o777)).toEqual([0o700, 0o600])
+})
+
+test('a file that shrinks while it is copied leaves no archive, and no copy', async () => {
+  const dir = tempDir()
+  const shrunk = {sizeBytes: 10, chunks: [Buffer.alloc(9)]}
+  await expect(writeArchive(join(dir, 'a.tar.gz'), [{path: SNAP, ...shrunk}], facts)).rejects.toThrow('changed while')
+  expect(() => writeCopy(dir, 'copy.snap', shrunk)).toThrow('changed while')
+  expect(readdirSync(dir)).toEqual([])
 })
 
 test('links and entries outside the archive are refused', async () => {

@@ -7,6 +7,7 @@ import {describeOnBothEngines} from '../support/engines.js'
 import {anyEngine, openInstance} from '../support/points.js'
 import {waitFor} from '../support/process.js'
 import {evalOn} from '../support/raw-data.js'
+import {describeAsRoot} from '../support/root.js'
 import {runLua} from '../support/server.js'
 import {makeSite} from '../support/site.js'
 import {seededRandom} from '../support/workload.js'
@@ -125,8 +126,10 @@ describe('backup and restore', () => {
       expect([old, restored]).toContainEqual(contentsOf(site.dataDir('shop')))
     }
   })
+})
 
-  test.runIf(process.getuid() === 0)("as root, the restored files are the service user's", async () => {
+describeAsRoot('as root', () => {
+  test("the restored files are the service user's", async () => {
     const site = makeSite(
       anyEngine,
       {shop: `box.cfg{} box.once('items', function() ${ITEMS} end)`},

@@ -51,6 +51,59 @@ test('a failed sync rolls back its transactions and those that were built on the
   expect([keys(), (await openInstance(disk.afterPowerCut())).keys()]).toEqual([[3], [3]])
 })
 
+test('a write that was reported as failed does not come back after a power cut', async () => {
+  const disk = new FragileDisk()
+  const {write} = await openInstance(disk)
+  let changes = 0
+  disk.beforeChange = () => {
+    disk.failsSyncs = ++changes === 2
+    // A sync that fails may have written its pages all the same.
+    if (disk.failsSyncs) for (const file of disk.files.values()) file.synced = file.bytes
+  }
+  expect(await write([[1]])).toMatchObject(WAL_IO)
+  expect((await openInstance(disk.afterPowerCut())).keys()).toEqual([])
+})
+
+test('a replica is given no row that waits for its sync', async () => {
+  const disk = new FragileDisk()
+  const {write, store} = await openInstance(disk)
+  const follower = store.followLogs(store.vclock.clone())
+  const lsns = () => {
+    const all = []
+    for (let row = follower.next(); row; row = follower.next()) all.push(row.lsn)
+    return all
+  }
+  const committed = write([[1]])
+  await setImmediate()
+  expect(lsns()).not.toContain(3)
+  await committed
+  expect(lsns()).toEqual([3])
+})
+
+test('in write mode, a power cut keeps a snapshot and the log that it ended', async () => {
+  const disk = new FragileDisk()
+  const {write, store} = await openInstance(disk, {walMode: 'write'})
+  await write([[1]])
+  await store.checkpoint()
+  expect([...disk.files.keys()].filter((path) => disk.files.get(path).synced !== disk.files.get(path).bytes)).toEqual(
+    [],
+  )
+  expect((await openInstance(disk.afterPowerCut())).keys()).toEqual([1])
+})
+
+test('a backup keeps its snapshot and the logs after it until it stops', async () => {
+  const disk = new FragileDisk()
+  const {write, store} = await openInstance(disk)
+  store.retention.keptCount = 1
+  store.startBackup(0)
+  await write([[1]])
+  await store.checkpoint()
+  expect([signatures(disk, 'snap'), signatures(disk, 'wal')]).toEqual([[0, 3], [0]])
+  store.stopBackup()
+  await store.retention.collect()
+  expect([signatures(disk, 'snap'), signatures(disk, 'wal')]).toEqual([[3], []])
+})
+
 test('a snapshot holds no transaction that fails', async () => {
   const disk = new FragileDisk()
   const {write, store} = await openInstance(disk)

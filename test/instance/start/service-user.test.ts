@@ -12,9 +12,10 @@ import {
   writeFileSync,
 } from 'node:fs'
 import {join} from 'node:path'
-import {describe, expect, test} from 'vitest'
+import {expect, test} from 'vitest'
 import {describeOnBothEngines} from '../../support/engines.js'
 import {projectRoot, run} from '../../support/process.js'
+import {describeAsRoot} from '../../support/root.js'
 import {makeSite, serversIn} from '../../support/site.js'
 
 const USER = 'nobody'
@@ -31,7 +32,7 @@ function install(folder, mode) {
   return join(folder, 'bin/run.js')
 }
 
-describe.runIf(process.getuid() === 0)('as root', () => {
+describeAsRoot('as root', () => {
   describeOnBothEngines('the service user', (engine) => {
     test('runs the script and owns its files, though ctl is installed where only root may look', async () => {
       const site = makeSite(engine, {app: "io.open('$DIR/run/early', 'w'):close() box.cfg{} box.snapshot()"}, AS_USER)
@@ -57,11 +58,15 @@ describe.runIf(process.getuid() === 0)('as root', () => {
       }
     })
 
-    test('shares the control socket with its group, and tells others to join that', async ({skip}) => {
+    test('shares the control socket with its group, and tells others to join that', async () => {
       const site = makeSite(engine, {app: 'box.cfg{}'}, AS_USER)
       const entry = install(site.path('public'), 0o755)
-      const as = (gid, ...args) => run(process.execPath, args, {cwd: site.dir, uid: STRANGER_ID, gid, input: '1 + 1'})
-      skip((await as(STRANGER_ID, '-v')).exitCode !== 0, 'Node is installed where only root may run it')
+      // Node may be installed where only root can run it.
+      const node = site.path('public/node')
+      const isOpen = (await run(process.execPath, ['-v'], {uid: STRANGER_ID, gid: STRANGER_ID})).exitCode === 0
+      if (isOpen) symlinkSync(process.execPath, node)
+      else cpSync(process.execPath, node)
+      const as = (gid, ...args) => run(node, args, {cwd: site.dir, uid: STRANGER_ID, gid, input: '1 + 1'})
       await site.start('app')
       const member = await as(Number(id('-g')), entry, 'enter', 'app')
       expect(member.stdout, member.stderr).toContain('- 2')
