@@ -1,14 +1,15 @@
-import {existsSync, mkdirSync, statSync, writeFileSync} from 'node:fs'
+import {existsSync, statSync, writeFileSync} from 'node:fs'
 import {totalmem} from 'node:os'
 import {join} from 'node:path'
 import {engineCommand, findProgram} from '../config/engine/command.js'
 import type {Engine} from '../config/engine/engines.js'
 import {CtlError} from '../errors/ctl-error.js'
-import {explainSystemError} from '../errors/system-error.js'
+import {attempting} from '../errors/system-error.js'
 import {describeVclock} from '../history/point/describe.js'
 import {filesIn} from '../history/source.js'
 import {chooseEngine} from '../instance/start/choose-engine.js'
-import {publish} from '../system/durable-file.js'
+import {makeFolders, publish} from '../system/durable-file.js'
+import {describeFullDisk} from '../system/full-disk.js'
 import {scratchDir} from '../system/scratch-path.js'
 import type {Progress} from '../terminal/progress.js'
 import {writeCopy} from '../xlog/file/copy.js'
@@ -52,10 +53,13 @@ function memoryLimitBytes(): number {
 /** Only an engine knows what an update, a sequence or a truncate does to the data, so one recovers a copy of it. */
 async function foldWith(engine: Engine, dir: string): Promise<void> {
   const {execa} = await import('execa')
-  writeFileSync(join(dir, 'compact.lua'), compactScript)
+  attempting(`write to ${dir}`, () => writeFileSync(join(dir, 'compact.lua'), compactScript))
   const [program, args] = engineCommand(engine, 'compact.lua', String(memoryLimitBytes()))
   const {failed, all, shortMessage} = await execa(program, args, {cwd: dir, reject: false, all: true, stdin: 'ignore'})
   if (!failed) return
+  const fullDisk =
+    describeFullDisk([dir]) ?? (/no space left/i.test(all) ? `there is no space left for ${dir}` : undefined)
+  if (fullDisk) throw new CtlError(fullDisk, ['free some disk space, or give --out a folder on another disk'])
   const reason = all.trim().split('\n').slice(-LOG_LINES_SHOWN).join('\n  ') || shortMessage
   throw new CtlError(`the ${engine} engine cannot load this data, so nothing was written:\n  ${reason ?? ''}`, [
     engine === 'bundled'
@@ -89,11 +93,7 @@ export async function compact(options: CompactOptions): Promise<CompactReport> {
   const {source, later} = await openRequest(options)
   checkOut(out)
   const plan = planRestore(options, source, later)
-  try {
-    mkdirSync(out, {recursive: true})
-  } catch (error) {
-    throw explainSystemError(error, `create the folder ${out}`) ?? error
-  }
+  attempting(`create the folder ${out}`, () => makeFolders(out))
   const work = scratchDir(join(out, '.compacting-'))
   try {
     writeFiles(plan, {memtxDir: work.path, walDir: work.path, vinylDir: work.path}, undefined, progress)

@@ -17,6 +17,7 @@ import type {DataFolders, Instance} from '../config/instance.js'
 import {asUser, serviceUser, type Account} from '../config/service-user.js'
 import {CtlError} from '../errors/ctl-error.js'
 import {createDirectory, mayRootCreate} from '../instance/data/directories.js'
+import {makeFolders, syncPath} from '../system/durable-file.js'
 import {tryLock} from '../system/flock.js'
 import {scratchPath, type ScratchPath} from '../system/scratch-path.js'
 import {holdsData, isInside, outermostFolders} from './data-folders.js'
@@ -42,7 +43,7 @@ export class StagedFolders {
   open(): DataFolders {
     const {owner, paths} = this
     const folders = [paths.memtxDir, paths.walDir, paths.vinylDir]
-    for (const folder of folders) asUser(owner, () => mkdirSync(folder, {recursive: true}))
+    for (const folder of folders) asUser(owner, () => makeFolders(folder))
     // The service user can point the paths anywhere, so root moves only a folder that is that user's own.
     const needsRoot = (folder: string) =>
       owner !== undefined && statSync(folder).uid === owner.uid && mayRootCreate(dirname(folder), owner)
@@ -104,7 +105,7 @@ export class StagedFolders {
     const real = realpathSync(folder)
     const {live, staged} = this.swaps.find((swap) => isInside(real, swap.live))!
     const mirrored = join(staged, relative(live, real))
-    asUser(this.owner, () => mkdirSync(mirrored, {recursive: true}))
+    asUser(this.owner, () => makeFolders(mirrored))
     return mirrored
   }
 
@@ -113,7 +114,10 @@ export class StagedFolders {
     const {pathsFile} = this.instance
     if (!existsSync(pathsFile) || !this.swaps.some(({live}) => isInside(realpathSync(dirname(pathsFile)), live))) return
     const copy = join(this.mirror(dirname(pathsFile)), basename(pathsFile))
-    asUser(this.owner, () => cpSync(pathsFile, copy, {preserveTimestamps: true}))
+    asUser(this.owner, () => {
+      cpSync(pathsFile, copy, {preserveTimestamps: true})
+      for (const path of [copy, dirname(copy)]) syncPath(path)
+    })
   }
 
   private remove(folder: string): void {

@@ -18,7 +18,9 @@ const ADVICE: Record<string, string> = {
 
 /** Plain words for the system calls whose names mean nothing to a user. */
 const VERBS: Record<string, string> = {
+  fdatasync: 'write',
   fsync: 'write',
+  ftruncate: 'write',
   lstat: 'find',
   mkdir: 'create the folder',
   mkdtemp: 'create the folder',
@@ -30,6 +32,15 @@ const VERBS: Record<string, string> = {
 /** The errno name, such as `ENOENT`, of a failed system call. */
 export function errorCode(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined
+}
+
+/** Runs calls on a descriptor, which has no name, and gives their failure the path. */
+export function onPath<T>(path: string, work: () => T): T {
+  try {
+    return work()
+  } catch (error) {
+    throw Object.assign(error as Error, {path})
+  }
 }
 
 /** Rewords a failed system call for the user. `action` is what was tried, such as "read the config /etc/x". */

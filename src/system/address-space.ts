@@ -33,11 +33,14 @@ export function hasAddressSpace(sizeBytes: number): boolean {
 
 const canDropFences = () => process.allowedNodeEnvironmentFlags.has(NO_FENCES)
 
+/** It says nothing about the input, so no reader may take it for damage. */
+export class NoMemoryError extends CtlError {}
+
 /** For an allocation that the system refused. `purpose` is such as "for Lua's heap". */
 export function outOfAddressSpace(purpose: string): CtlError {
-  if (!isAddressSpaceLimited) return new CtlError(`there is not enough memory ${purpose}`, ['free some memory'])
+  if (!isAddressSpaceLimited) return new NoMemoryError(`there is not enough memory ${purpose}`, ['free some memory'])
   const limit = `${Math.floor(limitBytes / 2 ** 20)} MiB`
-  return new CtlError(`the limit on address space, ${limit}, leaves no room ${purpose}`, [
+  return new NoMemoryError(`the limit on address space, ${limit}, leaves no room ${purpose}`, [
     'raise it (ulimit -v, or LimitAS in a systemd unit); to cap memory, use MemoryMax instead',
     ...(canDropFences() ? [] : ['use Node 20.15 or later, which needs far less address space']),
   ])

@@ -1,5 +1,6 @@
 import {CtlError, ExitCode} from '../errors/ctl-error.js'
 import {errorCode} from '../errors/system-error.js'
+import {NoMemoryError} from '../system/address-space.js'
 
 /** Bytes of a log file that are not what a server wrote. */
 export class DamagedLogError extends CtlError {
@@ -32,6 +33,7 @@ export function unlessUnreadable<T>(read: () => T): T | undefined {
   try {
     return read()
   } catch (error) {
+    if (error instanceof NoMemoryError) throw error
     if (error instanceof CtlError || errorCode(error) !== undefined) return undefined
     throw error
   }

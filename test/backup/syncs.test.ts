@@ -59,14 +59,13 @@ describeWithStrace('against a power cut', () => {
     })
   })
 
-  // Each of these two shows a fault that is yet to be mended.
-  test.fails('a folder that a command makes for its result is synced too', async () => {
+  test('a folder that a command makes for its result is synced too', async () => {
     const site = await stoppedShop()
     await durably(site, 'compact', 'data/shop', '--out', 'new/compacted')
     await durably(site, 'salvage', 'data/shop', '--out', 'other/salvaged')
   })
 
-  test.fails('the record of the paths that a script chose is as durable as the restored data', async () => {
+  test('the record of the paths that a script chose is as durable as the restored data', async () => {
     const site = await stoppedShop()
     writeFileSync(site.path('data/shop/.ctl-paths.json'), '{}')
     await durably(site, 'restore', 'data/shop', 'shop', '--force')
@@ -85,6 +84,16 @@ describeWithStrace('on a disk that fails', () => {
     const {exitCode, stderr} = await runWithFault({calls, error: 'EIO'}, ctlCommand(command, ...args), {cwd: site.dir})
     expect([exitCode, stderr]).toEqual([1, expect.stringMatching(/i\/o error/i)])
     expect(contentsOf(site.path('data'))).toEqual(before)
+  })
+
+  test.each([
+    ['restore', 'data/shop', 'spare'],
+    ['compact', 'data/shop', '--out', 'data/spare'],
+    ['salvage', 'data/shop', '--out', 'data/spare'],
+  ])('%s names the place that has no room', async (...args) => {
+    const site = await stoppedShop()
+    const result = await runWithFault({calls: 'pwrite64', error: 'ENOSPC'}, ctlCommand(...args), {cwd: site.dir})
+    expect([result.exitCode, result.stderr]).toEqual([1, expect.stringMatching(/data\/\.?spare.*: no space left/)])
   })
 
   test('restore leaves the old data in place if folders cannot trade places, and uses renames if none can', async () => {

@@ -1,5 +1,3 @@
-import {mkdirSync} from 'node:fs'
-import {join} from 'node:path'
 import {expect, test} from 'vitest'
 import {anyEngine, openServer} from '../support/points.js'
 import {waitFor} from '../support/process.js'
@@ -14,8 +12,6 @@ describeWithStrace('tail --out', () => {
     const {uri} = await startServer(anyEngine, openServer('replication_timeout = 0.1'))
     const write = () => evalOn(uri, "box.space._schema:replace{'mark'} return box.info.lsn")
     const dir = tempDir()
-    const out = join(dir, 'out')
-    mkdirSync(out)
     const tail = (...args) => ctlCommand('tail', uri, '--out', 'out', ...args)
 
     const {child, audit} = startAudited(dir, tail())

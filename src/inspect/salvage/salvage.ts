@@ -1,4 +1,4 @@
-import {chmodSync, existsSync, mkdirSync, readdirSync, realpathSync, statSync} from 'node:fs'
+import {chmodSync, existsSync, readdirSync, realpathSync, statSync} from 'node:fs'
 import {basename, dirname, join, resolve} from 'node:path'
 import {CtlError, UsageError} from '../../errors/ctl-error.js'
 import {FileScan} from '../../history/file-scan.js'
@@ -7,7 +7,7 @@ import {ignoreProblem} from '../../history/problem.js'
 import {filesIn, openSources, singleFile, type Source} from '../../history/source.js'
 import {checkFolder} from '../../history/verdict.js'
 import {readVinylCheckpoint, runsInUse} from '../../history/vinyl.js'
-import {publish} from '../../system/durable-file.js'
+import {makeFolders, publish} from '../../system/durable-file.js'
 import {scratchDir} from '../../system/scratch-path.js'
 import {unlessUnreadable} from '../../xlog/errors.js'
 import {isSnapshot, nameOf} from '../../xlog/file/log-file.js'
@@ -103,7 +103,7 @@ export async function salvageLogs(path: string, out: string): Promise<SalvageRep
   const target = checkOutDir(out)
   const source = (await openSources([path]))[0]!
   const scans = scanSource(source)
-  mkdirSync(dirname(target), {recursive: true})
+  makeFolders(dirname(target))
   const scratch = scratchDir(join(dirname(target), `.${basename(target)}.salvage-`))
   try {
     const salvage = new FolderSalvage(scans, scratch.path)

@@ -1,4 +1,4 @@
-import {appendFileSync, closeSync, mkdirSync, openSync, readdirSync, rmSync, truncateSync} from 'node:fs'
+import {appendFileSync, closeSync, openSync, readdirSync, rmSync, truncateSync} from 'node:fs'
 import {join} from 'node:path'
 import {CtlError, ExitCode} from '../../errors/ctl-error.js'
 import {explainSystemError} from '../../errors/system-error.js'
@@ -7,7 +7,7 @@ import {LastRows} from '../../history/lineage.js'
 import {planStart} from '../../history/names-and-headers.js'
 import {describeVclock} from '../../history/point/describe.js'
 import {filesIn} from '../../history/source.js'
-import {syncPath} from '../../system/durable-file.js'
+import {makeFolders, syncPath} from '../../system/durable-file.js'
 import {tryLock} from '../../system/flock.js'
 import {note} from '../../terminal/output.js'
 import {endMarker} from '../../xlog/block/framing.js'
@@ -65,7 +65,7 @@ export class RecordingFollower implements Follower {
   /** Locks the folder as a server would, so that neither a server nor a second tail writes there meanwhile. */
   constructor(private readonly dir: string) {
     try {
-      mkdirSync(dir, {recursive: true, mode: 0o750})
+      makeFolders(dir, 0o750)
       this.lock = openSync(dir, 'r')
     } catch (error) {
       throw explainSystemError(error, `use the folder ${dir}`) ?? error

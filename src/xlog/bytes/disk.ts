@@ -12,6 +12,7 @@ import {
   writeSync,
 } from 'node:fs'
 import {promisify} from 'node:util'
+import {onPath} from '../../errors/system-error.js'
 import {syncPath} from '../../system/durable-file.js'
 import {fileSource, type ByteSource} from './byte-source.js'
 
@@ -45,16 +46,20 @@ export interface Disk {
 const syncLater = promisify(fdatasync)
 
 class SystemFile implements DiskFile {
-  constructor(private readonly fd: number) {}
+  private readonly fd: number
+
+  constructor(private readonly path: string) {
+    this.fd = openSync(path, 'w', DATA_FILE_MODE)
+  }
 
   write(bytes: Buffer, position: number): void {
     for (let done = 0; done < bytes.length;) {
-      done += writeSync(this.fd, bytes, done, bytes.length - done, position + done)
+      done += onPath(this.path, () => writeSync(this.fd, bytes, done, bytes.length - done, position + done))
     }
   }
 
   truncate(sizeBytes: number): void {
-    ftruncateSync(this.fd, sizeBytes)
+    onPath(this.path, () => ftruncateSync(this.fd, sizeBytes))
   }
 
   sync(): Promise<void> {
@@ -62,7 +67,7 @@ class SystemFile implements DiskFile {
   }
 
   syncNow(): void {
-    fdatasyncSync(this.fd)
+    onPath(this.path, () => fdatasyncSync(this.fd))
   }
 
   close(): void {
@@ -73,7 +78,7 @@ class SystemFile implements DiskFile {
 export const systemDisk: Disk = {
   list: (directory) => readdirSync(directory),
   read: fileSource,
-  create: (path) => new SystemFile(openSync(path, 'w', DATA_FILE_MODE)),
+  create: (path) => new SystemFile(path),
   rename: renameSync,
   touch: (path) => utimesSync(path, new Date(), new Date()),
   remove: promisify(unlink),

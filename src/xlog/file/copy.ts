@@ -1,8 +1,7 @@
-import {mkdirSync} from 'node:fs'
 import {dirname, join} from 'node:path'
 import {CtlError} from '../../errors/ctl-error.js'
 import {explainSystemError} from '../../errors/system-error.js'
-import {syncPath} from '../../system/durable-file.js'
+import {makeFolders} from '../../system/durable-file.js'
 import {endMarker} from '../block/framing.js'
 import {gunzipIfPacked} from '../bytes/gzip-source.js'
 import {Draft} from './draft.js'
@@ -61,7 +60,7 @@ export interface CopyOptions {
 export function writeCopy(dir: string, name: string, copy: FileCopy, options: CopyOptions = {}): void {
   const {withRights = <T>(action: () => T) => action(), onProgress} = options
   const path = join(dir, name)
-  withRights(() => mkdirSync(dirname(path), {recursive: true}))
+  withRights(() => makeFolders(dirname(path)))
   const draft = withRights(() => new Draft(path))
   try {
     for (const chunk of copy.chunks) {
@@ -69,10 +68,7 @@ export function writeCopy(dir: string, name: string, copy: FileCopy, options: Co
       onProgress?.(draft.sizeBytes / copy.sizeBytes)
     }
     if (draft.sizeBytes !== copy.sizeBytes) throw sourceChanged()
-    withRights(() => {
-      draft.publish()
-      for (let folder = dirname(name); folder !== '.'; folder = dirname(folder)) syncPath(join(dir, dirname(folder)))
-    })
+    withRights(() => draft.publish())
   } catch (error) {
     throw explainSystemError(error, `copy to ${path}`) ?? error
   } finally {
