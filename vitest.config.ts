@@ -1,4 +1,5 @@
-import {readFileSync} from 'node:fs'
+import {existsSync, readFileSync} from 'node:fs'
+import {delimiter, join, resolve} from 'node:path'
 import {defineConfig} from 'vitest/config'
 import {buildLuaVm} from './scripts/build/lua-vm/assemble.js'
 
@@ -12,6 +13,14 @@ const embeddedAssets = {
     if (path.endsWith('.wasm')) return `export default Buffer.from('${readFileSync(path, 'base64')}', 'base64')`
     return undefined
   },
+}
+
+// The tests and ctl both find the real server on PATH.
+const serverFolder = process.env.CTL_TEST_TARANTOOL
+if (serverFolder) {
+  if (!existsSync(join(serverFolder, 'tarantool')))
+    throw new Error(`CTL_TEST_TARANTOOL: no tarantool in ${serverFolder}`)
+  process.env.PATH = resolve(serverFolder) + delimiter + process.env.PATH
 }
 
 export default defineConfig({

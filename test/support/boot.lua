@@ -4,7 +4,9 @@ local configure = box.cfg
 
 box.cfg = function(options)
     options = options or {}
+    -- A build without the feedback daemon refuses its options.
     options.feedback_enabled = false
+    if box.internal and not box.internal.feedback_daemon then options.feedback_enabled = nil end
     if serves and options.listen == nil then
         options.listen = 'unix/:' .. require('fio').cwd() .. '/iproto.sock'
     end

@@ -19,8 +19,10 @@ export function describeIf(available: boolean, need: string, title: string, suit
   describe.skip(title, suite)
 }
 
+/** A suite that needs the real server. Its title says "on tarantool", by which `npm run test:interop` finds it. */
 export function describeWithTarantool(title: string, suite: () => void): void {
-  describeIf(findProgram('tarantool') !== undefined, 'the real tarantool on PATH', title, suite)
+  const marked = title.includes('on tarantool') ? title : `${title} (on tarantool)`
+  describeIf(findProgram('tarantool') !== undefined, 'the real tarantool on PATH', marked, suite)
 }
 
 /** Runs a suite once for each engine; `vitest -t 'on tarantool'` chooses one. */

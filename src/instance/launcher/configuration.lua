@@ -72,7 +72,9 @@ local function adopt_configured_table(background)
     if plan.user then rawset(values, 'username', plan.user.name) end
 
     local cfg, orig_cfg_call = box.cfg, metatable.__call
-    configuration.apply = function(options) return orig_cfg_call(cfg, options) end
+    configuration.apply = function(options)
+        return call_leniently(function(changes) return orig_cfg_call(cfg, changes) end, options)
+    end
     metatable.__call = function(self, options)
         if not is_plain_options(options) then return orig_cfg_call(self, options) end
         options = without_process_options(options)
