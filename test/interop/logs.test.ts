@@ -68,7 +68,7 @@ async function expectSameRowsAsTarantool(paths: string[]) {
 describeIf(
   existsSync(corpusDir) && findProgram('tarantool') !== undefined,
   'the sample files and tarantool',
-  'files of every version',
+  'files of every version, on tarantool',
   () => {
     const OLD_ROW_COUNTS = {
       '1.4/connector.xlog': 1200,
