@@ -1,5 +1,5 @@
 import {closeSync, constants, existsSync, lstatSync, openSync, readFileSync, statSync} from 'node:fs'
-import type {DataPaths, Instance} from '../config/instance.js'
+import {scriptOf, type DataPaths, type Instance} from '../config/instance.js'
 import {asUser, serviceUser} from '../config/service-user.js'
 import {CtlError, ExitCode} from '../errors/ctl-error.js'
 import {errorCode} from '../errors/system-error.js'
@@ -107,7 +107,7 @@ function gatherUntilSteady(name: string, paths: DataPaths, held: HeldFiles, prog
 }
 
 /** Root follows a link only as far as the service user could. */
-function readScript({script, config}: Instance): Buffer {
+function readScript({config}: Instance, script: string): Buffer {
   if (lstatSync(script).isSymbolicLink()) return asUser(serviceUser(config), () => readFileSync(script))
   const fd = openSync(script, constants.O_RDONLY | constants.O_NOFOLLOW)
   try {
@@ -134,7 +134,10 @@ export async function backUp(instance: Instance, options: BackupOptions): Promis
         ExitCode.damagedLog,
       )
     }
-    if (existsSync(instance.script)) entries.push({path: SCRIPT_ENTRY, ...copyOfBytes(readScript(instance))})
+    // A cluster config is no script: it belongs to all its members.
+    const script = scriptOf(instance)
+    if (script !== undefined && existsSync(script))
+      entries.push({path: SCRIPT_ENTRY, ...copyOfBytes(readScript(instance, script))})
     const facts = {
       formatVersion: FORMAT_VERSION,
       instance: instance.name,

@@ -23,7 +23,9 @@ export function holdsData(folder: string, {pathsFile}: Instance): boolean {
 function foldersOfOthers({name, config}: Instance): {owner: string; folder: string}[] {
   const others = existsSync(config.instanceDir) ? listInstances(config).filter((other) => other.name !== name) : []
   return others.flatMap((other) => {
-    const isStandby = unlessUnreadable(() => readLuaSource(other.script, 'script').includes('hot_standby'))
+    const isStandby =
+      other.launch.kind === 'script' &&
+      unlessUnreadable(() => readLuaSource(other.launch.path, 'script').includes('hot_standby'))
     const paths = isStandby ? other.configured : (unlessUnreadable(() => predictPaths(other)) ?? other.configured)
     return outermostFolders(paths).map((folder) => ({owner: other.name, folder}))
   })
@@ -34,7 +36,7 @@ function foldersOfOthers({name, config}: Instance): {owner: string; folder: stri
  * the script was backed up from, if it comes with the backup.
  */
 export function checkFoldersAreOwn(instance: Instance, paths: DataPaths, scriptOf: string | undefined): void {
-  const {name, configured, script} = instance
+  const {name, configured, launch} = instance
   const replaced = outermostFolders(paths)
   const named = replaced.filter((folder) => !outermostFolders(configured).some((own) => isInside(folder, own)))
   const inherited =
@@ -45,14 +47,16 @@ export function checkFoldersAreOwn(instance: Instance, paths: DataPaths, scriptO
   if (!taken) return
   throw new CtlError(
     `the script would put the data of ${name} in ${taken.folder}, which is the folder of ${taken.owner}`,
-    [`write ${script} with folders of its own, or with none, then run the command again`],
+    [`write ${launch.path} with folders of its own, or with none, then run the command again`],
   )
 }
 
 /** A restore replaces whole folders, so they must be movable, and hold nothing else that is in use. */
 export function checkFoldersCanMove(instance: Instance, paths: DataPaths): void {
-  const {config, script} = instance
-  const others = [config.path, script, paths.logFile, ...Object.values(config.dirs)].map(realPathOf)
+  const {config, launch, pidFile} = instance
+  const others = [config.path, launch.path, paths.logFile, ...Object.values(config.dirs ?? {}), dirname(pidFile)].map(
+    realPathOf,
+  )
   for (const folder of outermostFolders(paths)) {
     if (existsSync(folder) && statSync(folder).dev !== statSync(dirname(folder)).dev) {
       throw new CtlError(`the data folder ${folder} is a mount point, which cannot be moved aside`, [

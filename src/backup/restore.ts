@@ -1,5 +1,5 @@
 import {existsSync, lchownSync, mkdirSync, readFileSync, rmSync, writeFileSync} from 'node:fs'
-import type {DataPaths, Instance} from '../config/instance.js'
+import {scriptOf, type DataPaths, type Instance} from '../config/instance.js'
 import {serviceUser} from '../config/service-user.js'
 import {CtlError} from '../errors/ctl-error.js'
 import {explainSystemError} from '../errors/system-error.js'
@@ -51,21 +51,25 @@ function obstacles(instance: Instance, paths: DataPaths, force: boolean): CtlErr
 }
 
 function pathsFor(instance: Instance, savedScript: string | undefined): DataPaths {
-  const script = existsSync(instance.script) ? instance.script : (savedScript ?? instance.script)
-  const paths = predictPaths({...instance, script})
+  const {launch, problem} = instance
+  if (problem) throw problem
+  const path = existsSync(launch.path) ? launch.path : (savedScript ?? launch.path)
+  const paths = predictPaths({...instance, launch: {...launch, path}})
   if (!paths.isGuess) return paths
   throw new CtlError(`the script of ${instance.name} works out its data folder as it runs, and has never run here`, [
-    `put it in ${instance.script}, start and stop it once, then restore with --force`,
+    `put it in ${launch.path}, start and stop it once, then restore with --force`,
   ])
 }
 
-function compareScripts({script}: Instance, savedScript: string | undefined): RestoreReport['script'] {
+function compareScripts(instance: Instance, savedScript: string | undefined): RestoreReport['script'] {
+  const script = scriptOf(instance)
+  if (script === undefined) return savedScript === undefined ? 'same' : 'kept'
   if (!existsSync(script)) return savedScript === undefined ? 'absent' : 'restored'
   return savedScript === undefined || readFileSync(script).equals(readFileSync(savedScript)) ? 'same' : 'kept'
 }
 
 /** A script may hold passwords, so it is for its owner and the server's group alone. */
-function installScript({script, config}: Instance, savedScript: string): void {
+function installScript({launch: {path: script}, config}: Instance, savedScript: string): void {
   const partial = `${script}.inprogress`
   try {
     mkdirSync(config.instanceDir, {recursive: true})

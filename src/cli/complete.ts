@@ -1,4 +1,5 @@
 import {loadConfig} from '../config/config.js'
+import {withApplications} from '../config/instance.js'
 import {CtlError} from '../errors/ctl-error.js'
 import {everyInstance} from '../instance/status/every-instance.js'
 import {defineCommand, type CommandTable, type Definition, type FlagDefinition} from './definitions.js'
@@ -7,7 +8,11 @@ const INSTANCE_ARGS = ['name', 'target']
 
 async function instanceNames(config: string | undefined): Promise<string[]> {
   try {
-    return (await everyInstance(await loadConfig(config))).map(({name}) => name)
+    const loaded = await loadConfig(config)
+    return withApplications(
+      loaded,
+      (await everyInstance(loaded)).map(({name}) => name),
+    )
   } catch (error) {
     // An error message in the middle of the user's command line would help no one.
     if (error instanceof CtlError) return []

@@ -1,102 +1,62 @@
-import {existsSync} from 'node:fs'
-import {dirname, join, resolve} from 'node:path'
-import {CtlError} from '../errors/ctl-error.js'
-import {isEngine, type Engine} from './engine/engines.js'
-import {findConfig} from './find-config.js'
-import {readLiteralConfig} from './literal-config.js'
-import {parseLogSetting} from './log-setting.js'
-import {readLuaSource} from './lua-source.js'
-import type {Setting, Settings} from './lua-syntax.js'
+import {dirname} from 'node:path'
+import type {Engine} from './engine/engines.js'
+import {findConfigs, findYaml, isSystemConfig, refuseForeignFile, type FoundConfigs} from './find-config.js'
+import type {Instance} from './instance.js'
+import type {Settings} from './lua-syntax.js'
+import {hasInstances} from './script-folder.js'
+import {loadTarantoolctlConfig} from './tarantoolctl-config.js'
 
-/** A config file, evaluated and checked. Every path is absolute. */
+/** How one kind of config turns names into instances. Commands reach it through instance.ts. */
+export interface Catalog {
+  /** Every instance that is defined, by name. */
+  list(): Instance[]
+  /** The instance or, for an application, all of them. One that is no longer defined counts while it runs. */
+  find(name: string): Instance[]
+  /** The paths that a name would have, whether or not such an instance exists yet. */
+  named(name: string): Instance
+  /** The names that have left a control socket behind, defined or not. */
+  namesWithSocket(): string[]
+  /** Why `find` has nothing for a name. */
+  explainAbsence(name: string): string
+}
+
+/** A config of any kind, evaluated and checked. Every path is absolute. */
 export interface Config {
+  kind: 'tarantoolctl' | 'tt'
   path: string
+  /** A config of the other kind that is also in reach. */
+  passedOver?: string | undefined
+  catalog: Catalog
+  /** The folder of scripts or applications. */
   instanceDir: string
-  engine: Engine | undefined
-  username: string | undefined
-  /** The folders that all instances share. */
-  dirs: {pid: string; wal: string; memtx: string; vinyl: string; log: string}
-  /** The data folders that the config leaves to a default. */
+  engine?: Engine | undefined
+  username?: string | undefined
+  /** The folders that all instances share, if they do. */
+  dirs?: Record<'pid' | 'wal' | 'memtx' | 'vinyl' | 'log', string>
+  /** The data folders for which tarantoolctl has another default. */
   omittedDirs: ('wal' | 'memtx' | 'vinyl')[]
   /** The `log` setting, if it names syslog, a pipe or a device instead of a folder. */
-  logStream: string | undefined
+  logStream?: string | undefined
   /** The console's language. */
-  language: string | undefined
-  /** The rest of `default_cfg`: defaults for `box.cfg`. */
+  language?: string | undefined
+  /** Defaults for `box.cfg` in every script. */
   defaults: Settings
+  /** What the config asks for and ctl leaves to others, for whoever starts an instance. */
+  startNote?: string | undefined
 }
 
-export const TARANTOOLCTL_DATA_DIR = '/var/lib/tarantool'
-
-/** The keys of `default_cfg` that ctl interprets instead of passing them on. */
-const OWN_KEYS = new Set(
-  'pid_file wal_dir memtx_dir snap_dir vinyl_dir sophia_dir log logger username language background'.split(' '),
-)
-
-function fallbackDirs(folder: string): Record<'pid' | 'data' | 'log' | 'instances', string> {
-  if (`${folder}/`.startsWith('/etc/')) {
-    const instances = '/etc/tarantool/instances.enabled'
-    return {pid: '/var/run/tarantool', data: TARANTOOLCTL_DATA_DIR, log: '/var/log/tarantool', instances}
+/** A package installs the system's config unasked, so while that has no instances it hides no tt environment. */
+async function choose({tarantoolctl, tt}: FoundConfigs): Promise<Config> {
+  const config = tarantoolctl === undefined ? undefined : await loadTarantoolctlConfig(tarantoolctl)
+  if (config && (!tt || !isSystemConfig(config.path) || hasInstances(config))) {
+    return Object.assign(config, {passedOver: tt?.path})
   }
-  return {pid: 'run', data: 'data', log: 'log', instances: existsSync(join(folder, 'instances')) ? 'instances' : '.'}
-}
-
-function invalid(path: string, problem: string): CtlError {
-  return new CtlError(`${path}: ${problem}`, ['mend the config, then run `ctl check --all`'])
-}
-
-function asTable(path: string, value: Setting = {}): Settings {
-  if (typeof value !== 'object') throw invalid(path, `default_cfg must be a table, not a ${typeof value}`)
-  if (!Array.isArray(value)) return value
-  if (value.length > 0) throw invalid(path, 'every entry of default_cfg needs a name, as in wal_dir = "..."')
-  return {}
-}
-
-function interpret(path: string, globals: Settings): Config {
-  const text = (table: Settings, key: string): string | undefined => {
-    const value = table[key]
-    if (value === undefined || (typeof value === 'string' && value !== '' && !value.includes('\0'))) return value
-    throw invalid(path, `${key} must be a string that is not empty, but it is ${JSON.stringify(value)}`)
-  }
-  const folder = dirname(path)
-  const fallback = fallbackDirs(folder)
-  const cfg = asTable(path, globals.default_cfg)
-
-  const engine = text(globals, 'engine')
-  if (engine !== undefined && !isEngine(engine)) {
-    throw invalid(path, `engine must be "bundled" or "tarantool", not ${JSON.stringify(engine)}`)
-  }
-  const sophiaDir = text(cfg, 'sophia_dir')
-  const given = {
-    wal: text(cfg, 'wal_dir'),
-    memtx: text(cfg, 'memtx_dir') ?? text(cfg, 'snap_dir'),
-    vinyl: text(cfg, 'vinyl_dir') ?? (sophiaDir && join(sophiaDir, 'sophia')),
-  }
-  const log = parseLogSetting(text(cfg, 'log') ?? text(cfg, 'logger') ?? fallback.log)
-  return {
-    path,
-    instanceDir: resolve(folder, text(globals, 'instance_dir') ?? fallback.instances),
-    engine,
-    username: text(cfg, 'username'),
-    dirs: {
-      pid: resolve(folder, text(cfg, 'pid_file') ?? fallback.pid),
-      wal: resolve(folder, given.wal ?? fallback.data),
-      memtx: resolve(folder, given.memtx ?? fallback.data),
-      vinyl: resolve(folder, given.vinyl ?? fallback.data),
-      log: resolve(folder, log.path ?? fallback.log),
-    },
-    omittedDirs: (['wal', 'memtx', 'vinyl'] as const).filter((kind) => given[kind] === undefined),
-    logStream: log.stream,
-    language: text(cfg, 'language'),
-    defaults: Object.fromEntries(Object.entries(cfg).filter(([key]) => !OWN_KEYS.has(key))),
-  }
+  if (!tt!.isNamed) refuseForeignFile(findYaml(dirname(tt!.path), 'tt')!)
+  const {loadTtEnvironment} = await import('./tt/environment.js')
+  return Object.assign(loadTtEnvironment(tt!.path), {passedOver: tarantoolctl})
 }
 
 /** Finds, evaluates and checks the config. `chosen` is the value of `--config`. */
 export async function loadConfig(chosen?: string): Promise<Config> {
-  const path = findConfig(chosen)
-  const source = readLuaSource(path, 'config')
-  const globals =
-    readLiteralConfig(source) ?? (await (await import('./evaluate-config.js')).evaluateConfig(path, source))
-  return interpret(path, globals)
+  return choose(findConfigs(chosen))
 }

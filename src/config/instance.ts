@@ -1,9 +1,10 @@
-import {lstatSync, readdirSync} from 'node:fs'
-import {join} from 'node:path'
-import {CtlError, UsageError} from '../errors/ctl-error.js'
-import {errorCode, explainSystemError} from '../errors/system-error.js'
+import {lstatSync} from 'node:fs'
+import {UsageError, type CtlError} from '../errors/ctl-error.js'
 import type {Config} from './config.js'
+import type {Settings} from './lua-syntax.js'
 import {nearestName} from './nearest-name.js'
+
+export const PATHS_FILE = '.ctl-paths.json'
 
 export interface DataFolders {
   walDir: string
@@ -17,10 +18,29 @@ export interface DataPaths extends DataFolders {
   logFile: string
 }
 
+interface Launched {
+  /** The file that the server runs. */
+  path: string
+  /** The variables that it gets on top of ctl's own. */
+  env: Record<string, string>
+}
+
+/** A Lua script that calls `box.cfg`, under which `defaults` and the instance's paths are put. */
+export type ScriptLaunch = Launched & {kind: 'script'; defaults: Settings}
+/** The instance `member` of a cluster config, which the server reads itself. */
+export type ClusterLaunch = Launched & {kind: 'cluster'; member: string}
+
 export interface Instance {
+  /** NAME, or APP:INSTANCE. */
   name: string
   config: Config
-  script: string
+  launch: ScriptLaunch | ClusterLaunch
+  /** The folder in which the server starts. */
+  workDir: string
+  /** Why it cannot start. Its paths are then only the defaults, which still serve to show and stop it. */
+  problem?: CtlError | undefined
+  /** Set where tt may have started it: the file to which tt's watchdog copies the server's output. */
+  watchdogLog?: string
   pidFile: string
   controlSocket: string
   /** Where the launcher notes the paths that the script chose for itself, if it chose any. */
@@ -30,55 +50,33 @@ export interface Instance {
 }
 
 /** A name becomes part of several paths, so it must be one plain path component. */
-function isValidName(name: string): boolean {
+export function isValidName(name: string): boolean {
   return /^[^./\p{Cc}][^/\p{Cc}]*$/u.test(name)
+}
+
+export function checkName(config: Config, name: string): void {
+  if (isValidName(name)) return
+  throw new UsageError(`${JSON.stringify(name)} is not an instance name: a name has no slash and no leading dot`, [
+    `use the name of a script in ${config.instanceDir}, without .lua`,
+  ])
 }
 
 /** The paths that the config gives to a name, whether or not such an instance exists yet. */
 export function instanceNamed(config: Config, name: string): Instance {
-  if (!isValidName(name)) {
-    throw new UsageError(`${JSON.stringify(name)} is not an instance name: a name has no slash and no leading dot`, [
-      `use the name of a script in ${config.instanceDir}, without .lua`,
-    ])
-  }
-  const {dirs} = config
-  return {
-    name,
-    config,
-    script: join(config.instanceDir, `${name}.lua`),
-    pidFile: join(dirs.pid, `${name}.pid`),
-    controlSocket: join(dirs.pid, `${name}.control`),
-    pathsFile: join(dirs.wal, name, '.ctl-paths.json'),
-    configured: {
-      walDir: join(dirs.wal, name),
-      memtxDir: join(dirs.memtx, name),
-      vinylDir: join(dirs.vinyl, name),
-      logFile: join(dirs.log, `${name}.log`),
-    },
-  }
+  return config.catalog.named(name)
 }
 
-/** Every instance that has a script, by name. */
+/** Every instance that is defined, by name. */
 export function listInstances(config: Config): Instance[] {
-  let entries
-  try {
-    entries = readdirSync(config.instanceDir, {withFileTypes: true})
-  } catch (error) {
-    if (errorCode(error) !== 'ENOENT') throw explainSystemError(error, `list ${config.instanceDir}`) ?? error
-    throw new CtlError(`the folder of instance scripts, ${config.instanceDir}, does not exist`, [
-      `create it, or mend instance_dir in ${config.path}`,
-    ])
-  }
-  return entries
-    .filter((entry) => entry.name.endsWith('.lua') && !entry.isDirectory())
-    .map((entry) => entry.name.slice(0, -'.lua'.length))
-    .filter(isValidName)
-    .sort()
-    .map((name) => instanceNamed(config, name))
-    .filter((instance) => instance.script !== config.path)
+  return config.catalog.list()
 }
 
-function isPresent(path: string): boolean {
+/** The instance's Lua script, if it runs one. */
+export function scriptOf({launch}: Instance): string | undefined {
+  return launch.kind === 'script' ? launch.path : undefined
+}
+
+export function isPresent(path: string): boolean {
   try {
     return Boolean(lstatSync(path))
   } catch {
@@ -95,28 +93,53 @@ function unescapeUnitName(name: string): string {
 }
 
 /**
- * The instance that NAME or NAME.lua means, if there is one. A server whose script has been removed still counts
+ * The instances that NAME, NAME.lua, APP or APP:INSTANCE means. A server whose script has been removed still counts
  * while it runs, so that it can be stopped.
  */
-export function findInstance(config: Config, name: string): Instance | undefined {
-  return [name, name.replace(/\.lua$/, ''), unescapeUnitName(name)]
-    .filter(isValidName)
-    .map((candidate) => instanceNamed(config, candidate))
-    .find(({script, pidFile, controlSocket}) => isPresent(script) || (isPresent(pidFile) && isPresent(controlSocket)))
+export function findInstances({catalog}: Config, name: string): Instance[] {
+  const spellings = new Set([name, name.replace(/\.lua$/, ''), unescapeUnitName(name)])
+  return [...spellings].map((spelling) => catalog.find(spelling)).find((found) => found.length > 0) ?? []
 }
 
-/** As `findInstance`, but an unknown name is an error that suggests the nearest one. */
-export function resolveInstance(config: Config, name: string): Instance {
-  const found = findInstance(config, name)
-  if (found) return found
-  const missing = instanceNamed(config, name.replace(/(?<=.)\.lua$/, ''))
+/** As `findInstances`, but an unknown name is an error that suggests the nearest one. */
+export function resolveInstances(config: Config, name: string): Instance[] {
+  const found = findInstances(config, name)
+  if (found.length > 0) return found
+  const missing = name.replace(/(?<=.)\.lua$/, '')
+  const reason = config.catalog.explainAbsence(missing)
   const names = listInstances(config).map((instance) => instance.name)
-  const nearest = nearestName(missing.name, names)
+  const nearest =
+    names.find((known) => known.endsWith(`:${missing}`)) ?? nearestName(missing, withApplications(config, names))
   const otherwise =
     names.length > 0
       ? 'run `ctl status` to list the instances'
       : `${config.path} has no instances: name another config with --config, or make one with \`ctl init\``
-  throw new UsageError(`there is no instance "${missing.name}": ${missing.script} does not exist`, [
+  throw new UsageError(`there is no instance "${missing}": ${reason}`, [
     nearest === undefined ? otherwise : `did you mean "${nearest}"?`,
+    ...(config.kind === 'tarantoolctl' && config.passedOver
+      ? [`for the tt environment, pass --config ${config.passedOver}`]
+      : []),
   ])
+}
+
+/** The names of instances, and those of their applications. */
+export function withApplications({kind}: Config, names: string[]): string[] {
+  return kind === 'tt' ? [...new Set(names.flatMap((name) => [name.split(':')[0]!, name]))] : names
+}
+
+function onlyOne(name: string, found: Instance[]): Instance | undefined {
+  if (found.length <= 1) return found[0]
+  throw new UsageError(`${name} has ${found.length} instances, and this takes one`, [
+    `name one of ${found.map((instance) => instance.name).join(', ')}`,
+  ])
+}
+
+/** As `findInstances`, where only one will do. */
+export function findInstance(config: Config, name: string): Instance | undefined {
+  return onlyOne(name, findInstances(config, name))
+}
+
+/** As `resolveInstances`, where only one will do. */
+export function resolveInstance(config: Config, name: string): Instance {
+  return onlyOne(name, resolveInstances(config, name))!
 }

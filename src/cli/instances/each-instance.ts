@@ -1,13 +1,13 @@
 import {Args, Flags} from '@oclif/core'
 import type {Config} from '../../config/config.js'
-import {resolveInstance, type Instance} from '../../config/instance.js'
+import {resolveInstances, type Instance} from '../../config/instance.js'
 import {CtlError, ExitCode, UsageError} from '../../errors/ctl-error.js'
 import {explainSystemError} from '../../errors/system-error.js'
 import {everyInstance} from '../../instance/status/every-instance.js'
 import {escapeControls, formatFailure, note, warn} from '../../terminal/output.js'
 
 /** For commands that take `NAME... | --all`. They set `strict = false`, and pass `argv` to `selectNames`. */
-export const namesArg = {name: Args.string({description: 'instances, by the names of their scripts'})}
+export const namesArg = {name: Args.string({description: 'instances, or applications'})}
 export const allFlag = {all: Flags.boolean({char: 'a', summary: 'Every instance in instance_dir, or still running'})}
 
 export interface Failure {
@@ -48,14 +48,20 @@ export async function forEachInstance<Result extends object>(
   action: (instance: Instance) => Promise<Result>,
 ): Promise<(Failure | ({name: string} & Result))[]> {
   const seen = new Set<string>()
-  const outcomes = names.map(async (name) => {
+  const attempt = async (instance: Instance) => {
+    if (seen.has(instance.name)) return []
+    seen.add(instance.name)
     try {
-      const instance = resolveInstance(config, name)
-      if (seen.has(instance.name)) return []
-      seen.add(instance.name)
       return [{name: instance.name, ...(await action(instance))}]
     } catch (error) {
-      return [reportInstanceFailure(name, error)]
+      return [reportInstanceFailure(instance.name, error)]
+    }
+  }
+  const outcomes = names.flatMap((name) => {
+    try {
+      return resolveInstances(config, name).map(attempt)
+    } catch (error) {
+      return [Promise.resolve([reportInstanceFailure(name, error)])]
     }
   })
   return (await Promise.all(outcomes)).flat()

@@ -61,6 +61,6 @@ export const LIFECYCLE_COMMANDS: Record<string, (instance: Instance, args: strin
   async check(instance) {
     // Folders are left out, as the script may be checked by someone who will not be the one to start it.
     const problems = await checkScript(instance, engineFor(instance, undefined))
-    if (reportProblems(instance.name, problems) === 'ok') note(`File '${instance.script}' is OK`)
+    if (reportProblems(instance.name, problems) === 'ok') note(`File '${instance.launch.path}' is OK`)
   },
 }

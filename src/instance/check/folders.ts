@@ -35,10 +35,10 @@ function attempt(what: string, path: string, user: Account | undefined, action: 
 }
 
 /** Finds the folders and the log that the server could not write, given the paths that it will use. */
-export function checkFolders({config, configured}: Instance, actual: DataPaths): Problem[] {
+export function checkFolders({config, configured, pidFile}: Instance, actual: DataPaths): Problem[] {
   const user = serviceUser(config)
   const foldersOf = ({walDir, memtxDir, vinylDir, logFile}: DataPaths) => [walDir, memtxDir, vinylDir, dirname(logFile)]
-  const created = new Set([config.dirs.pid, ...foldersOf(configured)])
+  const created = new Set([dirname(pidFile), ...foldersOf(configured)])
   const folders = [...new Set([...created, ...foldersOf(actual)])].flatMap((path): Problem[] => {
     if (created.has(path) || existsSync(path)) return attempt('the folder', path, user, () => tryFolder(path, user))
     // The launcher creates the last part of a path.
@@ -50,7 +50,7 @@ export function checkFolders({config, configured}: Instance, actual: DataPaths):
   const logs = [...new Set([configured.logFile, actual.logFile])]
     .filter((path) => existsSync(path))
     .flatMap((path) => attempt('the log', path, user, () => asUser(user, () => appendTo(path))))
-  const fullDisk = describeFullDisk([...foldersOf(actual), config.dirs.pid])
+  const fullDisk = describeFullDisk([...foldersOf(actual), dirname(pidFile)])
   const space: Problem[] = fullDisk ? [{severity: 'warning', message: fullDisk, suggestion: 'free some space'}] : []
   return [...folders, ...logs, ...space]
 }

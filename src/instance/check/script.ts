@@ -50,7 +50,9 @@ function syntaxProblem(file: string, syntaxError: string): Problem {
 }
 
 /** Finds what `engine` would refuse in a script and in the config's defaults, without running the script. */
-export async function checkScript({script, config}: Instance, engine: Engine): Promise<Problem[]> {
+export async function checkScript({launch, config}: Instance, engine: Engine): Promise<Problem[]> {
+  if (launch.kind !== 'script') return []
+  const script = launch.path
   const source = readLuaSource(script, 'script')
   const bytes = Buffer.from(source, 'latin1')
   const own = readScriptOptions(source).options.filter(

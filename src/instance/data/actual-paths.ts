@@ -1,5 +1,5 @@
 import {existsSync, readFileSync, statSync} from 'node:fs'
-import {dirname, isAbsolute, resolve} from 'node:path'
+import {isAbsolute, resolve} from 'node:path'
 import type {DataPaths, Instance} from '../../config/instance.js'
 import {parseLogSetting} from '../../config/log-setting.js'
 import {readLuaSource} from '../../config/lua-source.js'
@@ -49,13 +49,14 @@ export async function askServerPaths(
 }
 
 /** What the launcher noted at the last start, and whether the script is still the one that ran then. */
-function readRecord({pathsFile, script}: Instance): {paths: Partial<DataPaths>; isCurrent: boolean} | undefined {
+function readRecord({pathsFile, launch}: Instance): {paths: Partial<DataPaths>; isCurrent: boolean} | undefined {
+  if (launch.kind !== 'script') return undefined
   try {
     const stat = statSync(pathsFile)
     if (!stat.isFile()) return undefined
     const record = JSON.parse(readFileSync(pathsFile, 'utf8')) as PathOptions
     const keys = PATH_KEYS.filter((key) => typeof record[key] === 'string' && isAbsolute(record[key]))
-    const isCurrent = stat.mtimeMs >= (statSync(script, {throwIfNoEntry: false})?.mtimeMs ?? 0)
+    const isCurrent = stat.mtimeMs >= (statSync(launch.path, {throwIfNoEntry: false})?.mtimeMs ?? 0)
     return {paths: Object.fromEntries(keys.map((key) => [key, record[key]])), isCurrent}
   } catch {
     return undefined
@@ -71,11 +72,12 @@ interface ScriptPaths {
 }
 
 /** The paths that are written out in the script, if that runs in `cwd`. */
-export function readScriptPaths({script, config}: Instance, cwd = dirname(config.path)): ScriptPaths {
-  const source = existsSync(script) ? readLuaSource(script, 'script') : ''
+export function readScriptPaths({launch, workDir: startDir}: Instance, cwd = startDir): ScriptPaths {
+  if (launch.kind !== 'script') return {paths: {}, isComplete: true, mentions: false}
+  const source = existsSync(launch.path) ? readLuaSource(launch.path, 'script') : ''
   const {options, isComplete} = readScriptOptions(source)
   const values: PathOptions = Object.fromEntries(options.map(({name, value}) => [name, value]))
-  const workDir = values.work_dir ?? config.defaults.work_dir
+  const workDir = values.work_dir ?? launch.defaults.work_dir
   return {
     paths: pathsFromOptions(values, resolve(cwd, typeof workDir === 'string' ? workDir : '.')),
     isComplete: isComplete && [...FOLDER_OPTIONS, 'log', 'logger'].every((name) => values[name] !== UNKNOWN),

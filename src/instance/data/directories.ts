@@ -77,8 +77,8 @@ export function createDirectory(path: string, user: Account | undefined, mode = 
  * it can, provided that the service user has no say in their names.
  */
 function createScriptFolders(instance: Instance, user: Account): void {
-  const script = statSync(instance.script, {throwIfNoEntry: false})
-  if (!script || mayWrite(script, user) || isReplaceable(instance.script, user)) return
+  const script = statSync(instance.launch.path, {throwIfNoEntry: false})
+  if (!script || mayWrite(script, user) || isReplaceable(instance.launch.path, user)) return
   const {logFile, ...folders} = readScriptPaths(instance).paths
   for (const path of [...Object.values(folders), ...(logFile === undefined ? [] : [dirname(logFile)])].sort()) {
     if (nearestExisting(path) === dirname(path) && mayRootCreate(path, user)) createDirectory(path, user)
@@ -90,8 +90,10 @@ export function prepareDirectories(instance: Instance): void {
   const {config, configured} = instance
   const user = serviceUser(config)
   // Outer folders go first, so that each becomes the service user's and not just a step on the way to another.
-  const shared = [...new Set(Object.values(config.dirs))].sort((a, b) => a.length - b.length)
+  const shared = [...new Set(Object.values(config.dirs ?? {}))].sort((a, b) => a.length - b.length)
   for (const path of shared) createDirectory(path, user, SHARED_MODE)
-  for (const path of new Set([configured.walDir, configured.memtxDir, configured.vinylDir])) createDirectory(path, user)
+  const own = [instance.workDir, ...[instance.pidFile, instance.controlSocket, configured.logFile].map(dirname)]
+  for (const path of new Set([...own, configured.walDir, configured.memtxDir, configured.vinylDir]))
+    createDirectory(path, user)
   if (user) createScriptFolders(instance, user)
 }

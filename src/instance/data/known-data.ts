@@ -1,9 +1,9 @@
 import {createHash} from 'node:crypto'
 import {mkdirSync, readdirSync, readFileSync, realpathSync, rmSync, statSync, writeFileSync} from 'node:fs'
-import {dirname, isAbsolute, join} from 'node:path'
-import {TARANTOOLCTL_DATA_DIR} from '../../config/config.js'
+import {basename, dirname, isAbsolute, join} from 'node:path'
 import type {DataFolders, Instance} from '../../config/instance.js'
 import {asUser, serviceUser} from '../../config/service-user.js'
+import {TARANTOOLCTL_DATA_DIR} from '../../config/tarantoolctl-config.js'
 import {CtlError} from '../../errors/ctl-error.js'
 import {publish} from '../../system/durable-file.js'
 import {statePath} from '../../system/state-folder.js'
@@ -38,10 +38,12 @@ interface FolderRecord {
  * No folder that the config names will do, as any may change. Beside the script every user finds the record, but not
  * every user may write there.
  */
-function recordPlaces({name, script, config}: Instance): {path: () => string; isShared?: boolean}[] {
+function recordPlaces({name, launch, config}: Instance): {path: () => string; isShared?: boolean}[] {
+  // The instances of an application share one file.
+  const key = basename(launch.path) === `${name}.lua` ? launch.path : `${launch.path}:${name}`
   return [
     {path: () => join(config.instanceDir, `.${name}.ctl-data.json`), isShared: true},
-    {path: () => statePath('data', `${createHash('sha256').update(script).digest('hex')}.json`)},
+    {path: () => statePath('data', `${createHash('sha256').update(key).digest('hex')}.json`)},
   ]
 }
 
@@ -51,7 +53,7 @@ function readRecord(instance: Instance): FolderRecord | undefined {
       if (!statSync(path()).isFile()) return []
       const record = JSON.parse(readFileSync(path(), 'utf8')) as Partial<FolderRecord>
       // The record in a copy of a project is the original's.
-      return record.script === instance.script && record.used && record.configured ? [record as FolderRecord] : []
+      return record.script === instance.launch.path && record.used && record.configured ? [record as FolderRecord] : []
     } catch {
       return []
     }
@@ -61,7 +63,8 @@ function readRecord(instance: Instance): FolderRecord | undefined {
 
 /** Notes the folders that a server uses. A note that cannot be kept is no reason to fail a start or a stop. */
 export function rememberFolders(instance: Instance, used: Partial<DataFolders>): void {
-  const {script, pidFile, configured} = instance
+  const {pidFile, configured} = instance
+  const script = instance.launch.path
   const last = readRecord(instance)
   if (
     last?.pidFile === pidFile &&

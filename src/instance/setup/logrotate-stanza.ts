@@ -2,6 +2,7 @@ import {existsSync, readdirSync} from 'node:fs'
 import {basename, dirname, join} from 'node:path'
 import type {Config} from '../../config/config.js'
 import {groupName, serviceUser} from '../../config/service-user.js'
+import {CtlError} from '../../errors/ctl-error.js'
 import {quoteForShell} from '../../system/shell-word.js'
 import {findActualPaths} from '../data/actual-paths.js'
 import {everyInstance} from '../status/every-instance.js'
@@ -15,10 +16,15 @@ function patternForFile(path: string): string {
 
 /** A pattern also covers instances that are added later, but it must not catch another program's logs. */
 async function logPatterns(config: Config): Promise<string[]> {
-  const folder = config.dirs.log
   const instances = await everyInstance(config)
   const actual = await Promise.all(instances.map(findActualPaths))
   const logs = new Set([...instances.map(({configured}) => configured), ...actual].map(({logFile}) => logFile))
+  const folder = config.dirs?.log
+  if (folder === undefined) {
+    const all = new Set([...logs, ...instances.flatMap(({watchdogLog}) => watchdogLog ?? [])])
+    if (all.size > 0) return [...all].map(patternForFile)
+    throw new CtlError(`${config.path} has no instances, so there is no log to rotate`, ['add an application first'])
+  }
   const present = existsSync(folder) ? readdirSync(folder).filter((name) => name.endsWith('.log')) : []
   const isShared = logs.size > 0 && present.some((name) => !logs.has(join(folder, name)))
   const listed = [...logs].filter((path) => isShared || dirname(path) !== folder || !path.endsWith('.log'))

@@ -19,7 +19,7 @@ export function describeInstallation(config: Config): Installation {
   const tarantool = findProgram('tarantool')
   const searchPath = [...new Set([...(tarantool ? [dirname(tarantool)] : []), ...SYSTEM_PATH])].join(':')
   const installation = {node: process.execPath, ctl: join(installRoot, 'bin/run.js'), config, searchPath}
-  const paths = [installation.node, installation.ctl, searchPath, config.path, config.dirs.pid]
+  const paths = [installation.node, installation.ctl, searchPath, config.path, config.dirs?.pid ?? '']
   for (const path of paths) refuseCharacters(path, /\p{Cc}/u)
   return installation
 }

@@ -1,7 +1,6 @@
 import {spawn, type ChildProcess} from 'node:child_process'
 import {closeSync, constants, fstatSync, ftruncateSync, openSync, writeSync} from 'node:fs'
 import type {Socket} from 'node:net'
-import {dirname} from 'node:path'
 import {engineCommand} from '../../config/engine/command.js'
 import type {Engine} from '../../config/engine/engines.js'
 import type {DataFolders, Instance} from '../../config/instance.js'
@@ -63,11 +62,17 @@ export interface Exit {
 }
 
 /** Everything that the config gives to `box.cfg`. */
-export function boxDefaults({config, configured}: Instance): Settings {
+export function boxDefaults({config, configured, launch}: Instance): Settings {
   const {walDir, memtxDir, vinylDir, logFile} = configured
   // Tarantool takes what stands before a colon for the kind of log.
   const log = config.logStream ?? (logFile.includes(':') ? `file:${logFile}` : logFile)
-  return {...config.defaults, wal_dir: walDir, memtx_dir: memtxDir, vinyl_dir: vinylDir, log}
+  return {
+    ...(launch.kind === 'script' && launch.defaults),
+    wal_dir: walDir,
+    memtx_dir: memtxDir,
+    vinyl_dir: vinylDir,
+    log,
+  }
 }
 
 function openOutput(path: string, user: Account | undefined): number {
@@ -161,9 +166,10 @@ export class Launch {
 
 /** Starts a server in a session of its own. It inherits the lock on `pidFd`, which the caller still has to close. */
 export function launch(instance: Instance, engine: Engine, pidFd: number, invocation: Invocation): Launch {
-  const {name, script, pidFile, controlSocket, pathsFile, config} = instance
+  const {name, pidFile, controlSocket, pathsFile, config} = instance
+  const script = instance.launch.path
   const {logFile} = instance.configured
-  const {cwd = dirname(config.path), arg0 = script, args = []} = invocation
+  const {cwd = instance.workDir, arg0 = script, args = []} = invocation
   const user = serviceUser(config)
   const mayChangeUser = !user && process.getuid?.() === 0
   const files = {script, pidFile, controlSocket, logFile, pathsFile}
@@ -188,7 +194,7 @@ export function launch(instance: Instance, engine: Engine, pidFd: number, invoca
     const log = {path: logFile, offset: fstatSync(output).size}
     // Writing first finds a full disk while there is still no process to clean up.
     attempting(`write the pid file ${pidFile}`, () => writeSync(pidFd, ' '.repeat(16), 0))
-    const env = serverEnvironment(plan, cwd, invocation.isRestart)
+    const env = {...serverEnvironment(plan, cwd, invocation.isRestart), ...instance.launch.env}
     const child = spawn(...command, {cwd, env, detached: true, stdio: ['pipe', output, output, 'pipe', pidFd]})
     ftruncateSync(pidFd, writeSync(pidFd, String(child.pid ?? ''), 0))
     // An engine that ends before it has read the script is reported by its exit.

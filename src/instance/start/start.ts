@@ -67,7 +67,11 @@ async function describeProgress(instance: Instance, {phase, log}: Launch): Promi
 }
 
 /** A supervisor waits without limit, so a service that has no database must count as ready at some point. */
-function servesWithoutDatabase({script}: Instance, {phase, scriptEnd}: Launch, elapsedMs: number): boolean {
+function servesWithoutDatabase(
+  {launch: {path: script}}: Instance,
+  {phase, scriptEnd}: Launch,
+  elapsedMs: number,
+): boolean {
   if (phase !== 'unconfigured') return false
   if (scriptEnd) return performance.now() > scriptEnd.atMs + NO_DATABASE_MS.ended
   return elapsedMs > NO_DATABASE_MS.unmentioned && !/^(?!\s*--).*\bbox\.cfg\b/m.test(readLuaSource(script, 'script'))
@@ -162,7 +166,9 @@ export async function startInstance(instance: Instance, options: StartOptions = 
   const running = await awaitOther(instance, options)
   if (running) return running
 
-  readLuaSource(instance.script, 'script')
+  if (instance.problem) throw instance.problem
+  if (instance.launch.kind === 'cluster') throw new CtlError('cluster configs cannot be started yet', [])
+  readLuaSource(instance.launch.path, 'script')
   refuseLeavingData(instance, options.cwd)
   refuseLossyStart(instance)
   const engine = engineFor(instance, options.engine)

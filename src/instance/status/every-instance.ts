@@ -1,24 +1,11 @@
-import {existsSync, readdirSync} from 'node:fs'
+import {existsSync} from 'node:fs'
 import type {Config} from '../../config/config.js'
-import {findInstance, listInstances, type Instance} from '../../config/instance.js'
-import {errorCode, explainSystemError} from '../../errors/system-error.js'
+import {findInstances, listInstances, type Instance} from '../../config/instance.js'
 import {callInstance, ControlError} from '../control.js'
 import {probeLiveness} from '../process/pid-file.js'
 import scriptQuery from './script.lua'
 
-const SOCKET_SUFFIX = '.control'
 const ANSWER_TIMEOUT_MS = 1000
-
-function namesWithSocket({dirs}: Config): string[] {
-  try {
-    const sockets = readdirSync(dirs.pid).filter((file) => file.endsWith(SOCKET_SUFFIX))
-    return sockets.map((file) => file.slice(0, -SOCKET_SUFFIX.length))
-  } catch (error) {
-    // Whoever may not look into the folder can do nothing to a server there, and each instance says so itself.
-    if (['ENOENT', 'ENOTDIR', 'EACCES'].includes(errorCode(error) ?? '')) return []
-    throw explainSystemError(error, `list ${dirs.pid}`) ?? error
-  }
-}
 
 /** Two configs may share a folder of pid files, and a server whose script is still there is the other one's. */
 async function runsWithoutScript(instance: Instance): Promise<boolean> {
@@ -36,7 +23,9 @@ async function runsWithoutScript(instance: Instance): Promise<boolean> {
 export async function everyInstance(config: Config): Promise<Instance[]> {
   const scripted = listInstances(config)
   const known = new Set(scripted.map(({name}) => name))
-  const others = namesWithSocket(config).flatMap((name) => (known.has(name) ? [] : (findInstance(config, name) ?? [])))
+  const others = config.catalog
+    .namesWithSocket()
+    .flatMap((name) => (known.has(name) ? [] : findInstances(config, name)))
   const runs = await Promise.all(others.map(runsWithoutScript))
   return [...scripted, ...others.filter((_, at) => runs[at])].sort((a, b) => (a.name < b.name ? -1 : 1))
 }
