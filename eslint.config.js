@@ -6,7 +6,18 @@ import {importX} from 'eslint-plugin-import-x'
 import tseslint from 'typescript-eslint'
 
 /** A folder imports only from the rows below its own. docs/architecture.md has the same lists. */
-const FOUNDATIONS = [['history'], ['replication'], ['xlog'], ['iproto'], ['lua'], ['msgpack'], ['system'], ['errors']]
+const FOUNDATIONS = [
+  ['history'],
+  ['cluster-config'],
+  ['yaml'],
+  ['replication'],
+  ['xlog'],
+  ['iproto'],
+  ['lua'],
+  ['msgpack'],
+  ['system'],
+  ['errors'],
+]
 const TOOL = [['cli'], ['inspect', 'replay', 'backup'], ['console'], ['instance'], ['config'], ['terminal'], ['print']]
 const ENGINE = ['modules', 'server', 'replication', 'net', 'common', 'codec', 'runtime', 'wal', 'storage', 'log'].map(
   (name) => [`engine/${name}`],

@@ -13,7 +13,7 @@ const HELP_FLAGS = ['--help', '-h']
 async function findCommand(commands: CommandTable, id: string) {
   const command = commands[id]?.().default
   if (command) return Object.assign(command, {id})
-  const nearest = (await import('../config/nearest-name.js')).nearestName(id, Object.keys(commands))
+  const nearest = (await import('../errors/nearest-name.js')).nearestName(id, Object.keys(commands))
   const hint = id.startsWith('-') ? 'put the command before its flags' : nearest && `did you mean \`ctl ${nearest}\`?`
   throw new UsageError(`there is no command "${hidePassword(id)}"`, [...(hint ? [hint] : []), 'run `ctl --help`'])
 }

@@ -2,7 +2,7 @@ import {lstatSync} from 'node:fs'
 import {UsageError, type CtlError} from '../errors/ctl-error.js'
 import type {Config} from './config.js'
 import type {Settings} from './lua-syntax.js'
-import {nearestName} from './nearest-name.js'
+import {nearestName} from '../errors/nearest-name.js'
 
 export const PATHS_FILE = '.ctl-paths.json'
 

@@ -1,4 +1,4 @@
-import {nearestName} from '../../config/nearest-name.js'
+import {nearestName} from '../../errors/nearest-name.js'
 import {CtlError, UsageError} from '../../errors/ctl-error.js'
 import {RowFilter, type FilterOptions} from '../../history/filter/row-filter.js'
 import {LastRows} from '../../history/lineage.js'

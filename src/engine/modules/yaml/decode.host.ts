@@ -1,4 +1,5 @@
-import {isAlias, isMap, isSeq, Scalar, type ParsedNode} from 'yaml'
+import {isUtf8} from 'node:buffer'
+import {isAlias, isMap, isSeq, Scalar, type Document, type ParsedNode} from 'yaml'
 import {LuaType} from '../../../lua/c-api.js'
 import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
@@ -6,8 +7,8 @@ import {markTable} from '../../codec/decode.js'
 import type {SerializerOptions} from '../../codec/serializer.js'
 import {pushIntegerText} from '../../codec/text-values.js'
 import {Options} from '../serializer.host.js'
-import {parseDocuments} from './parse.js'
-import {KEYWORDS, parseNumber} from './plain-scalars.js'
+import {parseDocuments, YamlError} from '../../../yaml/parse.js'
+import {KEYWORDS, parseNumber} from '../../../yaml/plain-scalars.js'
 
 const CORE_TAG = 'tag:yaml.org,2002:'
 const MAX_REPEATED_BYTES = 128 * 2 ** 20
@@ -85,10 +86,22 @@ function checkAliases(root: ParsedNode | null): void {
   sizeOf(root)
 }
 
+function parse(bytes: Buffer): Document.Parsed[] {
+  if (!isUtf8(bytes)) throw new LuaError('invalid leading UTF-8 octet at document: 0\n', 0)
+  try {
+    return parseDocuments(bytes).documents
+  } catch (error) {
+    if (!(error instanceof YamlError)) throw error
+    if (!error.place) throw new LuaError(error.message)
+    const {document, line, column} = error.place
+    throw new LuaError(`${error.message} at document: ${document}, line: ${line}, column: ${column}\n`, 0)
+  }
+}
+
 export default {
   /** decode(options, text): the value of each document. */
   decode(lua: Lua) {
-    const documents = parseDocuments(lua.viewBytes(2))
+    const documents = parse(lua.viewBytes(2))
     for (const {contents} of documents) {
       checkAliases(contents)
       lua.reserve(8)

@@ -7,8 +7,8 @@ import {DEFAULT_OPTIONS, type Inspected, type SerializerOptions} from '../../cod
 import {inspectForText, integerText, numberText} from '../../codec/text-values.js'
 import {Options} from '../serializer.host.js'
 import {layOutDocument, layOutLine, type Scalar, type YamlNode} from './layout.js'
-import {MAX_DEPTH, withinHeap} from './limits.js'
-import {KEYWORDS, parseNumber} from './plain-scalars.js'
+import {MAX_DEPTH, withinHeap} from '../../../yaml/limits.js'
+import {KEYWORDS, parseNumber} from '../../../yaml/plain-scalars.js'
 
 const MAX_VALUES = withinHeap(10_000_000)
 const MAX_STRING_BYTES = withinHeap(256 * 2 ** 20)

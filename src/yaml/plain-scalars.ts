@@ -1,4 +1,4 @@
-import {parseUnusualNumber} from '../../../lua/number-text.js'
+import {parseUnusualNumber} from '../lua/number-text.js'
 
 /** The unquoted words that Tarantool reads as something other than a string. */
 export const KEYWORDS = new Map([

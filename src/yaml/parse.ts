@@ -1,8 +1,6 @@
-import {isUtf8} from 'node:buffer'
 import {Composer, Lexer, Parser, type CST, type Document, type YAMLError} from 'yaml'
-import {LuaError} from '../../../lua/lua-error.js'
-import {requireStack} from '../../../lua/native-stack.js'
-import {positionIn} from '../../../system/long-text.js'
+import {hasStack} from '../lua/native-stack.js'
+import {positionIn} from '../system/long-text.js'
 import {MAX_DEPTH, withinHeap} from './limits.js'
 
 const SETTINGS = {schema: 'failsafe', uniqueKeys: false, prettyErrors: false, resolveKnownTags: false}
@@ -18,6 +16,16 @@ const MAX_OPEN_NODES = MAX_DEPTH + 2
 const STACK_BYTES_PER_LEVEL = 1400
 const INDENT = ' '.repeat(32)
 
+/** A mistake in the text, with its place, or a limit that the text passes. */
+export class YamlError extends Error {
+  constructor(
+    message: string,
+    readonly place?: {document: number; line: number; column: number},
+  ) {
+    super(message)
+  }
+}
+
 const firstError = (documents: Document[]) => documents.find(({errors}) => errors.length > 0)?.errors[0]
 
 /** The syntax trees of the documents, refused as soon as they pass a limit. */
@@ -26,12 +34,12 @@ function* syntaxTrees(text: string): Generator<CST.Token> {
   let tokenCount = 0
   let deepest = 0
   for (const token of new Lexer().lex(text)) {
-    if (++tokenCount > MAX_TOKENS) throw new LuaError(`YAML has more than ${MAX_TOKENS} tokens`)
+    if (++tokenCount > MAX_TOKENS) throw new YamlError(`YAML has more than ${MAX_TOKENS} tokens`)
     yield* parser.next(token)
     if (parser.stack.length <= deepest) continue
     deepest = parser.stack.length
-    if (deepest > MAX_OPEN_NODES) throw new LuaError(`YAML is nested more than ${MAX_DEPTH} deep`)
-    if (deepest % 16 === 0) requireStack(deepest * STACK_BYTES_PER_LEVEL)
+    if (deepest > MAX_OPEN_NODES) throw new YamlError(`YAML is nested more than ${MAX_DEPTH} deep`)
+    if (deepest % 16 === 0 && !hasStack(deepest * STACK_BYTES_PER_LEVEL)) throw new YamlError('stack overflow')
   }
   yield* parser.end()
 }
@@ -55,25 +63,27 @@ function withLineIndented(text: string, error: YAMLError): string | undefined {
   return before + INDENT + after
 }
 
-function describe(text: string, documents: Document[], error: YAMLError): string {
-  const {line, column} = positionIn(text, error.pos[0])
-  const number = documents.findIndex(({errors}) => errors.includes(error)) + 1
-  return `${error.message} at document: ${number}, line: ${line}, column: ${column}\n`
+function describe(text: string, documents: Document[], error: YAMLError): YamlError {
+  const document = documents.findIndex(({errors}) => errors.includes(error)) + 1
+  return new YamlError(error.message, {document, ...positionIn(text, error.pos[0])})
 }
 
-/** Like Tarantool, and unlike the standard, it lets a bracketed or quoted value go on at any indentation. */
-export function parseDocuments(bytes: Buffer): Document.Parsed[] {
-  if (bytes.length > MAX_BYTES) throw new LuaError(`YAML is longer than ${MAX_BYTES} bytes`)
-  if (!isUtf8(bytes)) throw new LuaError('invalid leading UTF-8 octet at document: 0\n', 0)
-  let text: string | undefined = bytes.toString()
-  let complaint = ''
+/**
+ * Like Tarantool, and unlike the standard, it lets a bracketed or quoted value go on at any indentation. Such lines are
+ * indented in the `text` that it returns, to which the nodes' offsets refer.
+ */
+export function parseDocuments(bytes: Buffer): {documents: Document.Parsed[]; text: string} {
+  if (bytes.length > MAX_BYTES) throw new YamlError(`YAML is longer than ${MAX_BYTES} bytes`)
+  let text = bytes.toString()
+  let complaint: YamlError | undefined
   const retries = Math.min(MAX_RETRIES, MAX_RETRIED_BYTES / bytes.length)
-  for (let attempt = 0; text !== undefined && attempt <= retries; attempt++) {
+  for (let attempt = 0; ; attempt++) {
     const documents = parseAll(text)
     const error = firstError(documents)
-    if (!error) return documents
-    complaint ||= describe(text, documents, error)
-    text = withLineIndented(text, error)
+    if (!error) return {documents, text}
+    complaint ??= describe(text, documents, error)
+    const indented = withLineIndented(text, error)
+    if (indented === undefined || attempt >= retries) throw complaint
+    text = indented
   }
-  throw new LuaError(complaint, 0)
 }

@@ -1,0 +1,103 @@
+import {formatAddress, parseUri} from '../iproto/uri.js'
+import {childrenOf, isValues, type Node, type Value} from '../yaml/node.js'
+import {parseNumber} from '../yaml/plain-scalars.js'
+import type {Problem} from '../yaml/problem.js'
+import {leavesOf, type OptionType} from './option-types.js'
+import {OPTIONS} from './options.js'
+import {emptyTree, problemAt, type Origin, type Tree} from './setting-tree.js'
+import {validate} from './validate.js'
+
+const FLAGS = new Map([
+  ['true', true],
+  ['1', true],
+  ['false', false],
+  ['0', false],
+])
+const MAX_DEPTH = 100
+
+/** Text that does not fit the type stays text, for validation to refuse. Throws a SyntaxError for bad JSON. */
+function decode(text: string, type: OptionType): Value {
+  switch (type.kind) {
+    case 'text':
+    case 'size':
+    case 'seconds':
+    case 'anything':
+    case 'record':
+      return text
+    case 'flag':
+      return FLAGS.get(text.toLowerCase()) ?? text
+    case 'number':
+    case 'integer':
+      return parseNumber(text) ?? text
+    case 'oneOf':
+      return type.choices.find((choice) => String(choice) === text) ?? text
+    case 'either':
+      return type.variants.map((variant) => decode(text, variant)).find((value) => value !== text) ?? text
+    default:
+      if (/^[[{]/.test(text)) return JSON.parse(text) as Value
+      if (['anything', 'record'].includes(type.item.kind)) throw new SyntaxError()
+      if (type.kind === 'list') return text.split(',').map((item) => decode(item, type.item))
+      return Object.fromEntries(
+        text.split(',').flatMap((pair) => {
+          const [, key, value] = /^([^=]+)=(.*)$/s.exec(pair) ?? []
+          if (key === undefined) throw new SyntaxError()
+          return value ? [[key, decode(value, type.item)]] : []
+        }),
+      )
+  }
+}
+
+/** `TT_LISTEN` is as `box.cfg` takes it. */
+function decodeListen(text: string): Value {
+  const given = /^(\[\s*["{\d]|\{)/.test(text) && !parseUri(text) ? (JSON.parse(text) as Value) : text.split(',')
+  return [given].flat().map((each) => {
+    if (typeof each === 'object') return each
+    const uri = parseUri(String(each).trim())
+    return {uri: uri && uri.user === undefined ? formatAddress(uri.address) : String(each)}
+  })
+}
+
+function toNode(value: Value, place: Origin, depth = 0): Node<Origin> {
+  if (depth > MAX_DEPTH) throw new SyntaxError()
+  const below = (child: Value | undefined) => toNode(child ?? null, place, depth + 1)
+  if (Array.isArray(value)) return {value: value.map(below), place}
+  return {
+    value: isValues(value) ? new Map(Object.entries(value).map(([key, child]) => [key, below(child)])) : value,
+    place,
+  }
+}
+
+/**
+ * What the `TT_*` variables set. Those that `override` come before the file. Those that `fall back` come after it:
+ * `TT_*_DEFAULT`, and then the names of `box.cfg`.
+ */
+export function settingsInVariables(
+  env: NodeJS.ProcessEnv,
+  role: 'override' | 'fall back',
+  report: (problem: Problem, path: string) => void,
+): Tree {
+  const root = emptyTree()
+  for (const [path, type] of leavesOf(OPTIONS)) {
+    const dotted = path.join('.')
+    const own = `TT_${path.join('_').toUpperCase()}`
+    const boxName = dotted === 'iproto.listen' ? 'listen' : type.boxName
+    const names = role === 'override' ? [own] : [`${own}_DEFAULT`, ...(boxName ? [`TT_${boxName.toUpperCase()}`] : [])]
+    const name = names.find((each) => env[each])
+    if (name === undefined) continue
+    const place: Origin = {kind: 'env', name}
+    try {
+      const node = toNode(name === 'TT_LISTEN' ? decodeListen(env[name]!) : decode(env[name]!, type), place)
+      let parent = root
+      for (const key of path.slice(0, -1)) {
+        if (!childrenOf(parent).has(key)) childrenOf(parent).set(key, emptyTree(place))
+        parent = childrenOf(parent).get(key)!
+      }
+      childrenOf(parent).set(path.at(-1)!, node)
+    } catch (error) {
+      if (!(error instanceof SyntaxError)) throw error
+      const example = type.kind === 'list' ? '["a", {"key": "value"}]' : '{"key": "value"}'
+      report(problemAt(place, `cannot read the value for ${dotted}`, `write it as JSON, like ${example}`), dotted)
+    }
+  }
+  return validate(root, OPTIONS, {originOf: (place) => place, report})
+}

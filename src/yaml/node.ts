@@ -1,0 +1,55 @@
+/** Integers of 15 digits and more are bigints, as they are 64-bit cdata in Tarantool. */
+export type Scalar = string | number | bigint | boolean | null
+export type Key = string | number | boolean
+export type Value = Scalar | Value[] | Values
+export interface Values {
+  [key: string]: Value | undefined
+}
+
+export interface Place {
+  path: string
+  line: number
+  column: number
+}
+
+/** A value that knows where it and its parts were written. */
+export interface Node<P = Place> {
+  value: Scalar | Node<P>[] | Map<Key, Node<P>>
+  place: P
+  /** Of an entry of a map. */
+  keyPlace?: P | undefined
+}
+
+export const formatPlace = ({path, line, column}: Place) => `${path}:${line}:${column}`
+
+export function childrenOf<P>(node: Node<P> | undefined): Map<Key, Node<P>> {
+  return node?.value instanceof Map ? node.value : new Map<Key, Node<P>>()
+}
+
+export function itemsOf<P>(node: Node<P> | undefined): Node<P>[] {
+  return Array.isArray(node?.value) ? node.value : []
+}
+
+/** The node at a path, unless it is absent or null. */
+export function nodeAt<P>(root: Node<P> | undefined, ...path: Key[]): Node<P> | undefined {
+  const node = path.reduce((parent, key) => childrenOf(parent).get(key), root)
+  return node?.value === null ? undefined : node
+}
+
+export const isValues = (value: Value | undefined): value is Values =>
+  typeof value === 'object' && value !== null && !Array.isArray(value)
+
+const keysAsWritten = new WeakMap<Values, Key[]>()
+
+export function plainValue<P>({value}: Node<P>): Value {
+  if (Array.isArray(value)) return value.map(plainValue)
+  if (!(value instanceof Map)) return value
+  const values: Values = Object.fromEntries([...value].map(([key, child]) => [String(key), plainValue(child)]))
+  keysAsWritten.set(values, [...value.keys()])
+  return values
+}
+
+/** As `Object.entries`, but in the file's order, and a key that was written as a number or a boolean is one. */
+export function entriesOf(values: Values): [Key, Value][] {
+  return (keysAsWritten.get(values) ?? Object.keys(values)).map((key) => [key, values[String(key)] ?? null])
+}
