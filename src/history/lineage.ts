@@ -78,6 +78,10 @@ export class LastRows {
     this.times[replicaId] = timestamp
   }
 
+  timeOf(replicaId: number): number {
+    return this.times[replicaId] ?? 0
+  }
+
   /** Whether a row with the LSN of its replica's latest is another row than that. */
   differs({replicaId, timestamp}: Row): boolean {
     const known = this.times[replicaId]

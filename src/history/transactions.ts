@@ -1,8 +1,6 @@
-import {Key} from '../iproto/constants.js'
-import {Cursor} from '../msgpack/cursor.js'
-import {MpType} from '../msgpack/types.js'
 import type {Row} from '../xlog/row/row.js'
-import {isSynchro, RowFlag, RowType} from '../xlog/row/types.js'
+import {isSynchro, RowType} from '../xlog/row/types.js'
+import {SynchroQueue, synchroTarget} from './synchro-queue.js'
 
 /** Gathers the rows of a log into whole transactions. */
 export class TransactionAssembler {
@@ -23,25 +21,6 @@ export class TransactionAssembler {
   }
 }
 
-function readNumber(cursor: Cursor): number | undefined {
-  if (cursor.peekType() === MpType.uint) return Number(cursor.readInteger())
-  cursor.skip()
-  return undefined
-}
-
-/** The replica and the LSN that a CONFIRM, ROLLBACK, PROMOTE or DEMOTE row speaks of. */
-export function synchroTarget(row: Row): {replicaId: number; lsn: number} {
-  const target = {replicaId: 0, lsn: 0}
-  const cursor = new Cursor(row.bytes, row.bodyStart, row.end)
-  if (cursor.atEnd || cursor.peekType() !== MpType.map) return target
-  for (let left = cursor.readMapLength(); left > 0; left--) {
-    const [key, value = 0] = [readNumber(cursor), readNumber(cursor)]
-    if (key === Key.replicaId) target.replicaId = value
-    else if (key === Key.lsn) target.lsn = value
-  }
-  return target
-}
-
 /** Cancels the transactions of one replica that end from `from` to `to`. */
 export interface Cancellation {
   replicaId: number
@@ -56,8 +35,7 @@ export interface Cancellation {
 export class Rollbacks {
   private readonly cancellations: Cancellation[] = []
   private readonly lastLsns: number[] = []
-  /** The ends of the transactions that wait for a quorum, in logs that mark them. */
-  private waiting: {replicaId: number; lsn: number}[] = []
+  private readonly queue = new SynchroQueue()
   private inCancelledRun = false
 
   get isEmpty(): boolean {
@@ -68,7 +46,7 @@ export class Rollbacks {
   observe(row: Row): Cancellation | undefined {
     if (isSynchro(row.type)) return this.settle(row)
     this.lastLsns[row.replicaId] = row.lsn
-    if (row.flags & RowFlag.waitAck) this.waiting.push({replicaId: row.replicaId, lsn: row.lsn})
+    this.queue.add(row)
     return undefined
   }
 
@@ -88,14 +66,9 @@ export class Rollbacks {
 
   private settle(row: Row): Cancellation | undefined {
     const {replicaId, lsn} = synchroTarget(row)
-    const undecided = this.waiting.filter((waiter) => waiter.replicaId === replicaId && waiter.lsn > lsn)
-    if (row.type === RowType.confirm) {
-      this.waiting = undecided
-      return undefined
-    }
-    // A change of leader confirms up to its LSN, and cancels all that still waits after that.
-    const from = row.type === RowType.rollback ? lsn : undecided[0]?.lsn
-    this.waiting = row.type === RowType.rollback ? this.waiting.filter((waiter) => waiter.lsn < lsn) : []
+    const {cancelled} = this.queue.settle(row)
+    // A ROLLBACK is understood also in logs that do not mark what waits.
+    const from = row.type === RowType.rollback ? lsn : cancelled[0]?.lsn
     if (from === undefined) return undefined
     const cancellation = {replicaId, from, to: this.lastLsns[replicaId] ?? 0}
     this.cancellations.push(cancellation)

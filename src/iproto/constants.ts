@@ -21,6 +21,8 @@ export const RequestType = {
   vote: 68,
   fetchSnapshot: 69,
   register: 70,
+  joinMeta: 71,
+  joinSnapshot: 72,
 } as const
 
 /** The type of a pushed message, which comes before a request's final reply. */
@@ -66,4 +68,11 @@ export const Key = {
 } as const
 
 /** The numbers of the server's errors that a client acts on. */
-export const ServerCode = {duplicateKey: 3, readOnly: 7, accessDenied: 42, loading: 116} as const
+export const ServerCode = {
+  duplicateKey: 3,
+  readOnly: 7,
+  accessDenied: 42,
+  loading: 116,
+  quorumTimeout: 216,
+  syncRollback: 217,
+} as const

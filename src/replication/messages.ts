@@ -80,6 +80,11 @@ export function decodeBallot(body: Buffer): Ballot {
   }
 }
 
+/** The body of FETCH_SNAPSHOT. A master tells of its term and its leader only to a peer that gives a version. */
+export function encodeFetchRequest(): Buffer {
+  return new Writer().mapLength(1).integer(Key.serverVersion).integer(versionId(PROTOCOL_VERSION)).view()
+}
+
 export function encodePeerRequest(request: PeerRequest, replicasetUuid?: string): Buffer {
   const out = new Writer().mapLength(replicasetUuid === undefined ? 5 : 6)
   out

@@ -1,13 +1,13 @@
 import {UsageError} from '../../errors/ctl-error.js'
-import {Writer} from '../../msgpack/writer.js'
-import {Row, writeRowHeader} from '../../xlog/row/row.js'
+import type {Row} from '../../xlog/row/row.js'
 import {RowType} from '../../xlog/row/types.js'
 import {Vclock} from '../../xlog/vclock.js'
 import type {History} from '../plan.js'
 import {isDamage} from '../problem.js'
+import {SynchroQueue, verdictRow} from '../synchro-queue.js'
 import {TransactionReader} from '../transaction-reader.js'
-import {Rollbacks, synchroTarget} from '../transactions.js'
 import {Bounds} from './bounds.js'
+import {LateVerdicts} from './verdicts.js'
 
 const TRANSACTIONS_PER_REPORT = 8192
 
@@ -30,7 +30,7 @@ export interface Prefix {
   version: string | undefined
   /** Whether the logs go as far as the point. */
   isReached: boolean
-  /** Confirms a synchronous transaction of the prefix whose own CONFIRM row comes later. */
+  /** Confirms the synchronous transactions of the prefix whose own verdict comes later. */
   confirmation?: Row
   warnings: string[]
 }
@@ -48,6 +48,7 @@ function readUpTo(
   reader: TransactionReader,
   start: Vclock,
   point: Point,
+  queue: SynchroQueue,
   onProgress?: OnProgress,
 ): Prefix & {next?: Row[]} {
   const {to, until, replica} = point
@@ -59,7 +60,9 @@ function readUpTo(
   for (let rows, count = 1; !prefix.isReached && (rows = reader.next()); count++) {
     const lsnIsPast = to !== undefined && rows.some((row) => isCounted(row.replicaId)) && byLsn.place(rows) === 'past'
     if (lsnIsPast || byTime.place(rows) === 'past') return {...prefix, isReached: true, next: rows}
-    for (const {replicaId, lsn} of rows) {
+    for (const row of rows) {
+      const {replicaId, lsn} = row
+      queue.observe(row)
       const isNewWriter = vclock.get(replicaId) === 0
       vclock.set(replicaId, lsn)
       if (isNewWriter) checkLsnIsClear(point, vclock)
@@ -73,55 +76,41 @@ function readUpTo(
   return prefix
 }
 
-/** A copy of a CONFIRM row that follows the prefix directly. */
-function confirmationAt({vclock, time}: Prefix, {type, replicaId, groupId, body}: Row): Row {
-  const writer = new Writer()
-  writeRowHeader(writer, {type, replicaId, groupId, lsn: vclock.get(replicaId) + 1, timestamp: time})
-  return new Row().decode(writer.raw(body).view())
-}
-
-/**
- * The verdict on a synchronous transaction is logged after it, and so may lie past the prefix. Returns the point
- * before the first transaction of the prefix that was rolled back, if one was.
- */
-function findVerdicts(
+/** Reads on past the prefix, for as long as that can tell more about it. */
+function readVerdicts(
   reader: TransactionReader,
   point: Point,
-  prefix: Prefix,
-  next: Row[] | undefined,
-): Point | undefined {
-  const {vclock} = prefix
-  const rollbacks = new Rollbacks()
+  vclock: Vclock,
+  verdicts: LateVerdicts,
+  next?: Row[],
+): void {
   try {
     for (let rows = next ?? reader.next(); rows; rows = reader.next()) {
       const row = rows[0]!
       if (vclock.get(row.replicaId) === 0) checkLsnIsClear(point, vclock.clone().set(row.replicaId, row.lsn))
-      const cancelled = rollbacks.observe(row)
-      if (cancelled) {
-        const {from, replicaId} = cancelled
-        return from > vclock.get(replicaId) ? undefined : {to: from - 1, replica: replicaId}
-      }
-      if (row.type !== RowType.confirm) continue
-      const {replicaId, lsn} = synchroTarget(row)
-      if (lsn > vclock.get(replicaId)) break
-      prefix.confirmation = confirmationAt(prefix, row)
+      if (verdicts.observe(rows.at(-1)!)) return
     }
   } catch (error) {
     // Damage past the point is the usual reason for choosing that point.
     if (!isDamage(error)) throw error
   }
-  return undefined
 }
 
 /** Verifies the xlogs after a snapshot up to a point, and finds the last whole transaction before it. */
 export function findPrefix(history: History, point: Point, onProgress?: OnProgress): Prefix {
   const reader = new TransactionReader(history, {skipSnapshot: true})
   try {
-    const {next, ...prefix} = readUpTo(reader, history.start ?? new Vclock(), point, onProgress)
-    const earlier = prefix.isReached && prefix.rows > 0 ? findVerdicts(reader, point, prefix, next) : undefined
-    if (!earlier) return prefix
+    const queue = new SynchroQueue()
+    const {next, ...prefix} = readUpTo(reader, history.start ?? new Vclock(), point, queue, onProgress)
+    if (!prefix.isReached || prefix.rows === 0) return prefix
+    const verdicts = new LateVerdicts(history, prefix.vclock, queue)
+    readVerdicts(reader, point, prefix.vclock, verdicts, next)
+    const {lastConfirmed, firstCancelled} = verdicts
+    if (lastConfirmed) prefix.confirmation = verdictRow(RowType.confirm, lastConfirmed, prefix.vclock, prefix.time)
+    if (!firstCancelled) return prefix
+    const earlier = {to: firstCancelled.lsn - 1, replica: firstCancelled.replicaId}
     const sound = findPrefix(history, earlier, onProgress)
-    sound.warnings.push(`the rows from LSN ${earlier.to! + 1} on were rolled back, and are left out`)
+    sound.warnings.push(`the rows from LSN ${firstCancelled.lsn} on were rolled back, and are left out`)
     return sound
   } finally {
     reader.close()

@@ -102,6 +102,11 @@ export class Schema {
     return {id, name, engine: textOf(engine), fieldNames}
   }
 
+  /** Whether, as last seen, changes of a space wait for a quorum. */
+  isSynchronous(id: number): boolean {
+    return propertyOf(this.tuples.get(`${SystemSpace.space}:${id}`)?.[5], 'is_sync') === true
+  }
+
   /** Every space that has a last known name. */
   allSpaces(): SpaceInfo[] {
     const prefix = `${SystemSpace.space}:`

@@ -22,7 +22,7 @@ function refuseVinyl(row: Row, dir: string): void {
 /** Writes all the master's data to a snapshot in `dir`, which appears only when whole, and returns its vclock. */
 export async function writeFirstSnapshot(replica: Replica, dir: string): Promise<Vclock> {
   const {instanceUuid} = replica.client.greeting
-  const header = {type: RowType.insert, replicaId: 0, groupId: 0, lsn: 0, timestamp: 0}
+  const header = {replicaId: 0, lsn: 0, timestamp: 0}
   const [bytes, numbered] = [new Writer(), new Row()]
   let vclock = new Vclock()
   let file: LogFileWriter | undefined
@@ -32,15 +32,21 @@ export async function writeFirstSnapshot(replica: Replica, dir: string): Promise
     const path = join(dir, logFileName(vclock.signature, 'snap'))
     file = new LogFileWriter(path, {kind: 'SNAP', format: '0.13', instanceUuid, vclock})
   }
-  const onRow = (row: Row) => {
-    if (row.type !== RowType.insert) return
-    refuseVinyl(row, dir)
-    writeRowHeader(bytes.reset(), header)
+  const add = (row: Row) => {
+    writeRowHeader(bytes.reset(), {...header, type: row.type, groupId: row.groupId})
     header.lsn++
     file?.add(numbered.decode(bytes.raw(row.bytes, row.bodyStart, row.end).bytes, 0, bytes.pos))
   }
+  // The term and the owner of the synchronous queue come first, and a server reads them only after its system spaces.
+  const leadership: Row[] = []
+  const onRow = (row: Row) => {
+    refuseVinyl(row, dir)
+    if (row.type === RowType.insert) add(row)
+    else leadership.push(row.clone())
+  }
   try {
     await replica.fetchSnapshot(onStart, onRow)
+    leadership.forEach(add)
     file?.finish()
     return vclock
   } finally {

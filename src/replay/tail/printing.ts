@@ -5,6 +5,7 @@ import {LastRows} from '../../history/lineage.js'
 import {Schema} from '../../history/schema/schema.js'
 import {ServerError} from '../../iproto/client.js'
 import {Key} from '../../iproto/constants.js'
+import {selectAll} from '../../iproto/select.js'
 import {Writer} from '../../msgpack/writer.js'
 import {Printer, usesNames} from '../../print/printer.js'
 import type {FormatOptions} from '../../print/rows/row-format.js'
@@ -14,7 +15,6 @@ import {Row} from '../../xlog/row/row.js'
 import {RowType} from '../../xlog/row/types.js'
 import {SystemSpace} from '../../xlog/system-spaces.js'
 import type {Vclock} from '../../xlog/vclock.js'
-import {selectAll} from '../target/system-tuples.js'
 import type {Holdings, Replica} from './replica.js'
 import {rowsAreGone, type Follower, type Resumption} from './subscription.js'
 
@@ -84,7 +84,7 @@ export class PrintingFollower implements Follower {
     return (this.position = {vclock: start, lastRows: new LastRows()})
   }
 
-  take(transaction: readonly Row[]): boolean {
+  show(transaction: readonly Row[]): boolean {
     if (transaction[0]!.timestamp > (this.uncheckedSince ?? Infinity)) {
       warn(`the server's oldest log starts after --since, at LSN ${transaction[0]!.lsn}`)
     }

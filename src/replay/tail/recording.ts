@@ -1,4 +1,6 @@
-import {appendFileSync, closeSync, openSync, readdirSync, rmSync, truncateSync} from 'node:fs'
+import {createHash} from 'node:crypto'
+import {appendFileSync, closeSync, openSync, readdirSync, realpathSync, rmSync, truncateSync} from 'node:fs'
+import {hostname} from 'node:os'
 import {join} from 'node:path'
 import {CtlError, ExitCode} from '../../errors/ctl-error.js'
 import {explainSystemError} from '../../errors/system-error.js'
@@ -7,6 +9,7 @@ import {LastRows} from '../../history/lineage.js'
 import {planStart} from '../../history/names-and-headers.js'
 import {describeVclock} from '../../history/point/describe.js'
 import {filesIn} from '../../history/source.js'
+import {SynchroQueue, verdictRow} from '../../history/synchro-queue.js'
 import {makeFolders, syncPath} from '../../system/durable-file.js'
 import {tryLock} from '../../system/flock.js'
 import {note} from '../../terminal/output.js'
@@ -14,10 +17,12 @@ import {endMarker} from '../../xlog/block/framing.js'
 import {firstRowTime, isXlog, logFileName, readFileHeader} from '../../xlog/file/log-file.js'
 import {LogFileWriter} from '../../xlog/file/writer.js'
 import type {Row} from '../../xlog/row/row.js'
+import {RowType} from '../../xlog/row/types.js'
 import type {Vclock} from '../../xlog/vclock.js'
 import {writeFirstSnapshot} from './first-snapshot.js'
 import type {Replica} from './replica.js'
 import type {Follower, Resumption} from './subscription.js'
+import type {Settlement} from './verdicts.js'
 
 /** Tarantool's default `wal_max_size`. */
 const MAX_LOG_BYTES = 256 * 2 ** 20
@@ -38,25 +43,37 @@ function seal({file, offset}: FileScan): void {
   syncPath(file.path)
 }
 
-/** Reads the last xlog that has rows. One without has the name that the next needs, and is replaced by it. */
+/** Reads the last xlog that has the server's rows. One without has the name that the next needs, and is replaced by it. */
 function findEnd(dir: string): FolderEnd | undefined {
   const files = filesIn(dir)
   const history = planStart(files, {memtxDir: dir, walDir: dir})
   if (!history) return undefined
   const {instanceUuid, vclock} = readFileHeader(history.snapshot)
   for (const xlog of files.filter(isXlog).reverse()) {
-    const [scan, lastRows] = [new FileScan(xlog), new LastRows()]
-    for (let row = scan.next(); row; row = scan.next()) lastRows.note(row)
-    if (scan.rows === 0) continue
+    const [scan, lastRows, queue] = [new FileScan(xlog), new LastRows(), new SynchroQueue()]
+    for (let row = scan.next(); row; row = scan.next()) {
+      lastRows.note(row)
+      queue.observe(row)
+    }
+    if (scan.rows === 0 || scan.header!.isProvisional) continue
     if (!scan.hasEndMarker) seal(scan)
-    if (scan.end!.covers(vclock)) return {instanceUuid, vclock: scan.end!, lastRows, lastXlogVclock: scan.start}
+    if (scan.end!.covers(vclock)) return {instanceUuid, vclock: scan.end!, lastRows, queue, lastXlogVclock: scan.start}
     break
   }
   return {instanceUuid, vclock, lastRows: new LastRows(firstRowTime(history.snapshot) || Infinity)}
 }
 
+/** The same for each run on a folder, so that the master keeps one record of them all. */
+function uuidOf(dir: string): string {
+  const hash = createHash('sha256')
+    .update(`${hostname()}:${realpathSync(dir)}`)
+    .digest('hex')
+  return hash.replace(/^(.{8})(.{4})(.{3})(.{3})(.{12}).*/, '$1-$2-8$3-8$4-$5')
+}
+
 /** Keeps a folder as a data folder of the master: a snapshot, and logs that follow it without a gap. */
 export class RecordingFollower implements Follower {
+  readonly lastingUuid: string
   private readonly lock: number
   private end: FolderEnd | undefined
   private log: LogFileWriter | undefined
@@ -74,6 +91,7 @@ export class RecordingFollower implements Follower {
       throw new CtlError(`a server or another tail is writing to ${dir}`, ['stop it, or choose another folder'])
     }
     for (const name of readdirSync(dir)) if (UNFINISHED_FILE.test(name)) rmSync(join(dir, name))
+    this.lastingUuid = uuidOf(dir)
     this.end = findEnd(dir)
   }
 
@@ -91,11 +109,26 @@ export class RecordingFollower implements Follower {
     return this.end
   }
 
-  take(transaction: readonly Row[], isPast: boolean): boolean {
-    if (isPast) return true
+  record(transaction: readonly Row[]): void {
     const log = (this.log ??= this.openLog())
     for (const row of transaction) log.add(row)
-    return false
+  }
+
+  /** These rows take LSNs that the master has given to others, so they go into an xlog which the next run replaces. */
+  settle({lastConfirmed, firstCancelled}: Settlement): void {
+    if (!lastConfirmed && !firstCancelled) return
+    this.closeLog()
+    const log = (this.log = this.openLog({isProvisional: true}))
+    const {vclock, lastRows} = this.end!
+    for (const [type, target] of [
+      [RowType.confirm, lastConfirmed],
+      [RowType.rollback, firstCancelled],
+    ] as const) {
+      if (!target) continue
+      const row = verdictRow(type, target, vclock, lastRows.timeOf(target.replicaId))
+      log.add(row)
+      vclock.set(row.replicaId, row.lsn)
+    }
   }
 
   flush(): void {
@@ -111,7 +144,7 @@ export class RecordingFollower implements Follower {
     closeSync(this.lock)
   }
 
-  private openLog(): LogFileWriter {
+  private openLog({isProvisional = false} = {}): LogFileWriter {
     const {instanceUuid, vclock, lastXlogVclock: prevVclock} = this.end!
     const path = join(this.dir, logFileName(vclock.signature, 'xlog'))
     const log = new LogFileWriter(path, {
@@ -120,6 +153,7 @@ export class RecordingFollower implements Follower {
       instanceUuid,
       vclock: vclock.clone(),
       prevVclock,
+      isProvisional,
     })
     log.publish()
     return log

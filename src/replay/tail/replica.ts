@@ -1,20 +1,18 @@
-import {randomUUID} from 'node:crypto'
-import {CtlError} from '../../errors/ctl-error.js'
 import {Client, type Frame} from '../../iproto/client.js'
 import {Key, RequestType} from '../../iproto/constants.js'
-import {formatUri, type Uri} from '../../iproto/uri.js'
+import type {Uri} from '../../iproto/uri.js'
 import {Cursor} from '../../msgpack/cursor.js'
 import {Writer} from '../../msgpack/writer.js'
-import {decodeBallot, encodeAck, encodePeerRequest, readVclock, versionId} from '../../replication/messages.js'
+import {readMasterSchema} from '../../replication/master-schema.js'
+import {decodeBallot, encodeAck, encodeFetchRequest, encodePeerRequest, readVclock} from '../../replication/messages.js'
 import {Row} from '../../xlog/row/row.js'
 import {Vclock} from '../../xlog/vclock.js'
+import {takesAnonymous, type Membership} from './membership.js'
 
 /** A master drops a replica after four times its `replication_timeout` without an acknowledgement. */
 const ACK_INTERVAL_MS = 200
 /** An idle master sends a heartbeat every `replication_timeout`, by default a second. */
 const SILENCE_LIMIT_MS = 30_000
-
-const FIRST_WITH_ANONYMOUS_REPLICAS = versionId('2.3.1')
 
 /** The first byte of a map of up to 15 pairs; a row header has fewer. */
 const FIXMAP = 0x80
@@ -25,25 +23,20 @@ export interface Holdings {
   current: Vclock
 }
 
-/** One connection to a master as an anonymous replica, of which the master keeps no record. */
+/** One connection to a master as its replica. */
 export class Replica {
   private readonly row = new Row()
   private readonly rowBytes = new Writer()
   private readonly watchdog: NodeJS.Timeout
 
-  static async connect(uri: Uri): Promise<Replica> {
-    const client = await Client.connect(uri)
-    const {version} = client.greeting
-    if (versionId(version) >= FIRST_WITH_ANONYMOUS_REPLICAS) {
-      return new Replica(client)
-    }
-    client.close()
-    throw new CtlError(`${formatUri(uri)} is Tarantool ${version}, and only 2.3.1 and later take anonymous replicas`, [
-      'follow its files on its own machine, with `ctl cat --follow`',
-    ])
+  static async connect(uri: Uri, membership: Membership): Promise<Replica> {
+    return new Replica(await Client.connect(uri), membership)
   }
 
-  private constructor(readonly client: Client) {
+  private constructor(
+    readonly client: Client,
+    private readonly membership: Membership,
+  ) {
     this.watchdog = setTimeout(() => client.abort(`silence for ${SILENCE_LIMIT_MS / 1000} s`), SILENCE_LIMIT_MS)
   }
 
@@ -52,28 +45,41 @@ export class Replica {
     return {oldest: oldestVclock, current: vclock}
   }
 
-  /** Streams all the master's tuples, after telling the vclock at which they stand. A row is valid during its call. */
+  /**
+   * Streams the master's state, after telling the vclock at which it stands: its term and its leader, if it has such
+   * things, and all its tuples. A row is valid during its call.
+   */
   async fetchSnapshot(onStart: (vclock: Vclock) => void, onRow: (row: Row) => void): Promise<void> {
-    let started = false
-    await this.stream(RequestType.fetchSnapshot, undefined, (frame) => {
-      if (frame.type !== RequestType.ok) onRow(this.decode(frame))
-      else if (started) return true
-      else onStart(readVclock(frame.body))
-      started = true
-      return false
+    const joins = !takesAnonymous(this.client)
+    const [type, body] = joins
+      ? [RequestType.join, encodePeerRequest(this.request(new Vclock()))]
+      : [RequestType.fetchSnapshot, encodeFetchRequest()]
+    // A position comes before the tuples, after them, and for a JOIN after rows that the subscription brings again.
+    let positionCount = 0
+    if (joins) this.membership.expectRegistration(this.client)
+    await this.stream(type, body, (frame) => {
+      if (frame.type !== RequestType.ok) {
+        if (positionCount === 1 && frame.body.length > 0) onRow(this.decode(frame))
+      } else if (++positionCount === 1) onStart(readVclock(frame.body))
+      return positionCount === (joins ? 3 : 2)
     })
   }
 
   /** Streams the rows after `start` until `onRow` returns true. It acknowledges `position`, which the caller moves. */
   async subscribe(start: Vclock, position: Vclock, onRow: (row: Row) => boolean, onStart: () => void): Promise<void> {
-    const body = encodePeerRequest({instanceUuid: randomUUID(), vclock: start, isAnonymous: true, excludedIds: []})
+    const {client, membership} = this
+    const {replicasetUuid} = await readMasterSchema(client)
+    await membership.enter(client)
     let acks: NodeJS.Timeout | undefined
     try {
-      await this.stream(RequestType.subscribe, body, (frame) => {
+      await this.stream(RequestType.subscribe, encodePeerRequest(this.request(start), replicasetUuid), (frame) => {
         if (frame.type !== RequestType.ok) return onRow(this.decode(frame))
-        if (!acks) onStart()
-        acks ??= setInterval(() => this.client.send(encodeAck(position)), ACK_INTERVAL_MS)
-        this.client.send(encodeAck(position))
+        if (!acks) {
+          membership.subscribed(client)
+          onStart()
+        }
+        acks ??= setInterval(() => client.send(encodeAck(position)), ACK_INTERVAL_MS)
+        client.send(encodeAck(position))
         return false
       })
     } finally {
@@ -84,6 +90,10 @@ export class Replica {
   close(): void {
     clearTimeout(this.watchdog)
     this.client.close()
+  }
+
+  private request(vclock: Vclock) {
+    return {instanceUuid: this.membership.uuid, vclock, isAnonymous: takesAnonymous(this.client), excludedIds: []}
   }
 
   private stream(type: number, body: Buffer | undefined, onFrame: (frame: Frame) => boolean): Promise<Frame> {

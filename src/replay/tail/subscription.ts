@@ -2,27 +2,41 @@ import {CtlError, ExitCode} from '../../errors/ctl-error.js'
 import type {LastRows} from '../../history/lineage.js'
 import {Bounds, type BoundOptions} from '../../history/point/bounds.js'
 import {describeVclock} from '../../history/point/describe.js'
+import type {SynchroQueue} from '../../history/synchro-queue.js'
 import {TransactionAssembler} from '../../history/transactions.js'
+import {warn} from '../../terminal/output.js'
 import type {Row} from '../../xlog/row/row.js'
+import {isSynchro} from '../../xlog/row/types.js'
 import {describeRanges, Vclock, type LsnRange} from '../../xlog/vclock.js'
 import type {Holdings, Replica} from './replica.js'
+import {Verdicts, type Settlement} from './verdicts.js'
 
 const TICK_MS = 250
 /** A row is stamped a moment before it is sent. */
 const UNTIL_GRACE_SECONDS = 1
+/** How long a tail that is at its bound, and has seen the server's rows, waits for a quorum that may never come. */
+const VERDICT_GRACE_MS = 2000
 
-/** Where a tail goes on from. Both are then moved with each transaction. */
+/** Where a tail goes on from. It is then moved with each transaction. */
 export interface Resumption {
   vclock: Vclock
   lastRows: LastRows
+  /** What is known to wait for a quorum there. */
+  queue?: SynchroQueue
 }
 
-/** What a tail does with the master's rows. */
+/** What a tail does with the master's rows, which are valid during a call. */
 export interface Follower {
   /** Runs on each new connection. */
   connected(replica: Replica, holdings: Holdings): Promise<Resumption>
-  /** The rows are valid during the call; `isPast` if they end past an upper bound. Returns true if it wants no more. */
-  take(transaction: readonly Row[], isPast: boolean): boolean
+  /** By which the master is to know it from one run to the next. */
+  readonly lastingUuid?: string
+  /** Gets each transaction as it is logged, until one is past the upper bounds. */
+  record?(transaction: readonly Row[]): void
+  /** Gets, at the end, the later verdicts on what it has recorded. */
+  settle?(settlement: Settlement): void
+  /** Gets each transaction once it is committed. Returns true if it wants no more. */
+  show?(transaction: readonly Row[]): boolean
   /** Runs whenever the rows that have arrived are used up. */
   flush(): void
 }
@@ -56,18 +70,25 @@ function checkPosition(position: Vclock, {oldest, current}: Holdings): void {
 /** Feeds a follower from a master, with no gap and no repeat across lost connections. */
 export class Subscription {
   private bounds: Bounds | undefined
+  private verdicts: Verdicts | undefined
+  /** A recording has met a transaction past the bounds, and reads on only for the verdicts on earlier ones. */
+  private isCut = false
+  private isFull = false
+  private giveUpAtMs: number | undefined
 
   constructor(
-    private readonly follower: Follower,
+    readonly follower: Follower,
     private readonly limits: BoundOptions,
   ) {}
 
   /** Resolves when nothing more is wanted. `onStart` runs once the master has agreed. */
   async run(replica: Replica, onStart: () => void): Promise<void> {
-    const {vclock: position, lastRows} = await this.follower.connected(replica, await replica.holdings())
+    const {vclock: position, lastRows, queue} = await this.follower.connected(replica, await replica.holdings())
     const holdings = await replica.holdings()
     checkPosition(position, holdings)
     const bounds = (this.bounds ??= new Bounds(this.limits, position))
+    this.verdicts ??= new Verdicts(queue, this.follower.show?.bind(this.follower))
+    const seen = position.clone()
     // The last row of each replica is asked for again, to see whether the server still has the same one.
     const start = new Vclock(position.entries().map(([id, lsn]) => [id, Math.max(lsn - 1, holdings.oldest.get(id))]))
     const unseen = new Set(
@@ -85,7 +106,8 @@ export class Subscription {
           flushing = undefined
           try {
             this.follower.flush()
-            if (unseen.size === 0 && this.isOver(position, holdings.current)) resolve()
+            const isOver = this.isCut || (unseen.size === 0 && this.isOver(position, holdings.current))
+            if (isOver && !this.awaitsVerdict(seen.covers(holdings.current))) resolve()
           } catch (error) {
             reject(error instanceof Error ? error : new Error(String(error)))
           }
@@ -94,6 +116,7 @@ export class Subscription {
           flushing ??= setImmediate(flush)
           // Rows about elections have no LSN, and are no part of a log.
           if (row.lsn === 0) return false
+          seen.set(row.replicaId, row.lsn)
           if (unseen.delete(row.replicaId) && row.lsn === position.get(row.replicaId)) {
             if (lastRows.differs(row)) {
               throw wasRestored(`the server has another row under LSN ${row.lsn} than the one already taken`)
@@ -113,16 +136,43 @@ export class Subscription {
     }
   }
 
+  /** Call it when the tail ends without an error. */
+  finish(): void {
+    if (!this.verdicts || this.isFull) return
+    const {settlement, undecided} = this.verdicts
+    this.follower.settle?.(settlement)
+    if (!undecided) return
+    const fate = this.follower.record ? 'a later run records their verdict' : 'they are not shown'
+    warn(
+      `the transactions of replica ${undecided.replicaId} from LSN ${undecided.lsn} on still wait for a quorum; ${fate}`,
+    )
+  }
+
   /** Returns true if the follower wants no more. */
   private take(transaction: readonly Row[], {vclock: position, lastRows}: Resumption, bounds: Bounds): boolean {
-    const {replicaId, lsn} = transaction[0]!
+    const {follower} = this
+    const verdicts = this.verdicts!
+    const {type, replicaId, lsn} = transaction[0]!
     const expected = position.get(replicaId) + 1
     if (lsn < expected) return false
-    if (lsn > expected) throw rowsAreGone([{replicaId, from: expected, to: lsn - 1}])
-    const isFull = this.follower.take(transaction, bounds.place(transaction) === 'past')
+    if (lsn > expected && !this.isCut) throw rowsAreGone([{replicaId, from: expected, to: lsn - 1}])
+    const isPast = this.isCut || bounds.place(transaction) === 'past'
+    if (isPast && follower.record) {
+      this.isCut = true
+      if (isSynchro(type)) verdicts.take(transaction, true)
+      return !verdicts.undecided
+    }
+    follower.record?.(transaction)
+    this.isFull = verdicts.take(transaction, isPast)
     for (const row of transaction) position.set(row.replicaId, row.lsn)
     lastRows.note(transaction.at(-1)!)
-    return isFull
+    return this.isFull
+  }
+
+  private awaitsVerdict(isCaughtUp: boolean): boolean {
+    if (!this.verdicts!.undecided) return false
+    if (isCaughtUp) this.giveUpAtMs ??= performance.now() + VERDICT_GRACE_MS
+    return performance.now() < (this.giveUpAtMs ?? Infinity)
   }
 
   /** Whether the upper bounds leave nothing to wait for. `present` is where the master was when this connection began. */

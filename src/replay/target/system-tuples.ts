@@ -1,20 +1,8 @@
 import type {Channel} from '../../console/channel.js'
-import {dataOf, type Client} from '../../iproto/client.js'
-import {Key, RequestType} from '../../iproto/constants.js'
+import {selectAll} from '../../iproto/select.js'
 import {itemsOf} from '../../msgpack/items.js'
 import {encodeValue} from '../../msgpack/values.js'
-import {Writer} from '../../msgpack/writer.js'
 import selectAllSource from './select-all.lua'
-
-const NO_LIMIT = 2 ** 32 - 1
-const ITERATOR_ALL = 2
-
-/** The encoded tuples of a space, by a request that needs no right to execute. */
-export async function selectAll(client: Client, spaceId: number): Promise<Buffer[]> {
-  const body = new Writer().mapLength(4).integer(Key.spaceId).integer(spaceId).integer(Key.limit).integer(NO_LIMIT)
-  body.integer(Key.iterator).integer(ITERATOR_ALL).integer(Key.key).arrayLength(0)
-  return itemsOf(dataOf(await client.request(RequestType.select, body.view())))
-}
 
 /** The encoded tuples of a system space, over either protocol. */
 export async function readSystemSpace(channel: Channel, spaceId: number): Promise<Buffer[]> {

@@ -24,6 +24,8 @@ export interface FileHeader {
   prevVclock?: Vclock | undefined
   /** Whether the file holds chosen rows only, so that a jump in its LSNs is no loss. */
   isExcerpt?: boolean
+  /** Whether the file only settles the transactions before it, until the server's own next rows replace it. */
+  isProvisional?: boolean
 }
 
 export function encodeFileHeader(header: FileHeader): Buffer {
@@ -35,6 +37,7 @@ export function encodeFileHeader(header: FileHeader): Buffer {
     VClock: hasVclock ? vclock.toString() : undefined,
     PrevVClock: prevVclock?.toString(),
     Excerpt: header.isExcerpt && format !== '0.11' ? 'true' : undefined,
+    Provisional: header.isProvisional ? 'true' : undefined,
   }
   const lines = Object.entries(fields).flatMap(([key, value]) => (value === undefined ? [] : [`${key}: ${value}`]))
   return Buffer.from([kind, format, ...lines, '', ''].join('\n'))
@@ -81,6 +84,7 @@ function applyLine(header: FileHeader, line: string): boolean {
   if (key === 'Version') header.version = value
   else if (key === 'Instance' || key === 'Server') header.instanceUuid = value
   else if (key === 'Excerpt') header.isExcerpt = value === 'true'
+  else if (key === 'Provisional') header.isProvisional = value === 'true'
   else if (key === 'VClock' || key === 'PrevVClock') {
     const vclock = Vclock.parse(value)
     if (!vclock) return false

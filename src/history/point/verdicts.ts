@@ -1,0 +1,57 @@
+/** The verdict on a synchronous transaction is logged after it, and so may lie past a point. */
+import type {Row} from '../../xlog/row/row.js'
+import {isSynchro, RowFlag, RowType} from '../../xlog/row/types.js'
+import type {Vclock} from '../../xlog/vclock.js'
+import type {History} from '../plan.js'
+import {loadSnapshotSchema} from '../schema/loader.js'
+import {Schema} from '../schema/schema.js'
+import {SynchroQueue, synchroTarget, type TransactionEnd} from '../synchro-queue.js'
+import {TransactionReader} from '../transaction-reader.js'
+
+/** What waits at `cut` in the logs of a server that does not mark it, so that only the schema tells. */
+function unmarkedQueueAt(history: History, cut: Vclock): SynchroQueue {
+  const [schema, queue] = [new Schema(), new SynchroQueue()]
+  if (history.snapshot) loadSnapshotSchema(schema, history.snapshot)
+  const reader = new TransactionReader(history, {skipSnapshot: true})
+  try {
+    for (let rows; reader.position < cut.signature && (rows = reader.next());) {
+      const isSync = rows.some((row) => schema.isSynchronous(row.spaceId))
+      for (const row of rows) {
+        schema.apply(row)
+        queue.observe(row, isSync && row.isCommit ? RowFlag.waitAck : 0)
+      }
+    }
+    return queue
+  } finally {
+    reader.close()
+  }
+}
+
+/** Learns from the rows after a cut what became of the transactions that waited there. */
+export class LateVerdicts {
+  lastConfirmed: TransactionEnd | undefined
+  firstCancelled: TransactionEnd | undefined
+  private hasMarks = false
+
+  constructor(
+    private readonly history: History,
+    private readonly cut: Vclock,
+    private queue: SynchroQueue,
+  ) {}
+
+  /** Returns true once no later row can tell more. */
+  observe(row: Row): boolean {
+    this.hasMarks ||= (row.flags & RowFlag.waitAck) !== 0 || this.queue.waiting.length > 0
+    if (!isSynchro(row.type)) return false
+    if (!this.hasMarks && (row.type === RowType.confirm || row.type === RowType.rollback)) {
+      this.queue = unmarkedQueueAt(this.history, this.cut)
+      this.hasMarks = true
+    }
+    const target = synchroTarget(row)
+    const {confirmed, cancelled} = this.queue.settle(row)
+    this.lastConfirmed = confirmed.findLast(({needsQuorum}) => needsQuorum) ?? this.lastConfirmed
+    const isCancelled = row.type === RowType.rollback && target.lsn <= this.cut.get(target.replicaId)
+    this.firstCancelled = isCancelled ? target : cancelled[0]
+    return this.firstCancelled !== undefined || this.queue.waiting.length === 0
+  }
+}
