@@ -1,7 +1,7 @@
 import {existsSync, statSync, writeFileSync} from 'node:fs'
 import {totalmem} from 'node:os'
 import {join} from 'node:path'
-import {engineCommand, findProgram} from '../config/engine/command.js'
+import {engineCommand, findProgram, privateEnvironment} from '../config/engine/command.js'
 import type {Engine} from '../config/engine/engines.js'
 import {CtlError} from '../errors/ctl-error.js'
 import {attempting} from '../errors/system-error.js'
@@ -55,7 +55,8 @@ async function foldWith(engine: Engine, dir: string): Promise<void> {
   const {execa} = await import('execa')
   attempting(`write to ${dir}`, () => writeFileSync(join(dir, 'compact.lua'), compactScript))
   const [program, args] = engineCommand(engine, 'compact.lua', String(memoryLimitBytes()))
-  const {failed, all, shortMessage} = await execa(program, args, {cwd: dir, reject: false, all: true, stdin: 'ignore'})
+  const place = {cwd: dir, env: privateEnvironment(engine), extendEnv: false}
+  const {failed, all, shortMessage} = await execa(program, args, {...place, reject: false, all: true, stdin: 'ignore'})
   if (!failed) return
   const fullDisk =
     describeFullDisk([dir]) ?? (/no space left/i.test(all) ? `there is no space left for ${dir}` : undefined)

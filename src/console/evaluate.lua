@@ -32,7 +32,8 @@ end
 local function encode(values)
     if request.yaml and #values == 0 then return '---\n...\n' end
     local serializer = (request.yaml and yaml or msgpack).new()
-    serializer.cfg{encode_use_tostring = true, encode_invalid_numbers = true}
+    -- An error is its message, also on the servers that would send the whole object.
+    serializer.cfg{encode_use_tostring = true, encode_invalid_numbers = true, encode_error_as_ext = false}
     return serializer.encode(values)
 end
 
@@ -52,6 +53,8 @@ local function field_names(value)
     if type(box.cfg) == 'function' or not box.tuple.is or not box.tuple.is(tuple) then return nil end
     local named, count, found = tuple:tomap({names_only = true}), 0, nil
     for _ in pairs(named) do count = count + 1 end
+    -- The statement may have used up the time that a fiber has between yields.
+    if fiber.set_slice then fiber.set_slice(1) end
     for _, space in box.space._vspace:pairs() do
         local names = names_in_order(space[7], named, count)
         if names and found and table.concat(names, '\0') ~= table.concat(found, '\0') then return nil end

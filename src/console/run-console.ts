@@ -103,7 +103,10 @@ export async function runScript(target: Target, {source, name}: Script, options:
       const message = `Lua error on ${describeTarget(target)}: ${reply.errorMessage}: ${fullDisk}`
       throw new CtlError(message, ['free some space; whatever was committed before stays done'], ExitCode.luaError)
     }
-    const advice = 'mend the code; whatever it committed before the error stays done'
+    const remedy = reply.errorMessage.includes('fiber slice is exceeded')
+      ? "let the code yield, or begin it with require('fiber').self():set_max_slice(SECONDS)"
+      : 'mend the code'
+    const advice = `${remedy}; whatever it committed before the error stays done`
     throw new CtlError(`Lua error on ${describeTarget(target)}: ${reply.errorMessage}`, [advice], ExitCode.luaError)
   })
 }

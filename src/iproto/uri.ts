@@ -11,6 +11,11 @@ const UNIX_PREFIX = /^unix(\/:|:\/\/|:)/
 const PATH = /^\.{0,2}\//
 const HOST_AND_PORT = /^(?:(?:\[([\da-f:.]+(?:%[\w.-]+)?)\]|([\w.*-]*)):)?(\d{1,5})$/i
 
+/** Drops what follows an address from 2.10 on, such as `?transport=plain`. It may hold a password. */
+export function withoutParameters(text: string): string {
+  return text.replace(/\?(transport|ssl_\w+|auth_type|interface)=.*$/, '')
+}
+
 function parseAddress(text: string): Address | undefined {
   if (PATH.test(text)) return {path: text}
   if (UNIX_PREFIX.test(text) && !/^unix:\d+$/.test(text)) {
@@ -27,7 +32,9 @@ function parseAddress(text: string): Address | undefined {
  * path that starts with `/` or `./`. Returns undefined for anything else.
  */
 export function parseUri(text: string): Uri | undefined {
-  const rest = text.replace(/^(tcp|tarantool):\/\//, '')
+  // A connection that was meant to be encrypted must not be made in the clear.
+  if (/[?&]transport=(?!plain(&|$))/.test(text)) return undefined
+  const rest = withoutParameters(text).replace(/^(tcp|tarantool):\/\//, '')
   const address = parseAddress(rest)
   if (address) return {address}
   // A password and a socket's path may both hold "@", so take the first split that leaves an address.

@@ -1,3 +1,4 @@
+import {execFileSync} from 'node:child_process'
 import {existsSync} from 'node:fs'
 import {delimiter, join} from 'node:path'
 import {describe} from 'vitest'
@@ -9,6 +10,23 @@ export function findProgram(name: string): string | undefined {
   const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin']
   return folders.map((folder) => join(folder, name)).find((path) => existsSync(path))
 }
+
+const realServer = findProgram('tarantool')
+const [major = 2, minor = 6] = realServer
+  ? /(\d+)\.(\d+)/
+      .exec(execFileSync(realServer, ['--version'], {encoding: 'utf8'}))
+      .slice(1)
+      .map(Number)
+  : []
+
+/** Whether the real server is 2.10 or later. The bundled engine refuses the data that such a one makes. */
+export const isNewerTarantool = major * 100 + minor >= 210
+
+/** Whether an engine words and answers as 2.6 does. A test of just that is registered only for such an engine. */
+export const isLike26 = (engine: Engine) => engine === 'bundled' || (major === 2 && minor === 6)
+
+/** How the bundled engine refuses the data of a newer server. */
+export const NEWER_DATA_REFUSAL = /does not support.*schema version[^]*--engine tarantool/
 
 /** A suite that needs something from outside the project. Without it the suite says so and is skipped, except in CI. */
 export function describeIf(available: boolean, need: string, title: string, suite: () => void): void {
@@ -22,7 +40,7 @@ export function describeIf(available: boolean, need: string, title: string, suit
 /** A suite that needs the real server. Its title says "on tarantool", by which `npm run test:interop` finds it. */
 export function describeWithTarantool(title: string, suite: () => void): void {
   const marked = title.includes('on tarantool') ? title : `${title} (on tarantool)`
-  describeIf(findProgram('tarantool') !== undefined, 'the real tarantool on PATH', marked, suite)
+  describeIf(realServer !== undefined, 'the real tarantool on PATH', marked, suite)
 }
 
 /** Runs a suite once for each engine; `vitest -t 'on tarantool'` chooses one. */

@@ -4,7 +4,7 @@ import {text} from 'node:stream/consumers'
 import {CtlError} from '../../errors/ctl-error.js'
 import {callOver, ChunkError} from '../../iproto/lua-call.js'
 import {frameCall, FRAMED_RESULTS} from '../../iproto/text-console.js'
-import {engineCommand} from './command.js'
+import {engineCommand, privateEnvironment} from './command.js'
 import type {Engine} from './engines.js'
 
 const TIMEOUT_MS = 20_000
@@ -22,7 +22,10 @@ export async function callEngine<Result>(
   const failure = (reason: string) =>
     new CtlError(`cannot ${purpose}: ${reason}`, ['mend that, then run the command again'])
   const evaluate = async (chunk: string, args: Uint8Array) => {
-    const child = spawn(...engineCommand(engine, '-'), {stdio: ['pipe', 'pipe', 'inherit']})
+    const child = spawn(...engineCommand(engine, '-'), {
+      env: privateEnvironment(engine),
+      stdio: ['pipe', 'pipe', 'inherit'],
+    })
     const deadline = setTimeout(() => child.kill('SIGKILL'), TIMEOUT_MS)
     child.stdin.on('error', () => child.stdin.destroy())
     child.stdin.end(`io.write(${frameCall(chunk, args)}) io.stdout:flush() os.exit(0)\n`)

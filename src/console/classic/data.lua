@@ -2,6 +2,7 @@
 local fiber, msgpack = require('fiber'), require('msgpack')
 local statement = ...
 local SCAN_ROWS_PER_YIELD = 10000
+local SCAN_LIMIT_SECONDS = 3600
 
 local function find_space()
     local space = box.space[statement.space]
@@ -51,6 +52,8 @@ end
 -- `where` lists alternatives, each a list of conditions. Only a reader may yield: a change must see no other.
 local function find(space, may_yield)
     local found, seen, scanned = {}, {}, 0
+    -- A scan that cannot yield would be cut off after a second, on the servers that limit this.
+    if fiber.set_slice then fiber.set_slice(SCAN_LIMIT_SECONDS) end
     for _, conditions in ipairs(statement.where) do
         local index, key, used = choose_index(space, conditions)
         for _, tuple in index:pairs(key, {iterator = #key > 0 and 'EQ' or 'ALL'}) do

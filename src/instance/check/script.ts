@@ -13,6 +13,7 @@ import type {Problem} from './problem.js'
 
 /** The launcher takes these out before the engine sees them. */
 const PROCESS_OPTIONS = new Set(['background', 'pid_file', 'username'])
+const UNREADABLE_VALUE = /option '(\w+)': ((?:Unable to parse|Unknown .* suffix|[Ee]xpected) .*)/
 
 type PlacedOption = Omit<ScriptOption, 'line'> & {file: string; line: number | undefined}
 
@@ -34,6 +35,15 @@ function optionProblem({name, value, file, line, isCertain}: PlacedOption, refus
     const nearest = nearestName(name, BOX_OPTIONS)
     const suggestion = nearest && nearest !== name ? `did you mean "${nearest}"?` : 'remove it'
     return {...place, message: `unknown box.cfg option "${name}"`, suggestion}
+  }
+  // A size, a duration or a log level in words is judged by itself, like a type.
+  const [, refused, unread] = UNREADABLE_VALUE.exec(refusal) ?? []
+  if (refused === name && typeof value === 'string') {
+    return {
+      ...place,
+      message: `the box.cfg option "${name}" cannot be "${value}": ${unread!}`,
+      suggestion: 'change its value',
+    }
   }
   const wanted = /should be (?:of type|one of types) ([\w, ]+)/.exec(refusal)?.[1]?.split(/, ?/)
   if (!wanted || value === UNKNOWN) return undefined

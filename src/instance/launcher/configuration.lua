@@ -91,12 +91,18 @@ function configuration.install(launch_plan, hooks)
     plan = launch_plan
     local orig_cfg, default_cfg = box.cfg, plan.defaults
     local is_started = false
+    -- From 2.8 on these would stand in for the options that `without_process_options` takes out.
+    os.setenv('TT_BACKGROUND', nil)
+    os.setenv('TT_PID_FILE', nil)
+    if not plan.mayChangeUser then os.setenv('TT_USERNAME', nil) end
 
     local function start(options)
-        local own = folders.named_by(chosen, options.work_dir)
+        local from_environment = box.internal and box.internal.cfg
+        local work_dir = options.work_dir or from_environment and from_environment.env.work_dir
+        local own = folders.named_by(chosen, work_dir)
         local current = {}
         for name, value in pairs(options) do current[current_name(name)] = value end
-        local paths = folders.named_by(current, options.work_dir)
+        local paths = folders.named_by(current, work_dir)
         folders.refuse_fresh(plan.knownData, paths)
         folders.create(own)
         folders.record(own, plan.pathsFile)

@@ -3,7 +3,8 @@
 
 local fiber = require('fiber')
 local fio = require('fio')
-local log = require('log')
+-- From 2.11 on, `require` gives each file its own logger, which stands in front of this one.
+local log = package.loaded.log or require('log')
 
 local host = part('host')
 

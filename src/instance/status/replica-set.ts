@@ -1,4 +1,5 @@
-import {formatAddress, hidePassword, parseUri, type Address} from '../../iproto/uri.js'
+import {addressesIn} from '../../iproto/address-option.js'
+import {formatAddress, hidePassword, parseUri, withoutParameters, type Address} from '../../iproto/uri.js'
 
 type Components = Record<string, number>
 
@@ -10,17 +11,18 @@ interface LinkReport {
   vclock?: Components
 }
 
-/** The result of queries/replication.lua. */
+/** The result of replication.lua. */
 export interface ReplicationReport {
   /** Its number in `_cluster`. */
   id?: number
   uuid: string
   status: string
   readOnly: boolean
-  listen?: string
+  /** The `listen` option. */
+  listen?: unknown
   vclock: Components
   /** The `replication` option. */
-  sources: string[]
+  sources?: unknown
   peers: {id?: number; uuid: string; upstream?: LinkReport; downstream?: LinkReport}[]
 }
 
@@ -46,14 +48,14 @@ export interface Member {
   links: Link[]
 }
 
-const WORKING_STATES = /^(follow|sync|ready|connected|auth|initial_join|final_join|joined|fetch_snapshot|register)/
+const WORKING_STATES = /^(follow|sync|ready|connected|auth|(initial|final)_join|joined|register|\w+_snapshot)/
 
 function rowsBetween(ahead: Components, behind: Components): number {
   return Object.entries(ahead).reduce((rows, [id, lsn]) => rows + Math.max(0, lsn - (behind[id] ?? 0)), 0)
 }
 
 function addressOf(uri: string): Address | undefined {
-  return parseUri(uri)?.address
+  return parseUri(withoutParameters(uri))?.address
 }
 
 function spell(uri: string): string {
@@ -63,15 +65,17 @@ function spell(uri: string): string {
 }
 
 /** Sources that have never answered, of which the server knows no uuid. A full mesh also lists the server itself. */
-function unreachedSources({sources, peers, status, listen = ''}: ReplicationReport): string[] {
-  const reached = new Set([listen, ...peers.map(({upstream}) => upstream?.peer ?? '')].map(spell))
-  const unreached = sources.map(spell).filter((source) => !reached.has(source))
-  const own = addressOf(listen)
-  if (!own || !('port' in own) || sources.map(spell).includes(spell(listen))) return unreached
+function unreachedSources(report: ReplicationReport): string[] {
+  const {peers, status} = report
+  const [sources, own] = [addressesIn(report.sources).map(spell), addressesIn(report.listen).map(spell)]
+  const reached = new Set([...own, ...peers.map(({upstream}) => spell(upstream?.peer ?? ''))])
+  const unreached = sources.filter((source) => !reached.has(source))
+  if (sources.some((source) => own.includes(source))) return unreached
   // A server whose only source is itself would have its quorum.
   if (status === 'orphan' && sources.length === 1) return unreached
   // It may know itself under any host name, so one source with its own port is taken to be itself.
-  const maybeOwn = unreached.filter((source) => source.endsWith(`:${own.port}`))
+  const ownPorts = own.map(addressOf).flatMap((address) => (address && 'port' in address ? [address.port] : []))
+  const maybeOwn = unreached.filter((source) => ownPorts.some((port) => source.endsWith(`:${port}`)))
   const others = unreached.filter((source) => !maybeOwn.includes(source))
   return maybeOwn.length > 1 ? [...others, maybeOwn.join(' or ')] : others
 }
@@ -115,7 +119,7 @@ export function peersAhead(
 export function describeReplicaSet(reports: Map<string, ReplicationReport>): Member[] {
   return [...reports].map(([name, report]) => {
     const {status, uuid, vclock, readOnly, peers, sources} = report
-    const role = peers.length + sources.length === 0 ? 'standalone' : readOnly ? 'replica' : 'master'
+    const role = peers.length + addressesIn(sources).length === 0 ? 'standalone' : readOnly ? 'replica' : 'master'
     return {name, role, status, uuid, vclock, links: linksOf(report, reports)}
   })
 }

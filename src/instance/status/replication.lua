@@ -29,21 +29,13 @@ for _, peer in pairs(info.replication) do
     end
 end
 
-local sources = {}
-for _, uri in ipairs(type(box.cfg.replication) == 'table' and box.cfg.replication or {box.cfg.replication}) do
-    if uri ~= '' then table.insert(sources, tostring(uri)) end
-end
-
-local listen = box.cfg.listen
-if type(listen) == 'table' then listen = type(info.listen) == 'table' and info.listen[1] or info.listen end
-
 return {
     id = tonumber(info.id),
     uuid = info.uuid,
     status = info.status,
     readOnly = info.ro,
-    listen = listen ~= nil and tostring(listen) or nil,
+    listen = box.cfg.listen,
     vclock = components(info.vclock),
-    sources = sources,
+    sources = box.cfg.replication,
     peers = peers,
 }

@@ -1,6 +1,7 @@
 import type {Engine} from '../../config/engine/engines.js'
 import type {Instance} from '../../config/instance.js'
 import {ExitCode} from '../../errors/ctl-error.js'
+import {listenAddresses} from '../../iproto/address-option.js'
 import {hidePassword} from '../../iproto/uri.js'
 import {callInstance, ControlError} from '../control.js'
 import {probeLiveness} from '../process/pid-file.js'
@@ -42,14 +43,15 @@ export interface Status {
   dataBytes?: number
 }
 
-/** The result of queries/status.lua. */
+/** The result of status.lua. */
 interface Answer {
   engine: Engine
   isStarting: boolean
   box?: Required<Pick<Status, 'version' | 'uptimeSeconds' | 'readOnly' | 'lsn' | 'dataBytes'>> & {
     status: string
     pid: number
-    listen?: string
+    listen?: unknown
+    bound?: unknown
     awaitsQuorum: boolean
   }
 }
@@ -68,7 +70,8 @@ function fromAnswer(instance: Instance, {engine, isStarting, box}: Answer): Stat
   if (awaitsQuorum) detail = AWAITING_QUORUM
   else if (status === 'hot_standby') detail = 'hot standby'
   else if (state === 'running' && isStarting) detail = SCRIPT_RUNNING
-  const [listen, memoryBytes] = [box.listen && hidePassword(box.listen), residentBytes(pid)]
+  const listen = listenAddresses(box.listen, box.bound).map(hidePassword).join(', ') || undefined
+  const memoryBytes = residentBytes(pid)
   return {name, state, detail, engine, version, pid, uptimeSeconds, listen, readOnly, lsn, memoryBytes, dataBytes}
 }
 

@@ -33,6 +33,8 @@ test('tarantool-driver works unmodified', async () => {
     [1, 'Ann', 31],
   ])
   expect(await driver.call('add', 2, 3)).toEqual([[5]])
+  // As the net.box of Tarantool 3 asks for a count.
+  expect(await driver.call('box.space["people"].index[1]:count', 31)).toEqual([[1]])
   expect(await driver.eval('return box.session.user()')).toEqual(['ann'])
   await expect(driver.insert('people', [1, 'Again', 1])).rejects.toThrow(/Duplicate key exists/)
 })

@@ -14,6 +14,15 @@ local function can_index(value)
     return type(value) == 'table' or type(value) == 'userdata' or (type(value) == 'cdata' and value ~= nil)
 end
 
+-- The net.box of Tarantool 3 names an index's method as box.space["a"].index[0]:min.
+local function find_index_method(name)
+    local space, index, method = name:match('^box%.space%[(.+)%]%.index%[(.+)%]:([%w_]+)$')
+    local function key(text) return text:match('^"(.*)"$') or tonumber(text) or text end
+    space = space and box.space[key(space)]
+    index = space and space.index[key(index)]
+    return index and index[method], index
+end
+
 -- A name is keys joined by dots, the last of which may be a method: 'a.b.c' or 'a.b:c'.
 -- Gives the function and, for a method, its object.
 local function resolve(name)
@@ -26,8 +35,10 @@ local function resolve(name)
     local colon = can_index(holder) and name:find(':', from, true)
     if colon then holder, from = holder[name:sub(from, colon - 1)], colon + 1 end
     local fn = can_index(holder) and holder[name:sub(from)]
+    local object = colon and holder
+    if not fn then fn, object = find_index_method(name) end
     if type(fn) ~= 'function' and type(fn) ~= 'table' then box.error(box.error.NO_SUCH_PROC, name) end
-    return fn, colon and holder
+    return fn, object
 end
 
 local function call_global(name, ...)
