@@ -34,12 +34,13 @@ async function makeShop(engine = anyEngine) {
 
 describeOnBothEngines('backup and restore', (engine) => {
   test('the commands of the docs run, and give a new instance the data and the script', async () => {
-    const {site} = await makeShop(engine)
+    const {site, uri} = await makeShop(engine)
+    const lsn = String(await evalOn(uri, 'return box.info.lsn'))
     const before = contentsOf(site.dataDir('shop'))
     await runDocsCommands('backups.md', {cwd: site.dir})
     expect(statSync(site.path('shop.tar.gz')).mode & 0o777).toBe(0o600)
     expect(readFileSync(site.path('instances/spare.lua'))).toEqual(readFileSync(site.path('instances/shop.lua')))
-    expect(readdirSync(site.path('compacted'))).toEqual(['00000000000000000007.snap'])
+    expect(readdirSync(site.path('compacted'))).toEqual([`${lsn.padStart(20, '0')}.snap`])
     expect(contentsOf(site.dataDir('shop'))).toEqual(before)
     for (const dir of [site.dataDir('spare'), site.path('compacted')]) {
       expect(await runLua(engine, 'box.cfg{} print(box.space.items:len())', dir)).toBe('3')

@@ -85,7 +85,7 @@ describeOnBothEngines('the classic language', (engine) => {
       "LOADFILE 'loop.sql'",
     )
     expect(result.stderr.match(/^error: .*/gm)).toEqual([
-      "error: Insert failed: Duplicate key exists in unique index 'primary' in space 'people'",
+      expect.stringMatching(/^error: Insert failed: Duplicate key exists in unique index .primary. in space .people./),
       "error: Select failed: Space '9' does not exist",
       'error: expected WHERE at the end',
       'error: there is no statement BOX; put LUA before Lua code',

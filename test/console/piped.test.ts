@@ -83,7 +83,7 @@ describeOnBothEngines('a console without a terminal', (engine) => {
     const result = await app.ctl([...command(), '--format', 'json'], {input})
     expect(result.stdout.split('\n').map((line) => JSON.parse(line))).toEqual([
       {error: 'boom'},
-      {error: "Duplicate key exists in unique index 'primary' in space 'people'"},
+      {error: expect.stringMatching(/^Duplicate key exists in unique index .primary. in space .people./)},
       [1],
       {error: expect.stringMatching(/'end' expected/)},
     ])
@@ -116,7 +116,7 @@ describeOnBothEngines('a console without a terminal', (engine) => {
       app.ctl(['connect', app.socket, 'ann:hunter2@localhost:1']),
     ])
     expect([fromEnv.stdout, fromFile.stdout]).toEqual(['["ann"]', '["ann"]'])
-    expect(refused[0].stderr).toContain('Incorrect password')
+    expect(refused[0].stderr).toMatch(/Incorrect password|credentials are invalid/)
     for (const result of refused) {
       expect(result).toMatchObject({exitCode: 2, stderr: expect.not.stringContaining('hunter2')})
     }

@@ -1,7 +1,7 @@
 import {cpSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync} from 'node:fs'
 import {basename, dirname, join} from 'node:path'
 import {beforeAll, expect, test} from 'vitest'
-import {describeWithTarantool} from '../support/engines.js'
+import {describeWithTarantool, isNewerTarantool} from '../support/engines.js'
 import {flipByte, gzipInPlace} from '../support/log-files.js'
 import {openServer} from '../support/points.js'
 import {run} from '../support/process.js'
@@ -103,7 +103,7 @@ describeWithTarantool('a harmed folder', () => {
 
     cpSync(dir, site.path('for-tarantool'), {recursive: true})
     const onBundled = await runLua('bundled', `${SCRIPT} ${ROWS}`, dir).catch(() => 'refused')
-    expect(onBundled === (recoverable ? expected : 'refused'), said).toBe(true)
+    expect(onBundled === (recoverable && !isNewerTarantool ? expected : 'refused'), said).toBe(true)
     if (!isWhole) return
     expect(
       (await evalOn(target.uri, "return require('json').encode(box.space.items:select())")) === expected,

@@ -1,7 +1,7 @@
 import {cpSync, existsSync, readdirSync, readFileSync, rmSync} from 'node:fs'
 import {join} from 'node:path'
 import {expect, test} from 'vitest'
-import {corpusDir, describeIf, describeWithTarantool} from '../support/engines.js'
+import {corpusDir, describeIf, describeWithTarantool, isNewerTarantool, NEWER_DATA_REFUSAL} from '../support/engines.js'
 import {evalOn, rawData} from '../support/raw-data.js'
 import {runLua, startServer} from '../support/server.js'
 import {tempDir} from '../support/temp.js'
@@ -39,9 +39,15 @@ describeWithTarantool('a data folder', () => {
     ]
     let expected
     for (const [seed, [engine, signal]] of steps.entries()) {
+      if (engine === 'bundled' && expected && isNewerTarantool) {
+        await expectRefusal(dir, NEWER_DATA_REFUSAL)
+        continue
+      }
       const {uri, stop} = await startServer(engine, SCRIPT, dir)
       const state = async () => [await rawData(uri), await evalOn(uri, 'return {box.info.uuid, box.info.vclock}')]
       if (expected) expect(await state()).toEqual(expected)
+      // A newer server changes no schema before this, and from here on the data is only its own.
+      if (engine === 'tarantool' && isNewerTarantool) await evalOn(uri, 'box.schema.upgrade()')
       const workload = await Workload.start(uri, seed)
       await workload.run(100)
       await evalOn(uri, FILL)
@@ -58,7 +64,10 @@ describeWithTarantool('a data folder', () => {
   ])('with %s objects is refused and left as it is', async (feature, lua) => {
     const dir = tempDir()
     await runLua('tarantool', `box.cfg{} ${lua}`, dir)
-    await expectRefusal(dir, new RegExp(`does not support.*${feature}[^]*--engine tarantool`, 'i'))
+    await expectRefusal(
+      dir,
+      isNewerTarantool ? NEWER_DATA_REFUSAL : new RegExp(`does not support.*${feature}[^]*--engine tarantool`, 'i'),
+    )
   })
 })
 
@@ -78,6 +87,6 @@ describeIf(existsSync(corpusDir), 'the sample files', 'the data of other version
   test('2.11 is refused and left as it is', async () => {
     const dir = copyOf('2.11')
     rmSync(join(dir, '00000000000000003049.snap'))
-    await expectRefusal(dir, /does not support.*schema[^]*--engine tarantool/)
+    await expectRefusal(dir, NEWER_DATA_REFUSAL)
   })
 })

@@ -9,7 +9,14 @@ import {Key} from '../../src/iproto/constants.js'
 import {listLogFiles} from '../../src/xlog/file/log-file.js'
 import {LogReader} from '../../src/xlog/file/reader.js'
 import {isDataChange, ROW_TYPE_NAMES, RowType} from '../../src/xlog/row/types.js'
-import {corpusDir, describeIf, describeOnBothEngines, describeWithTarantool, findProgram} from '../support/engines.js'
+import {
+  corpusDir,
+  describeIf,
+  describeOnBothEngines,
+  describeWithTarantool,
+  findProgram,
+  isNewerTarantool,
+} from '../support/engines.js'
 import {cat, flipByte, hex, packMap, rows, writeLog} from '../support/log-files.js'
 import {projectRoot, waitFor} from '../support/process.js'
 import {evalOn, rawData} from '../support/raw-data.js'
@@ -21,12 +28,20 @@ const OPEN_SERVER = "box.cfg{wal_max_size = 20000} box.schema.user.grant('guest'
 const TYPE_NUMBERS = new Map([...ROW_TYPE_NAMES].map(([type, name]) => [name, type]))
 const comparable = ({type, timestamp, ...rest}) => ({
   ...rest,
-  type: TYPE_NUMBERS.get(type) ?? type,
+  type: TYPE_NUMBERS.get(String(type).replace(/^RAFT_/, '')) ?? type,
   timestamp: Number(timestamp),
 })
-/** Tarantool's JSON has 14 digits. */
+/** Tarantool's JSON has 14 digits, and a newer one spells the decimal 1E+3 out. */
 const rounded = (json) =>
-  JSON.parse(json, (_, value) => (typeof value === 'number' ? Number(value.toPrecision(14)) : value))
+  JSON.parse(json, (_, value) => {
+    if (typeof value === 'number') return Number(value.toPrecision(14))
+    return isNewerTarantool && typeof value === 'string' && /^\d+E\+\d$/.test(value) ? String(Number(value)) : value
+  })
+/** Each new kind of bloom filter takes the plain name from the one before. */
+const keysOf = (body) =>
+  Object.keys(body)
+    .map((key) => (isNewerTarantool ? key.replace(/_legacy.*/, '') : key))
+    .sort()
 
 function* rowsOf(path: string) {
   const reader = LogReader.open(path)
@@ -52,7 +67,7 @@ async function expectSameRowsAsTarantool(paths: string[]) {
       expect(comparable(HEADER), path).toEqual(comparable(JSON.parse(header)))
       if (!isDataChange(row.type)) {
         if (row.type >= 100) {
-          expect(Object.keys(BODY).sort()).toEqual(Object.keys(JSON.parse(hex(body).toString())).sort())
+          expect(keysOf(BODY)).toEqual(keysOf(JSON.parse(hex(body).toString())))
         }
         continue
       }
@@ -133,7 +148,8 @@ describeWithTarantool('logs that Tarantool writes', () => {
       runLua('tarantool', `box.cfg{force_recovery = ${forced}} print(box.space.t:len())`, out)
     const kept = ({lost}) => String(lost.reduce((rest, {from, to}) => rest - (to - from + 1), 60))
 
-    flipByte(second.path, 400)
+    // The last byte of a block in the middle, which its checksum covers.
+    flipByte(second.path, readFileSync(second.path).indexOf('d5ba0bab', 400, 'hex') - 1)
     flipByte(third.path, 2)
     const [first, again] = [tempDir(), tempDir()]
     const damaged = await salvageLogs(dir, first)

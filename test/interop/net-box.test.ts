@@ -9,19 +9,19 @@ import {tempDir} from '../support/temp.js'
 const SERVER = `box.cfg{} box.schema.user.create('ann', {password = 'secret'}) box.schema.user.grant('ann', 'super')`
 
 const REQUESTS = `
-  c:execute('CREATE TABLE t (id INT PRIMARY KEY AUTOINCREMENT, v STRING)')
-  c:execute('INSERT INTO t VALUES (NULL, ?), (NULL, :b)', {'a', {[':b'] = 'b'}})
-  c:execute('SELECT * FROM t')
-  c:execute('SELECT * FROM t WHERE id = 9')
+  c:execute('CREATE TABLE T (ID INT PRIMARY KEY AUTOINCREMENT, V STRING)')
+  c:execute('INSERT INTO T VALUES (NULL, ?), (NULL, :b)', {'a', {[':b'] = 'b'}})
+  c:execute('SELECT * FROM T WHERE ID > 0')
+  c:execute('SELECT * FROM T WHERE ID = 9')
   c:execute('SELECT nothing')
   c:execute('SELECT 1', {}, {})
-  statement = c:prepare('SELECT v FROM t WHERE id = ?')
+  statement = c:prepare('SELECT V FROM T WHERE ID = ?')
   statement, c:execute(statement.stmt_id, {2}), c:unprepare(statement.stmt_id)
   c:prepare(1)
   c.space.T:get(1).V, c.space.T:insert({5, 'e'}), c.space.T:update(5, {{'=', 2, 'f'}}), c.space.T.index[0]:max()
   c.space.T:insert({5, 'e'})
   c:eval('return box.session.user(), ...', {18446744073709551615ULL, require('decimal').new('1.50'), ('x'):rep(9)})
-  c:execute('DROP TABLE t')`
+  c:execute('DROP TABLE T')`
 
 describeWithTarantool("the bundled engine's net.box", () => {
   test("gets from a real server what Tarantool's own does, SQL included", async () => {

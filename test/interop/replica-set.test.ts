@@ -1,6 +1,6 @@
 import {writeFileSync} from 'node:fs'
 import {expect, test} from 'vitest'
-import {describeWithTarantool} from '../support/engines.js'
+import {describeWithTarantool, isNewerTarantool} from '../support/engines.js'
 import {waitFor} from '../support/process.js'
 import {makeSite} from '../support/site.js'
 
@@ -12,6 +12,7 @@ function member(name) {
     replication = {${NAMES.map((peer) => `'rep:secret@unix/:$DIR/${peer}.sock'`).join(', ')}},
     replication_timeout = 0.2,
     replication_connect_timeout = require('fio').path.exists('$DIR/impatient') and 0.1 or 100,
+    ${isNewerTarantool ? "bootstrap_strategy = 'legacy', replication_sync_timeout = 300," : ''}
     read_only = ${name !== 'a'},
   }
   if not box.cfg.read_only then

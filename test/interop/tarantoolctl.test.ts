@@ -9,7 +9,7 @@ const realTarantoolctl = findProgram('tarantoolctl')
 const APP = `box.cfg{listen = 'unix/:$DIR/app.sock'}
 box.once('schema', function()
   box.schema.user.grant('guest', 'super')
-  local s = box.schema.create_space('s')
+  local s = box.schema.create_space('s', {id = 512})
   s:create_index('pk')
   for i = 1, 3 do s:insert{i, 'row'} end
 end)
@@ -43,12 +43,12 @@ const WITH_SERVER = [
   ['enter app', 'error("x")\n6 * 7\n', 0, '- 42'],
   ['connect unix/:./app.sock', 'local x = 6\nreturn x * 7', 0, '- 42'],
   ['logrotate app', '', 0],
-  [`cat ${XLOG} --from 7 --to=8`, '', 0, /^---\nHEADER:\n[^-]*lsn: 7\n[^-]*tuple: \[2, 'row'\]\n\.\.\.\n/m],
+  [`cat ${XLOG} --from 6 --to=7`, '', 0, /^---\nHEADER:\n[^-]*lsn: 6\n[^-]*tuple: \[2, 'row'\]\n\.\.\.\n/m],
   [
-    `cat --format=json --space 512 --to 7 ${XLOG}`,
+    `cat --format=json --space 512 --to 6 ${XLOG}`,
     '',
     0,
-    /^\{"HEADER":\{.*"lsn":6,.*"tuple":\[1,"row"\]\}\}$(?![^]*HEADER)/m,
+    /^\{"HEADER":\{.*"lsn":5,.*"tuple":\[1,"row"\]\}\}$(?![^]*HEADER)/m,
   ],
   [`cat ${XLOG} --to 0`, '', 0, /^(?![^]*HEADER)/],
   [`play unix/:./app.sock ${XLOG}`, '', 1, 'Duplicate key'],

@@ -11,7 +11,9 @@ describeOnBothEngines('the IPROTO client', (engine) => {
       `box.cfg{} box.schema.user.passwd('secret') gate = require('fiber').channel(1)`,
     )
     const uri = {address: {path: server.socket}, user: 'admin'}
-    await expect(Client.connect({...uri, password: 'wrong'})).rejects.toThrow(/cannot sign in.*Incorrect password/)
+    await expect(Client.connect({...uri, password: 'wrong'})).rejects.toThrow(
+      /cannot sign in.*(Incorrect password|credentials are invalid)/,
+    )
 
     const client = await Client.connect({...uri, password: 'secret'})
     const pushes = []

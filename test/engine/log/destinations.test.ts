@@ -3,7 +3,7 @@ import {once} from 'node:events'
 import {readFileSync} from 'node:fs'
 import {join} from 'node:path'
 import {expect, onTestFinished, test} from 'vitest'
-import {describeOnBothEngines} from '../../support/engines.js'
+import {describeOnBothEngines, isLike26} from '../../support/engines.js'
 import {waitFor} from '../../support/process.js'
 import {runLua} from '../../support/server.js'
 import {tempDir} from '../../support/temp.js'
@@ -30,7 +30,9 @@ describeOnBothEngines('the log', (engine) => {
     await runLua(engine, `local log = require('log') log.cfg{log = '${target}'} log.warn('low on stock')`)
     const message = await waitFor(() => messages.find((text) => text.includes('stock')))
     expect(message).toMatch(
-      /^<12>\w{3} [ \d]\d [\d:]{8} shop\[\d+\]: main\/\d+\/boot.lua script.lua:1 W> low on stock\n$/,
+      !isLike26(engine)
+        ? /^<12>.* shop\[\d+\]: .* W> low on stock/
+        : /^<12>\w{3} [ \d]\d [\d:]{8} shop\[\d+\]: main\/\d+\/boot.lua script.lua:1 W> low on stock\n$/,
     )
   })
 })

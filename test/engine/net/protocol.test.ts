@@ -1,7 +1,7 @@
 import {expect, test} from 'vitest'
 import {makeScramble} from '../../../src/iproto/chap-sha1.js'
 import {PUSH_TYPE, RequestType as Type} from '../../../src/iproto/constants.js'
-import {describeOnBothEngines} from '../../support/engines.js'
+import {describeOnBothEngines, isLike26} from '../../support/engines.js'
 import {waitFor} from '../../support/process.js'
 import {evalOn} from '../../support/raw-data.js'
 import {startServer} from '../../support/server.js'
@@ -84,23 +84,25 @@ const EXCHANGES = [
 ]
 
 describeOnBothEngines('IPROTO', (engine) => {
-  test('answers good and bad requests, and keeps the connection', async () => {
-    const {socket, uri} = await startServer(engine, SCRIPT)
-    const wire = await openWire(socket)
-    expect(wire.greeting).toMatchObject({version: '2.6.0', instanceUuid: await evalOn(uri, 'return box.info.uuid')})
-    const answers = []
-    for (const [bytes] of EXCHANGES) {
-      const {error, encodedBody} = await wire.ask(bytes)
-      answers.push([bytes, error ?? encodedBody.toString('hex')])
-    }
-    expect(answers).toEqual(EXCHANGES)
+  if (isLike26(engine)) {
+    test('answers good and bad requests, and keeps the connection', async () => {
+      const {socket, uri} = await startServer(engine, SCRIPT)
+      const wire = await openWire(socket)
+      expect(wire.greeting).toMatchObject({version: '2.6.0', instanceUuid: await evalOn(uri, 'return box.info.uuid')})
+      const answers = []
+      for (const [bytes] of EXCHANGES) {
+        const {error, encodedBody} = await wire.ask(bytes)
+        answers.push([bytes, error ?? encodedBody.toString('hex')])
+      }
+      expect(answers).toEqual(EXCHANGES)
 
-    const {sync, schemaVersion} = await wire.ask(request(Type.ping, 2n ** 64n - 1n))
-    expect(sync).toBe(2n ** 64n - 1n)
-    const ping = frame(map({type: Type.ping, sync: 1, schemaVersion}))
-    for (const byte of ping) wire.socket.write(Buffer.from([byte]))
-    expect(await wire.take(1)).toMatchObject([{error: undefined}])
-  })
+      const {sync, schemaVersion} = await wire.ask(request(Type.ping, 2n ** 64n - 1n))
+      expect(sync).toBe(2n ** 64n - 1n)
+      const ping = frame(map({type: Type.ping, sync: 1, schemaVersion}))
+      for (const byte of ping) wire.socket.write(Buffer.from([byte]))
+      expect(await wire.take(1)).toMatchObject([{error: undefined}])
+    })
+  }
 
   test('runs pipelined requests as their user, in order, and answers each when it is done', async () => {
     const {socket, uri} = await startServer(

@@ -1,5 +1,5 @@
 import {expect, test} from 'vitest'
-import {describeWithTarantool} from '../../support/engines.js'
+import {describeWithTarantool, isNewerTarantool, NEWER_DATA_REFUSAL} from '../../support/engines.js'
 import {waitFor} from '../../support/process.js'
 import {evalOn} from '../../support/raw-data.js'
 import {runLua, startServer} from '../../support/server.js'
@@ -35,11 +35,13 @@ test('the built-in functions lend no rights', async () => {
   expect(await linesOf(CALL_BUILTINS)).toEqual(BUILTIN_RESULTS)
 })
 
-describeWithTarantool('a folder that Tarantool 2.6 made', () => {
+describeWithTarantool('a folder that Tarantool made', () => {
   test('lends no rights through the built-in functions either', async () => {
     const dir = tempDir()
     await runLua('tarantool', 'box.cfg{}', dir)
-    expect(await linesOf(CALL_BUILTINS, dir)).toEqual(BUILTIN_RESULTS)
+    const lines = linesOf(CALL_BUILTINS, dir)
+    if (isNewerTarantool) await expect(lines).rejects.toThrow(NEWER_DATA_REFUSAL)
+    else expect(await lines).toEqual(BUILTIN_RESULTS)
   })
 })
 

@@ -1,11 +1,13 @@
 import {existsSync, writeFileSync} from 'node:fs'
 import {join} from 'node:path'
 import {expect, onTestFinished, test} from 'vitest'
-import {describeOnBothEngines, scriptCommand} from '../../support/engines.js'
+import {describeOnBothEngines, scriptCommand, isLike26} from '../../support/engines.js'
 import {run, waitFor} from '../../support/process.js'
 import {tempDir} from '../../support/temp.js'
 
 describeOnBothEngines('a script', (engine) => {
+  const uncaught = (text, end = '') => (isLike26(engine) ? `LuajitError: ${text}${end}` : expect.stringContaining(text))
+
   function start(lua: string, ...args: string[]) {
     const cwd = tempDir()
     writeFileSync(join(cwd, 'app.lua'), lua)
@@ -19,14 +21,14 @@ describeOnBothEngines('a script', (engine) => {
     expect(await start(lua, 'a b', '-c').child).toMatchObject({
       exitCode: 0,
       stdout: 'app.lua a b|-c',
-      stderr: 'LuajitError: app.lua:1: lost',
+      stderr: uncaught('app.lua:1: lost'),
     })
   })
 
   test('that fails exits 1, and names the line even after a shebang and CRLF', async () => {
     expect(await start('#!/usr/bin/env tarantool\r\n\r\nlocal t = nil; t.x = 1\r\n').child).toMatchObject({
       exitCode: 1,
-      stderr: "LuajitError: app.lua:3: attempt to index local 't' (a nil value)\nfatal error, exiting the event loop",
+      stderr: uncaught("app.lua:3: attempt to index local 't' (a nil value)", '\nfatal error, exiting the event loop'),
     })
   })
 
