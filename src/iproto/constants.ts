@@ -54,6 +54,7 @@ export const Key = {
   functionName: 0x22,
   userName: 0x23,
   instanceUuid: 0x24,
+  instanceName: 0x5d,
   replicasetUuid: 0x25,
   vclock: 0x26,
   expression: 0x27,

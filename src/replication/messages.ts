@@ -29,6 +29,8 @@ const BallotKey = {isReadOnly: 1, vclock: 2, oldestVclock: 3, isBusy: 4} as cons
 /** The body of JOIN, REGISTER or SUBSCRIBE. */
 export interface PeerRequest {
   instanceUuid: string
+  /** Under a cluster config. */
+  instanceName?: string | undefined
   vclock: Vclock
   isAnonymous: boolean
   /** The replicas whose rows it does not want. */
@@ -86,7 +88,8 @@ export function encodeFetchRequest(): Buffer {
 }
 
 export function encodePeerRequest(request: PeerRequest, replicasetUuid?: string): Buffer {
-  const out = new Writer().mapLength(replicasetUuid === undefined ? 5 : 6)
+  const {instanceName} = request
+  const out = new Writer().mapLength(5 + Number(replicasetUuid !== undefined) + Number(instanceName !== undefined))
   out
     .integer(Key.instanceUuid)
     .string(request.instanceUuid)
@@ -95,6 +98,7 @@ export function encodePeerRequest(request: PeerRequest, replicasetUuid?: string)
   out.integer(Key.replicaAnon).boolean(request.isAnonymous)
   out.integer(Key.idFilter).arrayLength(request.excludedIds.length)
   for (const id of request.excludedIds) out.integer(id)
+  if (instanceName !== undefined) out.integer(Key.instanceName).string(instanceName)
   if (replicasetUuid !== undefined) out.integer(Key.replicasetUuid).string(replicasetUuid)
   return writeVclock(out, Key.vclock, request.vclock).view()
 }
@@ -103,6 +107,7 @@ export function encodePeerRequest(request: PeerRequest, replicasetUuid?: string)
 export function decodePeerRequest(body: Buffer): PeerRequest {
   return {
     instanceUuid: readText(body, Key.instanceUuid)?.toLowerCase() ?? '',
+    instanceName: readText(body, Key.instanceName),
     vclock: readVclock(body),
     isAnonymous: readFlag(body, Key.replicaAnon),
     excludedIds: read(body, Key.idFilter, readIds) ?? [],

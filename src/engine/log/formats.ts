@@ -15,6 +15,7 @@ export interface LogEntry {
   time: Date
   fiber: {id: number; name: string} | undefined
   position: SourcePosition | undefined
+  module?: string | undefined
 }
 
 const LEVEL_MARKS = 'F!ECWIVD'
@@ -33,17 +34,18 @@ function zoneOffset(time: Date): string {
 }
 
 /** What follows the time and the pid, in a plain line and in a syslog message. */
-export function formatPlainText({level, message, fiber, position}: LogEntry): string {
+export function formatPlainText({level, message, fiber, position, module}: LogEntry): string {
   const isProblem = level === LogLevel.warn || level === LogLevel.error || level === LogLevel.syserror
   const place = isProblem && position ? ` ${basename(position.file)}:${position.line}` : ''
-  return `main${fiber ? `/${fiber.id}/${fiber.name}` : ''}${place} ${LEVEL_MARKS.charAt(level)}> ${message}\n`
+  const writer = `main${fiber ? `/${fiber.id}/${fiber.name}` : ''}${module ? `/${module}` : ''}`
+  return `${writer}${place} ${LEVEL_MARKS.charAt(level)}> ${message}\n`
 }
 
 export function formatPlain(entry: LogEntry): string {
   return `${localTime(entry.time).replace('T', ' ')} [${process.pid}] ${formatPlainText(entry)}`
 }
 
-export function formatJson({level, message, isJsonObject, time, fiber, position}: LogEntry): string {
+export function formatJson({level, message, isJsonObject, time, fiber, position, module}: LogEntry): string {
   const members = [
     `"time": "${localTime(time)}${zoneOffset(time)}"`,
     `"level": "${LEVEL_NAMES[level]!}"`,
@@ -51,6 +53,7 @@ export function formatJson({level, message, isJsonObject, time, fiber, position}
     `"pid": ${process.pid} `,
     '"cord_name": "main"',
     fiber && `"fiber_id": ${fiber.id}, "fiber_name": ${JSON.stringify(fiber.name)}`,
+    module && `"module": ${JSON.stringify(module)}`,
     position && `"file": ${JSON.stringify(position.file)}, "line": ${position.line}`,
   ]
   return `{${members.filter(Boolean).join(', ')}}\n`

@@ -29,6 +29,8 @@ function openSink(destination: Destination, mayDrop: boolean): Sink {
 /** Writes each entry before it returns, so a crash loses none. Until `open`, bare messages go to stderr. */
 class Logger {
   level: number = LogLevel.info
+  /** Levels that override it under a cluster config. `tarantool` stands for the entries that name no module. */
+  moduleLevels = new Map<string, number>()
   format: LogFormat = 'plain'
   /** Set by the scheduler. Undefined stands for the event loop itself. */
   currentFiber: () => {id: number; name: string} | undefined = () => undefined
@@ -69,13 +71,24 @@ class Logger {
     this.info('log file has been reopened')
   }
 
-  write(level: LogLevel, message: string | Buffer, position?: SourcePosition, isJsonObject = false): void {
-    if (level > this.level) return
+  isEnabled(level: number, module = 'tarantool'): boolean {
+    return level <= (this.moduleLevels.get(module) ?? this.level)
+  }
+
+  write(
+    level: LogLevel,
+    message: string | Buffer,
+    position?: SourcePosition,
+    isJsonObject = false,
+    module?: string,
+  ): void {
+    if (!this.isEnabled(level, module)) return
     const fiber = this.currentFiber()
     const line = this.formatEntry({
       level,
       message: asBytes(message),
       isJsonObject,
+      module: module && asBytes(module),
       time: new Date(),
       fiber: fiber && {id: fiber.id, name: asBytes(fiber.name)},
       position: position && {file: asBytes(position.file), line: position.line},

@@ -13,7 +13,7 @@ export interface LogSettings {
 
 export const logSettings: LogSettings = {log: undefined, nonblock: undefined, level: LogLevel.info, format: 'plain'}
 
-function levelNumber(level: LogSettings['level']): number {
+export function levelNumber(level: LogSettings['level']): number {
   return typeof level === 'number' ? level : LogLevel[level]
 }
 

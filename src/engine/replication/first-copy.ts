@@ -22,7 +22,8 @@ export async function copyFromMaster(member: Member, client: Client, onData: () 
   // A position comes before the tuples, after them, and for a JOIN after the rows that were logged meanwhile.
   let positionCount = 0
 
-  const request = {instanceUuid: member.store.instanceUuid, vclock, isAnonymous, excludedIds: []}
+  const instanceName = member.place?.names.instance
+  const request = {instanceUuid: member.store.instanceUuid, instanceName, vclock, isAnonymous, excludedIds: []}
   const [type, body] = isAnonymous ? [RequestType.fetchSnapshot] : [RequestType.join, encodePeerRequest(request)]
   await client.stream(type, body, (frame) => {
     if (frame.type === RequestType.ok) {

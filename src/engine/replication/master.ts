@@ -84,12 +84,14 @@ export class Master {
   }
 
   /** Registers a replica, and brings it to a position where it is in `_cluster`. One that joins has no data yet. */
-  private async admit({instanceUuid: uuid, vclock}: PeerRequest, exchange: Exchange, joins: boolean): Promise<void> {
+  private async admit(request: PeerRequest, exchange: Exchange, joins: boolean): Promise<void> {
+    const {instanceUuid: uuid, vclock} = request
     const {db, store} = this.member
     const {channel} = exchange
     if (store.replicaIdOf(uuid) === undefined) {
       if (db.isReadOnly) throw boxError('READONLY')
       db.access.checkSpace(channel.session.userId, db.schema.requireSpace(SystemSpace.cluster), Privilege.write)
+      this.formerId(request.instanceName)
     }
     log.info(`${joins ? 'joining' : 'registering'} replica ${uuid} at ${channel.session.link?.peer ?? ''}`)
     let held = vclock
@@ -98,7 +100,7 @@ export class Master {
       if (joins) await this.sendData(exchange, (position) => this.holds.hold(uuid, (held = position)))
       else this.holds.hold(uuid, held)
       sender = new RowSender(channel, exchange.sync, store, held)
-      if (store.replicaIdOf(uuid) === undefined) await this.register(uuid, channel)
+      if (store.replicaIdOf(uuid) === undefined) await this.register(request, channel)
       const registeredAt = store.vclock.clone()
       if (joins) sendPosition(exchange, registeredAt)
       await sender.sendUpTo(registeredAt)
@@ -109,16 +111,35 @@ export class Master {
     }
   }
 
-  private register(uuid: string, {session}: PeerChannel): Promise<void> {
+  /** The id of the member whose place a replica of the same name takes. Throws BoxError while that one is alive. */
+  private formerId(name: string | undefined): number | undefined {
+    const {db, store} = this.member
+    const [id] = [...db.schema.replicaNames].find(([, known]) => known === name) ?? []
+    if (id === undefined) return undefined
+    const relay = this.relays.get(db.schema.replicas.get(id)!)
+    if (id !== store.instanceId && (!relay || relay.failure !== undefined)) return id
+    throw boxError('CFG', 'replication', `the name ${name!} belongs to a member that is running`)
+  }
+
+  private register({instanceUuid: uuid, instanceName: name}: PeerRequest, {session}: PeerChannel): Promise<void> {
     const {db, gateway} = this.member
     return new Promise((resolve, reject: (error: Error) => void) =>
       gateway.inFiber(session, 0, (caller) => {
         try {
-          let id = 1
+          const formerId = this.formerId(name)
+          let id = formerId ?? 1
+          if (formerId !== undefined) {
+            const key = new Writer().arrayLength(1).integer(id).view()
+            db.execute(caller, new Request().assign(ChangeType.delete, SystemSpace.cluster, key))
+          }
           while (db.schema.replicas.has(id)) id++
           if (id > MAX_REPLICA_ID) throw boxError('REPLICA_MAX', id)
-          const tuple = new Writer().arrayLength(2).integer(id).string(uuid).view()
-          db.execute(caller, new Request().assign(ChangeType.insert, SystemSpace.cluster, tuple))
+          const tuple = new Writer()
+            .arrayLength(name === undefined ? 2 : 3)
+            .integer(id)
+            .string(uuid)
+          if (name !== undefined) tuple.string(name)
+          db.execute(caller, new Request().assign(ChangeType.insert, SystemSpace.cluster, tuple.view()))
           if (db.commit(caller, (error) => (error ? reject(error) : resolve()))) resolve()
           log.info(`assigned id ${id} to replica ${uuid}`)
         } catch (error) {

@@ -31,6 +31,7 @@ export class ReplicaSet {
   upstreams: Upstream[] = []
   /** It has not had its quorum since `replication` was set. */
   isOrphan = false
+  private hasFollowed = false
   /** A cancelled `box.cfg` may leave one behind, beside that of the next. */
   private readonly waiters = new Set<() => void>()
 
@@ -47,8 +48,12 @@ export class ReplicaSet {
     const voters = () => peers.filter(({ballot}) => ballot)
     if (peers.length > 0) log.info(`connecting to ${peers.length} replicas`)
     for (const peer of peers) void peer.askForBallot()
-    await this.waitUntil(() => voters().length === peers.length, config.replication_connect_timeout)
-    if (voters().length < this.quorum) throw boxError('CFG', 'replication', 'failed to connect to one or more replicas')
+    const hasWriter = () => this.isAuto && peers.some(({ballot}) => ballot?.isBusy === false)
+    await this.waitUntil(() => voters().length === peers.length || hasWriter(), config.replication_connect_timeout)
+    const needed = this.isAuto ? Math.min(Math.floor(peers.length / 2) + 1, peers.length) : this.quorum
+    if (voters().length < needed && !hasWriter()) {
+      throw boxError('CFG', 'replication', 'failed to connect to one or more replicas')
+    }
 
     const [leader] = voters()
       .map((upstream) => ({upstream, uuid: upstream.uuid ?? '', ballot: upstream.ballot!}))
@@ -63,9 +68,12 @@ export class ReplicaSet {
    */
   async follow(wal: WriteAheadLog, hasStartedSet = false): Promise<void> {
     const config = this.member.config()
+    // A writer must stay one when its peers change: it may be about to set the password that they now sign in with.
+    const staysInSync = this.isAuto && this.hasFollowed && !this.isOrphan
+    this.hasFollowed = true
     const peers = this.openLinks()
     for (const peer of peers) void peer.follow(wal)
-    this.setOrphan(!hasStartedSet && this.quorum > 0)
+    this.setOrphan(!hasStartedSet && !staysInSync && this.quorum > 0)
     if (!this.isOrphan) return
     log.info(`synchronizing with ${peers.length} replicas`)
     const isWithinReach = (...lost: UpstreamStatus[]) => peers.length - this.count(...lost) >= this.quorum
@@ -82,7 +90,19 @@ export class ReplicaSet {
     this.setOrphan(false)
   }
 
+  private get isAuto(): boolean {
+    return this.member.place?.hasAutoQuorum ?? false
+  }
+
+  /** A peer that is up, or is a member that still loads, may have rows of ours that a power cut took from us. */
+  private isWorthAwaiting({status, uuid, message}: Upstream): boolean {
+    if (status !== 'loading') return status !== 'disconnected' && status !== 'stopped'
+    const isMember = uuid !== undefined && this.member.store.replicaIdOf(uuid) !== undefined
+    return isMember && message?.includes(boxError('LOADING').message) === true
+  }
+
   private get quorum(): number {
+    if (this.isAuto) return this.upstreams.filter((upstream) => this.isWorthAwaiting(upstream)).length
     return Math.min(this.member.config().replication_connect_quorum ?? Infinity, this.upstreams.length)
   }
 

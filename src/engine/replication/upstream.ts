@@ -111,7 +111,8 @@ export class Upstream {
     const {instanceUuid, instanceId} = member.store
     const isAnonymous = member.config().replication_anon
     const excludedIds = instanceId === 0 || events.isOrphan() ? [] : [instanceId]
-    const request = () => ({instanceUuid, vclock: wal.vclock, isAnonymous, excludedIds})
+    const instanceName = member.place?.names.instance
+    const request = () => ({instanceUuid, instanceName, vclock: wal.vclock, isAnonymous, excludedIds})
     // The rows of this answer are left to the subscription: Tarantool 2.6 omits those that a lagging replica lacks.
     if (instanceId === 0 && !isAnonymous) {
       await client.stream(RequestType.register, encodePeerRequest(request()), ({type}) => type === RequestType.ok)

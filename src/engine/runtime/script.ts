@@ -6,6 +6,7 @@ import {importProtected} from '../../lua/builtins.js'
 import type {Lua} from '../../lua/lua.js'
 import {decodeSavedText} from '../../system/saved-text.js'
 import {log} from '../log/logger.js'
+import type {CommandLine} from './command-line.js'
 import {scriptEnded} from './lifetime.js'
 import {runInFiber} from './scheduler.js'
 import {logUncaught} from './uncaught.js'
@@ -29,14 +30,14 @@ function exitWithError(lua: Lua): never {
   process.exit(1)
 }
 
-/** Runs a script in the first fiber. "-" is standard input, and no path at all asks for a prompt. */
-export function runScript(path: string | undefined, args: string[]): void {
+/** Runs a script in the first fiber. "-" is standard input, and neither a path nor a cluster asks for a prompt. */
+export function runScript({script: path, args, cluster}: CommandLine): void {
   const source = path === undefined ? undefined : readScript(path)
   runInFiber({
     name: path === undefined ? 'interactive' : basename(path),
     start(lua) {
       importProtected(lua, 'boot/run-script')
-      return lua.results(process.argv[1], path, source, args)
+      return lua.results(process.argv[1], path, source, args, cluster)
     },
     done(lua, ok) {
       // Fibers that the script made ready get their turn before it is decided whether any is left.

@@ -15,6 +15,7 @@ import type {LuaGateway} from '../net/lua-gateway.js'
 import type {Service} from '../net/service.js'
 import {WorkLimit} from '../net/work-limit.js'
 import {Master} from '../replication/master.js'
+import type {ClusterPlace} from '../replication/member.js'
 import {parsePeers} from '../replication/peer-option.js'
 import {ReplicaSet} from '../replication/replica-set.js'
 import {keepAlive, onExit} from '../runtime/lifetime.js'
@@ -62,6 +63,8 @@ class Server {
   /** Set by the `box` module before any `box.cfg`. */
   gateway!: LuaGateway
   config = DEFAULT_CONFIG
+  /** Set by a cluster config before the first `box.cfg`. */
+  place: ClusterPlace | undefined
   /** These three exist from the start of the recovery. */
   store: DataStore | undefined
   master: Master | undefined
@@ -158,13 +161,13 @@ class Server {
   }
 
   private async open() {
-    const {config, db, gateway, statistics, work, listeners} = this
+    const {config, db, gateway, statistics, work, listeners, place} = this
     if (config.pid_file !== undefined) onExit(await holdPidFile(config.pid_file))
     const mayStandBy = config.hot_standby && new DataFolder(systemDisk, config.memtx_dir, 'snap').files().length > 0
     const tryLock = await lockWalDirectory(config.wal_dir, mayStandBy)
 
-    const store = (this.store = new DataStore(db, systemDisk, storeOptions(config)))
-    const member = {db, store, gateway, config: () => this.config}
+    const store = (this.store = new DataStore(db, systemDisk, {...storeOptions(config), names: place?.names}))
+    const member = {db, store, gateway, place, config: () => this.config}
     const master = (this.master = new Master(member))
     const replicaSet = (this.replicaSet = new ReplicaSet(member, () => this.updateState()))
     const service = {db, store, master, gateway, statistics, work}

@@ -8,7 +8,7 @@ import type {Draft} from '../../xlog/file/draft.js'
 import {readFileHeader, type LogFile} from '../../xlog/file/log-file.js'
 import {Vclock} from '../../xlog/vclock.js'
 import {log} from '../log/logger.js'
-import {boxError, type Database, type ReadView} from '../storage/index.js'
+import {boxError, type Database, type ReadView, type InstanceNames} from '../storage/index.js'
 import {DataFolder} from './data-folder.js'
 import {Loader} from './loader.js'
 import {Retention, type Checkpoint} from './retention.js'
@@ -29,6 +29,7 @@ export interface StoreOptions {
   /** A new instance takes these, and an existing one must have them. */
   instanceUuid: string | undefined
   replicasetUuid: string | undefined
+  names?: InstanceNames | undefined
 }
 
 /** Where data comes from, besides this instance's own files. */
@@ -201,10 +202,10 @@ export class DataStore {
   }
 
   private bootstrap(): void {
-    const {replicasetUuid = randomUUID(), isReadOnly} = this.options
+    const {replicasetUuid = randomUUID(), isReadOnly, names} = this.options
     if (isReadOnly) throw boxError('BOOTSTRAP_READONLY')
     log.info('initializing an empty data directory')
-    this.db.recovery.bootstrap({instanceUuid: this.instanceUuid, replicasetUuid})
+    this.db.recovery.bootstrap({instanceUuid: this.instanceUuid, replicasetUuid, names})
     this.db.recovery.finish()
   }
 

@@ -18,11 +18,14 @@ local function prepare()
     if host.is_builtin('box') then require('box') end
 end
 
-return function(program, path, source, args)
+return function(program, path, source, args, cluster)
     arg = args
     if path then arg[-1], arg[0] = program, path else arg[0] = program end
     prepare()
-    if path == nil then
+    if cluster then
+        import('cluster/start')(cluster.name, cluster.config)
+        if path == nil then return end
+    elseif path == nil then
         require('console').start()
         os.exit(0)
     end

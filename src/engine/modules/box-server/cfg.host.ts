@@ -25,7 +25,10 @@ function values(): Record<string, unknown> {
 function logChanges(names: readonly string[], before: Record<string, unknown>): void {
   const now = values()
   const show = (value: unknown) =>
-    JSON.stringify(value ?? null, (_, part: unknown) => (typeof part === 'string' ? hidePassword(part) : part))
+    JSON.stringify(value ?? null, (key, part: unknown) => {
+      if (key === 'password') return undefined
+      return typeof part === 'string' ? hidePassword(part) : part
+    })
   for (const name of names.filter((named) => show(now[named]) !== show(before[named]))) {
     log.info(`set '${name}' configuration option to ${show(now[name])}`)
   }

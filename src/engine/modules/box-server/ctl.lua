@@ -6,6 +6,7 @@ local triggers = import('box/triggers')
 local api = {}
 local lists = {on_shutdown = {}, on_schema_init = {}}
 local state_changed
+local state_triggers = {}
 
 for name in pairs(lists) do
     api[name] = function(new, old)
@@ -45,6 +46,11 @@ end)
 host.at_state_change(function()
     require('title').update({status = host.status()})
     if state_changed then state_changed:broadcast() end
+    triggers.run(state_triggers)
 end)
 
-return {api = api, run_schema_triggers = function() triggers.run(lists.on_schema_init) end}
+return {
+    api = api,
+    run_schema_triggers = function() triggers.run(lists.on_schema_init) end,
+    on_state_change = function(trigger) table.insert(state_triggers, trigger) end,
+}

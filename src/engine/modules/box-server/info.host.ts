@@ -39,6 +39,7 @@ function describeReplica(id: number, uuid: string): Pushable {
   return {
     id,
     uuid,
+    name: server.place && db.schema.replicaNames.get(id),
     lsn: position().get(id),
     upstream: upstream && describeUpstream(upstream),
     downstream: relay && describeDownstream(relay),

@@ -66,4 +66,6 @@ return setmetatable({version = host.version, package = 'Tarantool'}, {
     end,
     __call = everything,
     __serialize = everything,
+    -- A cluster config adds the fields of Tarantool 3.
+    getters = getters,
 })

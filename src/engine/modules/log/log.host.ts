@@ -7,16 +7,18 @@ import {log} from '../../log/logger.js'
 import {OptionError} from '../../log/option-error.js'
 import {adjustLog, checkLogSettings, logSettings, openLog} from '../../log/settings.js'
 
+const optionalText = (lua: Lua, index: number) => (lua.isNil(index) ? undefined : lua.toText(index))
+
 export default {
   levels: LogLevel,
 
-  /** (level) */
-  is_enabled: (lua: Lua) => lua.results(lua.toNumber(1) <= log.level),
+  /** (level, module) */
+  is_enabled: (lua: Lua) => lua.results(log.isEnabled(lua.toNumber(1), optionalText(lua, 2))),
 
-  /** (level, message, file, line, whether the message is a JSON object) */
+  /** (level, message, file, line, whether the message is a JSON object, module) */
   write(lua: Lua) {
     const position = lua.isNil(3) ? undefined : {file: lua.toText(3), line: lua.toNumber(4)}
-    log.write(lua.toNumber(1) as LogLevel, lua.checkBytes(2), position, lua.toBoolean(5))
+    log.write(lua.toNumber(1) as LogLevel, lua.checkBytes(2), position, lua.toBoolean(5), optionalText(lua, 6))
     return 0
   },
 

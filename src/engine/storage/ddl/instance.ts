@@ -51,6 +51,11 @@ export function applyClusterRow(context: DdlContext): void {
   }
   const after = newRow && readUuid(newRow, 1)
   if (oldRow && newRow && before !== after) throw boxError('UNSUPPORTED', 'Space _cluster', 'updates of instance uuid')
+  const name = newRow?.fields[2]
+  context.assign(schema.replicaNames.get(id), typeof name === 'string' ? name : undefined, (value) => {
+    if (value === undefined) schema.replicaNames.delete(id)
+    else schema.replicaNames.set(id, value)
+  })
   context.assign(before, after, (uuid) => {
     if (uuid === undefined) schema.replicas.delete(id)
     else schema.replicas.set(id, uuid)

@@ -29,6 +29,8 @@ export class Schema {
   readonly identities = new Identities()
   /** `_cluster`: instance UUIDs by replica id. */
   readonly replicas = new Map<number, string>()
+  /** By id, for the members that registered under a cluster config. */
+  readonly replicaNames = new Map<number, string>()
   replicasetUuid: string | undefined = undefined
   /** This instance, whose row in `_cluster` may not be changed. Set it before recovery. */
   instanceUuid: string | undefined = undefined

@@ -3,7 +3,7 @@ local import = ...
 local arguments = import('box/schema/arguments')
 local privileges = import('box/schema/privileges')
 
-local MASK_FIELD = 5
+local MASK_FIELD, OPTIONS_FIELD = 5, 6
 -- As an object's id: every object of its type.
 local EVERY_OBJECT = ''
 
@@ -62,16 +62,33 @@ local function find_grantor(grantor)
     return row[1]
 end
 
+grants.parse_request = parse_request
+
+-- The masks that were granted by hand and by a cluster config. A row records them as Tarantool 3 does.
+function grants.origins(row)
+    local options = row and row[OPTIONS_FIELD]
+    local origins = type(options) == 'table' and options.origins or {[''] = row and row[MASK_FIELD]}
+    return origins[''] or 0, origins.config or 0
+end
+
+-- `key` is {grantee's id, object's type, object's id}.
+function grants.store(key, grantor, by_hand, by_config)
+    local mask = privileges.with(by_hand, by_config)
+    if mask == 0 then return box.space._priv:delete(key) end
+    local options = by_config ~= 0 and {origins = {[''] = by_hand ~= 0 and by_hand or nil, config = by_config}} or nil
+    box.space._priv:replace({grantor, key[1], key[2], key[3], mask, options})
+end
+
 -- `grantee` is {id, name}.
 function grants.grant(grantee, privilege, object_type, name, options)
     local request = parse_request(privilege, object_type, name)
     options = options or {}
     local grantor = find_grantor(options.grantor)
-    local row = box.space._vpriv:get({grantee.id, request.type, request.id})
-    local held = row and row[MASK_FIELD] or 0
+    local key = {grantee.id, request.type, request.id}
+    local held, by_config = grants.origins(box.space._vpriv:get(key))
     local mask = privileges.with(held, request.mask)
     if mask ~= held then
-        box.space._priv:replace({grantor, grantee.id, request.type, request.id, mask})
+        grants.store(key, grantor, mask, by_config)
     elseif options.if_not_exists then
         return
     elseif is_about_membership(request) then
@@ -94,12 +111,8 @@ function grants.revoke(grantee, privilege, object_type, name, options)
         if is_about_membership(request) then box.error(box.error.ROLE_NOT_GRANTED, grantee.name, request.name) end
         box.error(box.error.PRIV_NOT_GRANTED, grantee.name, request.privilege, request.type, request.name)
     end
-    local left = privileges.without(row[MASK_FIELD], request.mask)
-    if left == 0 then
-        box.space._priv:delete(key)
-    else
-        box.space._priv:replace({row[1], grantee.id, request.type, request.id, left})
-    end
+    local by_hand, by_config = grants.origins(row)
+    grants.store(key, row[1], privileges.without(by_hand, request.mask), privileges.without(by_config, request.mask))
 end
 
 local function delete_rows(rows)

@@ -1,0 +1,52 @@
+-- Reads the cluster config and applies it, at the start and at each reload.
+local import = ...
+local apply_box = import('cluster/box-options')
+local apply_console = import('cluster/console-socket')
+local apply_roles = import('cluster/roles')
+local credentials = import('cluster/credentials')
+local host = import('cluster/cluster.host')
+local state = import('cluster/state')
+
+local lifecycle = {}
+
+local function run_app(app)
+    if app.file ~= nil then
+        assert(loadfile(app.file))(app.file)
+    elseif app.module ~= nil then
+        require(app.module)
+    end
+end
+
+local function apply()
+    local plan, settings = host.read()
+    import('cluster/newer-calls/error-compat')(settings.compat)
+    host.make_folders()
+    apply_console(plan.console_socket)
+    apply_box(plan)
+    credentials.apply(settings.credentials)
+    host.adopt()
+    state.hierarchy = plan.hierarchy
+    apply_roles(settings.roles or {}, settings.roles_cfg or {})
+    run_app(settings.app or {})
+    -- The status must not warn of grants whose objects the application has just made.
+    credentials.synchronize()
+end
+
+function lifecycle.start()
+    state.enter('startup_in_progress')
+    apply()
+    state.enter(nil)
+end
+
+-- As in Tarantool, what was applied before a failure stays.
+function lifecycle.reload()
+    if state.phase then error('config:reload(): instance configuration is already in progress', 0) end
+    state.enter('reload_in_progress')
+    state.drop(function() return true end)
+    local ok, failure = pcall(apply)
+    if not ok then state.raise('reload', 'failure', {type = 'error', message = tostring(failure)}) end
+    state.enter(nil)
+    if not ok then error(failure, 0) end
+end
+
+return lifecycle
