@@ -9,7 +9,7 @@ const embeddedAssets = {
   enforce: 'pre' as const,
   resolveId: (specifier: string) => (specifier === 'ctl-lua-vm' ? buildLuaVm() : undefined),
   load(path: string) {
-    if (/\.(lua|sh|bash|zsh)$/.test(path)) return `export default ${JSON.stringify(readFileSync(path, 'utf8'))}`
+    if (/\.(lua|sh|bash|zsh|yaml)$/.test(path)) return `export default ${JSON.stringify(readFileSync(path, 'utf8'))}`
     if (path.endsWith('.wasm')) return `export default Buffer.from('${readFileSync(path, 'base64')}', 'base64')`
     return undefined
   },

@@ -1,9 +1,10 @@
-import {Args} from '@oclif/core'
+import {Args, Flags} from '@oclif/core'
 import {BaseCommand} from '../src/cli/base-command.js'
+import {configFlag} from '../src/cli/flags/config.js'
 import {consoleFlags} from '../src/cli/flags/console.js'
 import {passwordFlags} from '../src/cli/flags/password.js'
-import {runConsole} from '../src/console/run-console.js'
-import {resolveUri} from '../src/console/target.js'
+import {readScript, runConsole, runScript} from '../src/console/run-console.js'
+import {resolveUriOrApplication} from '../src/console/target.js'
 
 export default class Connect extends BaseCommand {
   static override summary = 'Open a console on any address'
@@ -17,10 +18,17 @@ export default class Connect extends BaseCommand {
   static override args = {
     uri: Args.string({description: '[USER[:PASSWORD]@] then PORT, HOST:PORT or a socket', required: true}),
   }
-  static override flags = {...consoleFlags, ...passwordFlags}
+  static override flags = {
+    file: Flags.string({char: 'f', helpValue: 'FILE', summary: 'Run this file, as `ctl eval` does'}),
+    ...consoleFlags,
+    ...passwordFlags,
+    ...configFlag,
+  }
 
   async run(): Promise<void> {
     const {args, flags} = await this.parse(Connect)
-    await runConsole(await resolveUri(args.uri, flags), flags)
+    const script = flags.file === undefined ? undefined : await readScript({file: flags.file, code: undefined})
+    const target = await resolveUriOrApplication(args.uri, flags)
+    await (script === undefined ? runConsole(target, flags) : runScript(target, script, flags))
   }
 }

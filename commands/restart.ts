@@ -1,7 +1,7 @@
 import {Flags} from '@oclif/core'
 import {engineFlag} from '../src/cli/flags/config.js'
 import {secondsFlag} from '../src/cli/flags/seconds.js'
-import {namesArg, startNotes} from '../src/cli/instances/each-instance.js'
+import {namesArg, startNotes, yesFlag} from '../src/cli/instances/each-instance.js'
 import {InstancesCommand} from '../src/cli/instances/instances-command.js'
 import {DEFAULT_STOP_TIMEOUT_SECONDS} from '../src/instance/process/stop.js'
 import {restartInstance} from '../src/instance/start/restart.js'
@@ -17,6 +17,7 @@ export default class Restart extends InstancesCommand {
   static override args = namesArg
   static override flags = {
     ...engineFlag,
+    ...yesFlag,
     timeout: secondsFlag({summary: 'How long to wait for the stop, and again for the start'}),
     force: Flags.boolean({summary: 'Send SIGKILL if the server does not stop in time'}),
   }

@@ -1,10 +1,13 @@
 import {Flags} from '@oclif/core'
 import {engineFlag} from '../src/cli/flags/config.js'
 import {secondsFlag} from '../src/cli/flags/seconds.js'
-import {namesArg, startNotes} from '../src/cli/instances/each-instance.js'
+import {namesArg, selectNames, startNotes} from '../src/cli/instances/each-instance.js'
 import {InstancesCommand} from '../src/cli/instances/instances-command.js'
+import {loadConfig} from '../src/config/config.js'
+import {findInstances} from '../src/config/instance.js'
 import {UsageError} from '../src/errors/ctl-error.js'
-import {startInstance} from '../src/instance/start/start.js'
+import {StartGroup} from '../src/instance/start/together.js'
+import {note} from '../src/terminal/output.js'
 
 export default class Start extends InstancesCommand {
   static override summary = 'Start instances, and wait until they serve'
@@ -22,6 +25,7 @@ A recovery is never cut short. Without --timeout, ctl waits 15 seconds for the c
     ...engineFlag,
     timeout: secondsFlag({summary: 'Stop waiting after this long, and leave the server running'}),
     foreground: Flags.boolean({
+      char: 'i',
       exclusive: ['all', 'timeout', 'json'],
       summary: 'Stay until the server ends: show its log, forward signals, and report to NOTIFY_SOCKET',
     }),
@@ -31,14 +35,20 @@ A recovery is never cut short. Without --timeout, ctl waits 15 seconds for the c
   async run() {
     const selection = await this.parse(Start)
     const {engine, timeout, foreground, quiet} = selection.flags
+    const config = await loadConfig(selection.flags.config)
     if (foreground) {
-      if (selection.argv.length > 1) throw new UsageError('--foreground runs one instance', ['name only one'])
+      const names = await selectNames(config, selection.argv, false)
+      if (names.length > 1 || names.some((name) => findInstances(config, name).length > 1)) {
+        throw new UsageError('--foreground runs one instance', ['name only one'])
+      }
       const {runInForeground} = await import('../src/cli/instances/foreground.js')
-      return this.forEach(selection, (instance) => runInForeground(instance, {engine}, !quiet))
+      return this.forEach({...selection, config}, (instance) => runInForeground(instance, {engine}, !quiet))
     }
     const timeoutMs = timeout === undefined ? undefined : timeout * 1000
-    return this.forEach(selection, (instance) =>
-      startInstance(instance, {engine, timeoutMs, ...startNotes(instance.name)}),
+    const group = new StartGroup()
+    if (config.startNote !== undefined) note(config.startNote)
+    return this.forEach({...selection, config}, (instance) =>
+      group.start(instance, {engine, timeoutMs, ...startNotes(instance.name)}),
     )
   }
 }

@@ -7,8 +7,8 @@ import {allFlag, forEachInstance, raiseExitCode, selectNames} from '../src/cli/i
 import {formatStatusLine, formatStatusTable} from '../src/cli/instances/status-view.js'
 import {loadConfig} from '../src/config/config.js'
 import {CtlError, ExitCode, UsageError} from '../src/errors/ctl-error.js'
-import {DEFAULT_STATUS_TIMEOUT_MS, readStatus, STATE_EXIT_CODES} from '../src/instance/status/status.js'
-import {note} from '../src/terminal/output.js'
+import {DEFAULT_STATUS_TIMEOUT_MS, describeAlert, readStatus, STATE_EXIT_CODES} from '../src/instance/status/status.js'
+import {note, warn} from '../src/terminal/output.js'
 
 export default class Status extends BaseCommand {
   static override summary = 'Show whether instances run, and how their replication is doing'
@@ -51,17 +51,23 @@ With --replication it shows each link of local instances and remote URIs, and ex
 
     const config = await loadConfig(flags.config)
     const names = await selectNames(config, argv, isListing)
-    const instances = await forEachInstance(config, names, (instance) => readStatus(instance, timeoutMs))
+    if (config.passedOver !== undefined) note(`using ${config.path}, and not ${config.passedOver}; --config chooses`)
+    else if (config.kind === 'tt' && isListing) note(`using ${config.path}`)
+    const instances = await forEachInstance(config, names, (instance) => {
+      if (instance.problem) warn(`${instance.name} cannot start: ${instance.problem.message}`)
+      return readStatus(instance, timeoutMs)
+    })
     if (instances.some((outcome) => 'error' in outcome)) raiseExitCode(ExitCode.usage)
     const statuses = instances.filter((outcome) => 'state' in outcome)
     if (statuses.length > 0) {
       this.log(isListing ? formatStatusTable(statuses) : statuses.map(formatStatusLine).join('\n'))
     }
-    for (const {state, suggestions = []} of statuses) {
+    for (const {name, state, alerts = [], suggestions = []} of statuses) {
+      for (const alert of alerts) warn(`${name}: ${describeAlert(alert)}`)
       raiseExitCode(STATE_EXIT_CODES[state])
       for (const suggestion of suggestions) note(`  try: ${suggestion}`)
     }
-    return {instances}
+    return {instances, config: config.path, passedOver: config.passedOver}
   }
 
   /** Exit code 1 says that an instance is stopped, which a failure to find out must not claim. */

@@ -41,7 +41,7 @@ async function bundle(entryPoints: Record<string, string>, plugins: Plugin[] = [
     lineLimit: 200,
     external: ['koffi', 'typescript', 'ts-node', 'tsx', 'msgpackr-extract'],
     alias: {'ctl-lua-vm': luaVm},
-    loader: {'.lua': 'text', '.sh': 'text', '.bash': 'text', '.zsh': 'text', '.wasm': 'binary'},
+    loader: {'.lua': 'text', '.sh': 'text', '.yaml': 'text', '.bash': 'text', '.zsh': 'text', '.wasm': 'binary'},
     define: {
       'import.meta.url': 'bundleUrl',
       // Looking for msgpackr's native addon, and oclif's check of Node's version, would slow every start.

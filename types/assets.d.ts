@@ -24,3 +24,8 @@ declare module '*.zsh' {
   const source: string
   export default source
 }
+
+declare module '*.yaml' {
+  const text: string
+  export default text
+}

@@ -28,7 +28,7 @@ interface Launched {
 /** A Lua script that calls `box.cfg`, under which `defaults` and the instance's paths are put. */
 export type ScriptLaunch = Launched & {kind: 'script'; defaults: Settings}
 /** The instance `member` of a cluster config, which the server reads itself. */
-export type ClusterLaunch = Launched & {kind: 'cluster'; member: string}
+export type ClusterLaunch = Launched & {kind: 'cluster'; member: string; replicaSet?: string}
 
 export interface Instance {
   /** NAME, or APP:INSTANCE. */

@@ -1,5 +1,5 @@
 import {loadConfig} from '../config/config.js'
-import {findInstance, resolveInstance, type Instance} from '../config/instance.js'
+import {findInstance, findInstances, resolveInstance, type Instance} from '../config/instance.js'
 import {CtlError, UsageError} from '../errors/ctl-error.js'
 import {formatUri, hidePassword, parseUri, type Uri} from '../iproto/uri.js'
 import {withPassword, type PasswordOptions} from '../terminal/password.js'
@@ -29,13 +29,36 @@ async function findInstanceNamedLikePort(name: string, config: string | undefine
   }
 }
 
+/** An address or, in a tt environment, also a name such as APP:INSTANCE. */
+export async function resolveUriOrApplication(text: string, options: TargetOptions): Promise<Target> {
+  if (parseUri(text) || /[/@]/.test(text)) return resolveUri(text, options)
+  const config = await loadConfig(options.config).catch((error: unknown) => {
+    if (error instanceof UsageError) return undefined
+    throw error
+  })
+  return config?.kind === 'tt' ? instanceTarget(resolveInstance(config, text), options) : resolveUri(text, options)
+}
+
+function instanceTarget(instance: Instance, {username, password}: TargetOptions): Target {
+  if ((username ?? password) === undefined) return {kind: 'instance', instance}
+  throw new UsageError(`${instance.name} is reached through its control socket, which has no users`, [
+    'leave out -u and -p, or give the address that it listens on',
+  ])
+}
+
 /** Reads a TARGET argument: an address if it has a colon, a slash or a port, and otherwise an instance's name. */
 export async function resolveTarget(text: string, options: TargetOptions): Promise<Target> {
-  if (/[:/]/.test(text)) return resolveUri(text, options)
+  if (/[:/]/.test(text)) return resolveUriOrApplication(text, options)
   const instance = parseUri(text)
     ? await findInstanceNamedLikePort(text, options.config)
     : resolveInstance(await loadConfig(options.config), text)
-  return instance ? {kind: 'instance', instance} : resolveUri(text, options)
+  return instance ? instanceTarget(instance, options) : resolveUri(text, options)
+}
+
+/** The names of the instances of an application, and any other target as it is. */
+export async function expandTarget(text: string, options: TargetOptions): Promise<string[]> {
+  const found = /[:/]/.test(text) || parseUri(text) ? [] : findInstances(await loadConfig(options.config), text)
+  return found.length > 1 ? found.map(({name}) => name) : [text]
 }
 
 /** The target as messages and prompts name it, with no password. */

@@ -1,10 +1,11 @@
+import {relative} from 'node:path'
 import type {Instance} from '../config/instance.js'
 import {CtlError, messageOf, UnreachableError} from '../errors/ctl-error.js'
 import {errorCode} from '../errors/system-error.js'
 import {ConnectionError} from '../iproto/dial.js'
 import {callAddress, ChunkError, DEFAULT_CALL_TIMEOUT_MS, type CallOptions} from '../iproto/lua-call.js'
 import type {Uri} from '../iproto/uri.js'
-import {MAX_SOCKET_PATH_BYTES} from '../system/socket-path.js'
+import {MAX_SOCKET_PATH_BYTES, shortSocketPath} from '../system/socket-path.js'
 import {accessAdvice} from './process/access-advice.js'
 
 /** Why the control socket gave no answer. */
@@ -40,18 +41,25 @@ export function explainControlFailure(
   return new ControlError('silent', `${name} does not answer on ${controlSocket}: ${detail}`, advice, detail)
 }
 
-export function checkSocketPath({controlSocket, config}: Instance): void {
-  const sizeBytes = Buffer.byteLength(controlSocket)
+export function checkSocketPath({controlSocket, config, workDir}: Instance): void {
+  // tt has a server make the socket by a relative path.
+  const mayBeRelative = config.kind === 'tt' && process.platform === 'linux'
+  const spellings = [controlSocket, ...(mayBeRelative ? [`./${relative(workDir, controlSocket)}`] : [])]
+  const sizeBytes = Math.min(...spellings.map((path) => Buffer.byteLength(path)))
   if (sizeBytes <= MAX_SOCKET_PATH_BYTES) return
   throw new CtlError(
     `the control socket's path, ${controlSocket}, has ${sizeBytes} bytes, and at most ${MAX_SOCKET_PATH_BYTES} fit`,
-    [`set pid_file in ${config.path} to a folder with a shorter path`],
+    [`set ${config.kind === 'tt' ? 'app.run_dir' : 'pid_file'} in ${config.path} to a folder with a shorter path`],
   )
 }
 
 export function controlUri(instance: Instance): Uri {
   checkSocketPath(instance)
-  return {address: {path: instance.controlSocket}}
+  try {
+    return {address: {path: shortSocketPath(instance.controlSocket)}}
+  } catch (error) {
+    throw explainControlFailure(instance, error)
+  }
 }
 
 /** `callAddress` on the control socket. Throws ControlError if there is no answer, and CtlError if the chunk raises. */

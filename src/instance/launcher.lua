@@ -59,6 +59,16 @@ local function remove_run_files()
     os.remove(plan.pidFile)
 end
 
+if plan.member then
+    os.setenv('CTL_LAUNCH', nil)
+    package.loaded['ctl.launcher'] = launcher
+    return part('member').watch(plan, function(alerts)
+        box.ctl.on_shutdown(remove_run_files)
+        report({event = 'ready', status = box.info.status, alerts = alerts})
+        launcher.ready = true
+    end)
+end
+
 local function report_forced_recovery()
     -- A new database has had no rows to drop.
     if not box.cfg.force_recovery or box.info.signature == 0 then return end

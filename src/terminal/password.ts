@@ -8,6 +8,8 @@ import {decodeSavedText} from '../system/saved-text.js'
 const TRIAL_TIMEOUT_MS = 1000
 
 export interface PasswordOptions {
+  username?: string | undefined
+  password?: string | undefined
   'password-file'?: string | undefined
 }
 
@@ -57,9 +59,16 @@ function promptForPassword(uri: Uri): Promise<string> {
 }
 
 /** Fills in the password of a URI that names a user and has none: from the file, CTL_PASSWORD or the terminal. */
-export async function withPassword(uri: Uri, {'password-file': file}: PasswordOptions): Promise<Uri> {
-  if (uri.user === undefined && file !== undefined) {
-    throw new UsageError('--password-file needs a user to sign in as', [`write the address as USER@${formatUri(uri)}`])
+export async function withPassword(given: Uri, options: PasswordOptions): Promise<Uri> {
+  const {username = given.user, 'password-file': file} = options
+  if (given.user !== undefined && given.user !== username) {
+    throw new UsageError(`--username ${username!} and ${formatUri(given)} name different users`, ['name the user once'])
+  }
+  const uri = {...given, user: username, password: options.password ?? given.password}
+  if (uri.user === undefined && (file ?? options.password) !== undefined) {
+    throw new UsageError(`${file === undefined ? '--password' : '--password-file'} needs a user to sign in as`, [
+      `write the address as USER@${formatUri(uri)}`,
+    ])
   }
   if (uri.user === undefined || uri.password !== undefined) return uri
   if (file !== undefined) {

@@ -27,7 +27,7 @@ describe('the config', () => {
     expect(config).toMatchObject({username: 'u', engine: undefined})
     expect(config.defaults).toEqual({readahead: 16_384})
     expect(instanceNamed(config, 'app')).toMatchObject({
-      script: inFolder('i/app.lua'),
+      launch: {kind: 'script', path: inFolder('i/app.lua')},
       pidFile: inFolder('p/app.pid'),
       controlSocket: inFolder('p/app.control'),
       configured: {

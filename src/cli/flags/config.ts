@@ -3,7 +3,12 @@ import {ENGINES} from '../../config/engine/engines.js'
 
 /** For every command that reads the config; pass the value to `loadConfig`. */
 export const configFlag = {
-  config: Flags.string({char: 'c', helpValue: 'FILE', summary: 'Config file to use, in place of CTL_CONFIG'}),
+  config: Flags.string({
+    char: 'c',
+    aliases: ['cfg'],
+    helpValue: 'FILE',
+    summary: 'Config file to use, in place of CTL_CONFIG',
+  }),
 }
 
 /** For every command that starts an engine; pass the value to `chooseEngine`. */

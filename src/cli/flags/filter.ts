@@ -15,7 +15,7 @@ export const filterFlags = {
     helpValue: 'TIME',
     summary: 'earliest time to take: RFC 3339, "2026-03-01 14:02" in local time, or Unix seconds',
   }),
-  until: Flags.string({helpValue: 'TIME', summary: 'latest time to take'}),
+  until: Flags.string({aliases: ['timestamp'], helpValue: 'TIME', summary: 'latest time to take'}),
   space: Flags.string({...repeatable, helpValue: 'ID|NAME', summary: 'take only this space'}),
   replica: Flags.string({
     ...repeatable,

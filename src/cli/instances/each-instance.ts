@@ -9,14 +9,19 @@ import {escapeControls, formatFailure, note, warn} from '../../terminal/output.j
 /** For commands that take `NAME... | --all`. They set `strict = false`, and pass `argv` to `selectNames`. */
 export const namesArg = {name: Args.string({description: 'instances, or applications'})}
 export const allFlag = {all: Flags.boolean({char: 'a', summary: 'Every instance in instance_dir, or still running'})}
+export const yesFlag = {
+  yes: Flags.boolean({char: 'y', default: false, summary: 'In a tt environment, take no name for all'}),
+}
 
 export interface Failure {
   name: string
   error: {message: string; suggestions: readonly string[]; exitCode: ExitCode}
 }
 
-export async function selectNames(config: Config, argv: unknown[], all: boolean): Promise<string[]> {
+/** As for tt, no name means all of a tt environment, unless `yes` is false. */
+export async function selectNames(config: Config, argv: unknown[], hasAll: boolean, yes = true): Promise<string[]> {
   const names = argv.map(String)
+  const all = hasAll || (names.length === 0 && config.kind === 'tt' && yes)
   if (all && names.length > 0) throw new UsageError('names and --all exclude each other', ['give one or the other'])
   if (!all && names.length === 0) throw new UsageError('no instance was named', ['name one or more, or pass --all'])
   if (!all) return names

@@ -1,5 +1,5 @@
 import {callTarget} from '../../console/channel.js'
-import {describeTarget, resolveTarget, type Target, type TargetOptions} from '../../console/target.js'
+import {describeTarget, expandTarget, resolveTarget, type Target, type TargetOptions} from '../../console/target.js'
 import {CtlError, ExitCode} from '../../errors/ctl-error.js'
 import {ControlError} from '../../instance/control.js'
 import {
@@ -93,7 +93,8 @@ export async function checkReplication(targets: string[], options: ReplicationOp
   const failures: Failure[] = []
   const asked: Promise<{target: Target; report: ReplicationReport}[]>[] = []
   // Targets are resolved in turn, as each may prompt for a password.
-  for (const text of targets) {
+  const expanded = await Promise.all(targets.map((text) => expandTarget(text, options).catch(() => [text])))
+  for (const text of expanded.flat()) {
     const fail = (error: unknown) => (failures.push(reportInstanceFailure(hidePassword(text), error)), [])
     try {
       const target = await resolveTarget(text, options)

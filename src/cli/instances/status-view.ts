@@ -31,6 +31,7 @@ export function formatStatusLine(status: Status): string {
   const facts = [
     ifKnown(status.engine, (engine) => `${engine} engine`),
     ifKnown(status.pid, (pid) => `pid ${pid}`),
+    ifKnown(status.watchdogPid, (pid) => `under tt's watchdog ${pid}`),
     ifKnown(status.uptimeSeconds, (seconds) => `up ${formatUptime(seconds)}`),
     ifKnown(status.listen, (listen) => `listening on ${listen}`),
     status.readOnly && 'read-only',

@@ -4,8 +4,7 @@ import {CtlError} from '../../errors/ctl-error.js'
 import {findYaml} from '../find-config.js'
 import {isPresent, isValidName} from '../instance.js'
 import {listRunFolder} from '../script-folder.js'
-import type {TtSettings} from './settings.js'
-import {readYamlMap} from './yaml-map.js'
+import {readYamlMap, type TtSettings} from './settings.js'
 
 /** One script, or a folder with its instances. */
 export interface Application {

@@ -1,18 +1,21 @@
 import {basename, delimiter, dirname, join, resolve} from 'node:path'
+import type {Cluster} from '../../cluster-config/cluster.js'
 import {CtlError, UsageError} from '../../errors/ctl-error.js'
+import {readYamlTree} from '../../yaml/file.js'
+import {nodeAt} from '../../yaml/node.js'
 import type {Catalog, Config} from '../config.js'
 import {checkName, isPresent, isValidName, PATHS_FILE, type Instance} from '../instance.js'
 import {listRunFolder, socketNamesIn} from '../script-folder.js'
 import {candidateNames, findApplication, scriptApplication, type Application} from './application.js'
 import {folderOfInstances, layoutOf} from './layout.js'
-import {describeMember} from './member.js'
+import {describeMember, readClusterForPaths} from './member.js'
 import {scriptLaunch} from './script-launch.js'
-import {interpretSettings, type TtSettings} from './settings.js'
-import {readYamlMap, type YamlMap} from './yaml-map.js'
+import {interpretSettings, readYamlMap, type TtSettings} from './settings.js'
 
 /** The instances of a tt environment or, with `only`, of that application. Each file is read once. */
 class TtCatalog implements Catalog {
   private readonly applications = new Map<string, Application | undefined>()
+  private readonly clusters = new Map<string, Cluster>()
 
   constructor(
     private readonly config: Config,
@@ -79,6 +82,11 @@ class TtCatalog implements Catalog {
     return this.applications.get(name)
   }
 
+  private clusterFile(path: string) {
+    const read = () => this.clusters.get(path) ?? this.clusters.set(path, readClusterForPaths(path)).get(path)!
+    return {path, read}
+  }
+
   private namesInRunFolder(app: Application): string[] {
     const folder = folderOfInstances(app, this.settings.dirs.run)
     return listRunFolder(folder).filter((name) => isValidName(name) && isPresent(join(folder, name, 'tt.pid')))
@@ -97,7 +105,7 @@ class TtCatalog implements Catalog {
     const own =
       app.clusterFile === undefined
         ? {launch: scriptLaunch(app, instance, layout), controlSocket, configured, problem: undefined}
-        : describeMember(app, app.clusterFile, instance, layout)
+        : describeMember(this.clusterFile(app.clusterFile), instance, layout, app.folder)
     const isDropped = app.instancesFile !== undefined && !app.instances?.includes(instance)
     const dropped = isDropped ? new CtlError(`${app.instancesFile!} no longer names it`, ['add it there']) : undefined
     return {
@@ -114,12 +122,28 @@ class TtCatalog implements Catalog {
 }
 
 /** A cluster config that was named by itself is an application in its folder, of which every instance runs here. */
-function bareApplication(path: string, values: YamlMap): Application {
-  const within = (maps: unknown[], key: string) => maps.map((map) => (map as YamlMap | null)?.[key] ?? {})
-  const sets = within(within([values], 'groups').flatMap(Object.values), 'replicasets').flatMap(Object.values)
-  const instances = within(sets, 'instances').flatMap(Object.keys).filter(isValidName)
+function bareApplication(path: string): Application {
   const folder = dirname(path)
-  return {name: basename(folder), folder, script: join(folder, 'init.lua'), instances, clusterFile: path}
+  const app = {name: basename(folder), folder, script: join(folder, 'init.lua'), clusterFile: path}
+  try {
+    return {
+      ...app,
+      instances: readClusterForPaths(path)
+        .members.map(({name}) => name)
+        .filter(isValidName),
+    }
+  } catch (error) {
+    if (error instanceof CtlError) return {...app, instances: [], problem: error}
+    throw error
+  }
+}
+
+/** tt takes its settings from a file of any name. */
+function isClusterConfig(path: string): boolean {
+  const stem = basename(path).replace(/\.ya?ml$/, '')
+  if (stem === 'tt' || stem === 'config') return stem === 'config' && isPresent(path)
+  const {root} = readYamlTree(path, 'tarantool')
+  return ['groups', 'include', 'conditional'].some((key) => nodeAt(root, key))
 }
 
 /** As under `tt env`, a `tarantool` in bin_dir is the first on PATH, for ctl and for all that it starts. */
@@ -131,9 +155,8 @@ function preferOwnTarantool({binDir}: TtSettings): void {
 
 /** Reads a tt.yaml, or a cluster config that stands alone. */
 export function loadTtEnvironment(path: string): Config {
-  const values = readYamlMap(path)
-  const only = 'groups' in values ? bareApplication(path, values) : undefined
-  const settings = interpretSettings(path, only ? {} : values)
+  const only = isClusterConfig(path) ? bareApplication(path) : undefined
+  const settings = interpretSettings(path, only ? {} : readYamlMap(path))
   if (!only) preferOwnTarantool(settings)
   const startNote = settings.restartsOnFailure
     ? `${path} sets restart_on_failure, and ctl leaves restarts to systemd: see \`ctl generate systemd\``

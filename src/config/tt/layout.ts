@@ -37,3 +37,8 @@ export function socketPathFrom(workDir: string, path: string): string {
   const fits = Buffer.byteLength(path) <= MAX_SOCKET_PATH_BYTES && /^[\w./+-]+$/.test(path)
   return fits ? path : `./${relative(workDir, path)}`
 }
+
+export function socketUriFrom(workDir: string, path: string): string {
+  const socket = socketPathFrom(workDir, path)
+  return socket === path ? path : `unix/:${socket}`
+}

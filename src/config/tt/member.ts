@@ -1,26 +1,74 @@
-import {dirname, join} from 'node:path'
-import type {Instance} from '../instance.js'
-import type {Application} from './application.js'
-import {socketPathFrom, type Layout} from './layout.js'
+import {dirname, join, resolve} from 'node:path'
+import {BUNDLED_CONFIG_VERSION} from '../../cluster-config/bundled-support.js'
+import {readCluster, type Cluster} from '../../cluster-config/cluster.js'
+import {effectiveConfig, valueAt, type Effective} from '../../cluster-config/effective.js'
+import {CtlError} from '../../errors/ctl-error.js'
+import {readsClusterConfig, tarantoolVersion} from '../engine/version.js'
+import type {ClusterLaunch, Instance} from '../instance.js'
+import {socketPathFrom, socketUriFrom, type Layout} from './layout.js'
 
 type Member = Pick<Instance, 'launch' | 'controlSocket' | 'configured' | 'problem'>
 
 /** tt's paths, as defaults that the cluster config may override. */
 function defaultVariables(layout: Layout, workDir: string): Record<string, string> {
-  const socket = socketPathFrom(workDir, layout.binarySocket)
   return {
     TT_WAL_DIR_DEFAULT: layout.walDir,
     TT_SNAPSHOT_DIR_DEFAULT: layout.memtxDir,
     TT_VINYL_DIR_DEFAULT: layout.vinylDir,
     TT_PROCESS_PID_FILE_DEFAULT: join(dirname(layout.pidFile), 'tarantool.pid'),
     TT_CONSOLE_SOCKET_DEFAULT: socketPathFrom(workDir, layout.controlSocket),
-    TT_IPROTO_LISTEN_DEFAULT: JSON.stringify([{uri: socket === layout.binarySocket ? socket : `unix/:${socket}`}]),
+    TT_IPROTO_LISTEN_DEFAULT: JSON.stringify([{uri: socketUriFrom(workDir, layout.binarySocket)}]),
   }
 }
 
-/** An instance of the cluster config `path`. */
-export function describeMember(app: Application, path: string, member: string, layout: Layout): Member {
-  const {walDir, memtxDir, vinylDir, logFile, controlSocket} = layout
-  const launch = {kind: 'cluster', path, member, env: defaultVariables(layout, app.folder)} as const
-  return {launch, controlSocket, configured: {walDir, memtxDir, vinylDir, logFile}}
+/** Reads a cluster config for its paths alone: the rest is for the server to judge. */
+export function readClusterForPaths(path: string): Cluster {
+  const isReal = () => process.env.CTL_ENGINE !== 'bundled' && readsClusterConfig()
+  return readCluster(path, {
+    isLenient: true,
+    serverVersion: () => (isReal() ? tarantoolVersion()! : BUNDLED_CONFIG_VERSION),
+  })
+}
+
+function fromSettings(launch: ClusterLaunch, {values, member}: Effective, layout: Layout, folder: string): Member {
+  const pathAt = (option: string, base: string) => {
+    const value = valueAt(values, option)
+    return typeof value === 'string' ? resolve(base, value) : base
+  }
+  const workDir = pathAt('process.work_dir', folder)
+  // The socket's default may be relative to the folder that the server has left.
+  const isOwnSocket = valueAt(values, 'console.socket') !== launch.env.TT_CONSOLE_SOCKET_DEFAULT
+  const env = {
+    ...defaultVariables(layout, workDir),
+    // ctl has detached the server already, and another process would not be the one in the pid file.
+    ...(valueAt(values, 'process.background') === true && {TT_PROCESS_BACKGROUND: 'false'}),
+  }
+  return {
+    launch: {...launch, env, replicaSet: member.replicaSet},
+    controlSocket: isOwnSocket ? pathAt('console.socket', workDir) : layout.controlSocket,
+    configured: {
+      walDir: pathAt('wal.dir', workDir),
+      memtxDir: pathAt('snapshot.dir', workDir),
+      vinylDir: pathAt('vinyl.dir', workDir),
+      logFile: valueAt(values, 'log.to') === 'file' ? pathAt('log.file', workDir) : layout.logFile,
+    },
+  }
+}
+
+/** The instance `member` of a cluster config, which starts in `folder`. */
+export function describeMember(
+  file: {path: string; read: () => Cluster},
+  member: string,
+  layout: Layout,
+  folder: string,
+): Member {
+  const launch: ClusterLaunch = {kind: 'cluster', path: file.path, member, env: defaultVariables(layout, folder)}
+  try {
+    const effective = effectiveConfig(file.read(), member, {env: {...process.env, ...launch.env}, cwd: folder})
+    return fromSettings(launch, effective, layout, folder)
+  } catch (error) {
+    if (!(error instanceof CtlError)) throw error
+    const {walDir, memtxDir, vinylDir, logFile, controlSocket} = layout
+    return {launch, controlSocket, configured: {walDir, memtxDir, vinylDir, logFile}, problem: error}
+  }
 }

@@ -3,7 +3,7 @@ import {BOX_OPTIONS} from '../box-options.js'
 import {isPresent, type ScriptLaunch} from '../instance.js'
 import type {Setting, Settings} from '../lua-syntax.js'
 import {STATEBOARD, type Application} from './application.js'
-import {socketPathFrom, type Layout} from './layout.js'
+import {socketUriFrom, type Layout} from './layout.js'
 
 const TEXT_OPTION = /_(dir|uuid|title|host)$/
 /** ctl decides these itself. */
@@ -30,8 +30,7 @@ export function scriptLaunch(app: Application, instance: string, layout: Layout)
   const own = join(app.folder, `${instance}.init.lua`)
   const path = app.instances && isPresent(own) ? own : app.script
   const isStateboard = instance === STATEBOARD
-  const socket = socketPathFrom(app.folder, layout.binarySocket)
-  const listen = socket === layout.binarySocket ? socket : `unix/:${socket}`
+  const listen = socketUriFrom(app.folder, layout.binarySocket)
   const env = {
     TT_CLI: 'true',
     TT_CLI_INSTANCE: path,

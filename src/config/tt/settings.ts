@@ -1,6 +1,7 @@
 import {dirname, resolve} from 'node:path'
 import {CtlError} from '../../errors/ctl-error.js'
-import type {YamlMap} from './yaml-map.js'
+import {readYamlFile} from '../../yaml/file.js'
+import {isValues, type Values} from '../../yaml/node.js'
 
 /** What tt.yaml says of running instances. The folders of `app` stay as written: each layout has its own base. */
 export interface TtSettings {
@@ -16,16 +17,23 @@ function invalid(path: string, problem: string): CtlError {
   return new CtlError(`${path}: ${problem}`, ['mend the file, then run the command again'])
 }
 
+/** One of tt's own files. An empty one is an empty map. */
+export function readYamlMap(path: string): Values {
+  const values = readYamlFile(path) ?? {}
+  if (isValues(values)) return values
+  throw invalid(path, 'it must be a map, with lines such as "key:"')
+}
+
 /** The settings in `values`, which were read from `path`. */
-export function interpretSettings(path: string, values: YamlMap): TtSettings {
+export function interpretSettings(path: string, values: Values): TtSettings {
   if ('tt' in values) throw invalid(path, 'it has the format of tt 1; `tt init` of tt 2 writes the current one')
   const read = <T extends string | boolean>(section: string, key: string, fallback: T): T => {
     const map = values[section] ?? {}
-    if (typeof map !== 'object' || Array.isArray(map)) throw invalid(path, `${section} must be a map of settings`)
-    const value = (map as YamlMap)[key] ?? ''
+    if (!isValues(map)) throw invalid(path, `${section} must be a map of settings`)
+    const value = map[key] ?? ''
     if (value === '') return fallback
-    if (typeof value === typeof fallback && !JSON.stringify(value).includes('\\u0000')) return value as T
-    throw invalid(path, `${section}.${key} must be a ${typeof fallback}, but it is ${JSON.stringify(value)}`)
+    if (typeof value === typeof fallback && !(value as T).toString().includes('\0')) return value as T
+    throw invalid(path, `${section}.${key} must be a ${typeof fallback}`)
   }
   const folder = dirname(path)
   return {

@@ -6,6 +6,7 @@ local fio = require('fio')
 local host = part('host')
 
 local OWNER_AND_GROUP_ONLY = tonumber('117', 8)
+local MAX_PATH_BYTES = 107
 
 local control_socket = {}
 
@@ -21,7 +22,8 @@ end
 
 function control_socket.open(path)
     local umask = fio.umask(OWNER_AND_GROUP_ONLY)
-    if path:find('^[A-Za-z0-9_./+-]+$') then console.listen('unix/:' .. path) else listen_by_alias(path) end
+    local is_plain = #path <= MAX_PATH_BYTES and path:find('^[A-Za-z0-9_./+-]+$')
+    if is_plain then console.listen('unix/:' .. path) else listen_by_alias(path) end
     fio.umask(umask)
 end
 

@@ -31,7 +31,14 @@ local stat = fio.stat(path)
 if stat and not stat:is_reg() then return end
 
 local give_up_at = fiber.clock() + WAIT_SECONDS
-while identify(path) ~= old_file and count_descriptors_on(old_file) > math.max(0, old_count - WRITER_COUNT) do
+local function is_pending()
+    -- Where ctl did not start the server, the output goes elsewhere, and the logger is the only writer.
+    if not package.loaded['ctl.launcher'] and not fio.stat('/proc/self/fd/1'):is_reg() then
+        return not identify(path) or count_descriptors_on(identify(path)) == 0
+    end
+    return identify(path) ~= old_file and count_descriptors_on(old_file) > math.max(0, old_count - WRITER_COUNT)
+end
+while is_pending() do
     if fiber.clock() > give_up_at then error(('it cannot reopen %s, and still writes to the old file'):format(path), 0) end
     fiber.sleep(0.002)
 end

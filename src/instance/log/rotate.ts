@@ -2,12 +2,18 @@ import type {Instance} from '../../config/instance.js'
 import {CtlError} from '../../errors/ctl-error.js'
 import {callInstance, ControlError} from '../control.js'
 import {probeLiveness} from '../process/pid-file.js'
+import {reopenWatchdogLog} from '../process/watchdog.js'
 import rotateQuery from './rotate.lua'
 
 const TIMEOUT_MS = 30_000
 
 /** On return the server's log, its stdout and its stderr all go to the file that now has the log's name. */
 export async function rotateLog(instance: Instance): Promise<{result: 'reopened its log' | 'not running'}> {
+  const {watchdogLog} = instance
+  const liveness = watchdogLog === undefined ? undefined : probeLiveness(instance)
+  if (liveness?.state === 'alive' && liveness.watchdogPid !== undefined) {
+    await reopenWatchdogLog(liveness.watchdogPid, watchdogLog!)
+  }
   try {
     await callInstance(instance, rotateQuery, {timeoutMs: TIMEOUT_MS})
     return {result: 'reopened its log'}

@@ -17,6 +17,7 @@ import {errorCode, explainSystemError} from '../../errors/system-error.js'
 import {isLocked, tryLock} from '../../system/flock.js'
 import {loadLibc} from '../../system/libc.js'
 import {accessAdvice} from './access-advice.js'
+import {findUnlocked, type Claim, type Unlocked} from './unlocked.js'
 
 const {O_CREAT, O_NOFOLLOW, O_NONBLOCK, O_RDONLY, O_RDWR} = constants
 const CLAIM_ATTEMPTS = 500
@@ -27,7 +28,9 @@ export type Liveness =
   | {state: 'stopped'}
   | {state: 'dead'; pid: number | undefined}
   /** The pid is missing only in the moment between the locking and the writing of the file. */
-  | {state: 'alive'; pid: number | undefined; file: Stats}
+  | {state: 'alive'; pid: number | undefined; file: Stats; watchdogPid?: undefined}
+  /** tt started it, or someone did by hand. */
+  | ({state: 'alive'; file?: undefined} & Unlocked)
 
 function notPlainFile(path: string): CtlError {
   return new CtlError(`the pid file ${path} is a link or a special file, so it cannot be trusted`, [
@@ -58,6 +61,11 @@ function isStillNamed(path: string, file: Stats): boolean {
   return lstatSync(path, {throwIfNoEntry: false})?.ino === file.ino
 }
 
+function probeUnlocked(instance: Instance, claim?: Claim): Liveness | undefined {
+  const unlocked = findUnlocked(instance, claim)
+  return unlocked && {state: 'alive', ...unlocked}
+}
+
 /** Tells whether a server runs, without talking to it and without disturbing a start. */
 export function probeLiveness(instance: Instance): Liveness {
   const {pidFile} = instance
@@ -65,13 +73,16 @@ export function probeLiveness(instance: Instance): Liveness {
   try {
     opened = openPlainFile(pidFile, O_RDONLY)
   } catch (error) {
-    if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return {state: 'stopped'}
+    if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR')
+      return probeUnlocked(instance) ?? {state: 'stopped'}
     if (errorCode(error) !== 'EACCES') throw error
     throw new CtlError(`cannot read ${pidFile}: permission denied`, accessAdvice(pidFile))
   }
   const {fd, file} = opened
   try {
     if (isLocked(fd)) return {state: 'alive', pid: readPid(fd), file}
+    const unlocked = probeUnlocked(instance, {pid: readPid(fd), ownerUid: file.uid})
+    if (unlocked) return unlocked
     // A server that has just removed its file and left is stopped, and an empty file is one that no server ever had.
     return file.size > 0 && isStillNamed(pidFile, file) ? {state: 'dead', pid: readPid(fd)} : {state: 'stopped'}
   } finally {
@@ -96,6 +107,8 @@ function tryClaim(path: string): number | 'held' | 'retry' {
 export async function claimPidFile(instance: Instance): Promise<number | undefined> {
   const user = serviceUser(instance.config)
   loadLibc()
+  const liveness = instance.watchdogLog === undefined ? undefined : probeLiveness(instance)
+  if (liveness?.state === 'alive' && !liveness.file) return undefined
   for (let attempt = 0; attempt < CLAIM_ATTEMPTS; attempt++) {
     try {
       const outcome = asUser(user, () => tryClaim(instance.pidFile))

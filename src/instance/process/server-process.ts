@@ -1,9 +1,9 @@
-import {readdirSync, readFileSync, readlinkSync, statSync, type Stats} from 'node:fs'
+import {constants, lstatSync, readdirSync, readFileSync, readlinkSync, statSync, type Stats} from 'node:fs'
 import {errorCode} from '../../errors/system-error.js'
 
 // What the system tells about a process. Linux has it under /proc; elsewhere the answers fall back to what a signal tells.
 
-const hasProc = process.platform === 'linux'
+export const hasProc = process.platform === 'linux'
 
 function readProc(pid: number, file: string): string | undefined {
   try {
@@ -14,10 +14,10 @@ function readProc(pid: number, file: string): string | undefined {
 }
 
 /** The fields of /proc/PID/stat from the state on; the name before them may hold any character. */
-function readStat(pid: number): {state: string; threads: number; startTicks: string} | undefined {
+function readStat(pid: number): {state: string; parent: number; threads: number; startTicks: string} | undefined {
   const text = readProc(pid, 'stat')
   const fields = text?.slice(text.lastIndexOf(')') + 2).split(' ')
-  return fields && {state: fields[0]!, threads: Number(fields[17]), startTicks: fields[19]!}
+  return fields && {state: fields[0]!, parent: Number(fields[1]), threads: Number(fields[17]), startTicks: fields[19]!}
 }
 
 function exists(pid: number): boolean {
@@ -53,6 +53,44 @@ export function residentBytes(pid: number): number | undefined {
   return kibibytes === undefined ? undefined : Number(kibibytes) * 1024
 }
 
+export function parentOf(pid: number): number | undefined {
+  return readStat(pid)?.parent
+}
+
+/** Those that have not ended. */
+export function childrenOf(pid: number): number[] {
+  const pids = readdirSync('/proc').map(Number).filter(Number.isInteger)
+  return pids.filter((other) => parentOf(other) === pid && !watchForExit(other)())
+}
+
+export function userOf(pid: number): number | undefined {
+  const uid = /^Uid:\s+(\d+)/m.exec(readProc(pid, 'status') ?? '')?.[1]
+  return uid === undefined ? undefined : Number(uid)
+}
+
+export function commandLine(pid: number): string[] {
+  return Buffer.from(readProc(pid, 'cmdline') ?? '', 'latin1')
+    .toString()
+    .split('\0')
+}
+
+/** The files that a process has open for writing. Undefined where the system hides them, or the process is gone. */
+export function filesWrittenBy(pid: number): {path: string; inode: number}[] | undefined {
+  try {
+    return readdirSync(`/proc/${pid}/fd`).flatMap((fd) => {
+      const link = `/proc/${pid}/fd/${fd}`
+      try {
+        return lstatSync(link).mode & constants.S_IWUSR ? [{path: readlinkSync(link), inode: statSync(link).ino}] : []
+      } catch (error) {
+        if (errorCode(error) === 'ENOENT') return []
+        throw error
+      }
+    })
+  } catch {
+    return undefined
+  }
+}
+
 function holdsLock(pid: number, isPidFile: (descriptorPath: string) => boolean): boolean {
   return readdirSync(`/proc/${pid}/fd`).some((fd) => {
     try {
@@ -78,7 +116,7 @@ export function holdsPidFile(pid: number, file: Stats | string, ownerUid: number
     })
   } catch (error) {
     if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ESRCH') return false
-    const uid = /^Uid:\s+(\d+)/m.exec(readProc(pid, 'status') ?? '')?.[1]
-    return uid !== undefined && (ownerUid === 0 || Number(uid) === ownerUid)
+    const uid = userOf(pid)
+    return uid !== undefined && (ownerUid === 0 || uid === ownerUid)
   }
 }

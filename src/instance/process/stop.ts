@@ -3,14 +3,14 @@ import {basename, dirname, join} from 'node:path'
 import {setTimeout as sleep} from 'node:timers/promises'
 import type {Instance} from '../../config/instance.js'
 import {CtlError} from '../../errors/ctl-error.js'
-import {errorCode} from '../../errors/system-error.js'
 import {formerPidFile, rememberLiveFolders} from '../data/known-data.js'
 import {readStatus} from '../status/status.js'
 import {probeLiveness, removeLeftovers} from './pid-file.js'
 import {holdsPidFile, isSuspended, watchForExit} from './server-process.js'
+import {POLL_MS, signal, waitUntil} from './signal.js'
+import {stoppableWatchdog, type Stoppable} from './watchdog.js'
 
 export const DEFAULT_STOP_TIMEOUT_SECONDS = 30
-const POLL_MS = 5
 const FOLDERS_QUERY_MS = 500
 const KILL_WAIT_MS = 30_000
 /** How long a lock and the pid in its file may disagree, as they do while a server starts or exits. */
@@ -45,15 +45,22 @@ function unknownHolder({pidFile}: Instance, pid: number | undefined): CtlError {
   ])
 }
 
-/** The pid of the instance's server, proven by its lock and never just read from a file. */
-async function findServer(instance: Instance): Promise<number | undefined> {
+function unknownListener({controlSocket}: Instance): CtlError {
+  return new CtlError(`a process that ctl cannot see listens on ${controlSocket}, so nothing was signalled`, [
+    'if the server runs in another container, stop it there',
+  ])
+}
+
+/** The instance's server, or a watchdog that has none, proven by what it holds and never just read from a file. */
+async function findServer(instance: Instance): Promise<{pid: number | undefined; watchdogPid?: number | undefined}> {
   const giveUpAt = performance.now() + SETTLE_MS
   for (;;) {
     const liveness = probeLiveness(instance)
-    if (liveness.state !== 'alive') return findWithoutPidFile(instance)
-    const {pid, file} = liveness
-    if (pid !== undefined && holdsPidFile(pid, file, file.uid)) return pid
-    if (performance.now() > giveUpAt) throw unknownHolder(instance, pid)
+    if (liveness.state !== 'alive') return {pid: await findWithoutPidFile(instance)}
+    const {file, watchdogPid} = liveness
+    const pid = liveness.pid ?? watchdogPid
+    if (pid !== undefined && (!file || holdsPidFile(pid, file, file.uid))) return {pid, watchdogPid}
+    if (performance.now() > giveUpAt) throw file ? unknownHolder(instance, pid) : unknownListener(instance)
     await sleep(POLL_MS)
   }
 }
@@ -63,33 +70,25 @@ function refuseFormerServer(instance: Instance): void {
   const pidFile = formerPidFile(instance)
   if (pidFile === undefined || probeLiveness({...instance, pidFile}).state !== 'alive') return
   throw new CtlError(`is still running under its former pid file, ${pidFile}`, [
-    `set pid_file in ${instance.config.path} back to ${dirname(pidFile)} until it is stopped`,
+    `set ${instance.config.kind === 'tt' ? 'app.run_dir' : 'pid_file'} in ${instance.config.path} back to ${dirname(pidFile)} until it is stopped`,
   ])
 }
 
-function signal(pid: number, name: NodeJS.Signals): void {
-  try {
-    process.kill(pid, name)
-  } catch (error) {
-    if (errorCode(error) === 'ESRCH') return
-    throw new CtlError(`cannot signal process ${pid}: it belongs to another user`, [
-      'run the command as that user, or with sudo',
-    ])
+function stoppableServer(pid: number): Stoppable {
+  const hasExited = watchForExit(pid)
+  return {
+    hasExited,
+    terminate(timeoutMs) {
+      signal(pid, 'SIGTERM')
+      return waitUntil(hasExited, timeoutMs)
+    },
+    kill: () => signal(pid, 'SIGKILL'),
   }
-}
-
-async function waitUntil(condition: () => boolean, timeoutMs: number): Promise<boolean> {
-  const giveUpAt = performance.now() + timeoutMs
-  while (!condition()) {
-    if (performance.now() >= giveUpAt) return false
-    await sleep(POLL_MS)
-  }
-  return true
 }
 
 /** Stops an instance. On return its process is gone, and its port and files are free. */
 export async function stopInstance(instance: Instance, {timeoutMs, force = false}: StopOptions): Promise<Stopped> {
-  const pid = await findServer(instance)
+  const {pid, watchdogPid} = await findServer(instance)
   if (pid === undefined) {
     refuseFormerServer(instance)
     if (probeLiveness(instance).state !== 'dead') return {result: 'already stopped'}
@@ -99,9 +98,8 @@ export async function stopInstance(instance: Instance, {timeoutMs, force = false
 
   // A kill that is wanted at once does not wait for an answer.
   if (timeoutMs > 0) await rememberLiveFolders(instance, Math.min(timeoutMs, FOLDERS_QUERY_MS))
-  const hasExited = watchForExit(pid)
-  signal(pid, 'SIGTERM')
-  const hasObeyed = await waitUntil(hasExited, timeoutMs)
+  const server = watchdogPid === undefined ? stoppableServer(pid) : stoppableWatchdog(watchdogPid)
+  const hasObeyed = await server.terminate(timeoutMs)
   if (!hasObeyed) {
     const {name} = instance
     if (!force) {
@@ -110,8 +108,8 @@ export async function stopInstance(instance: Instance, {timeoutMs, force = false
         `wait longer with \`ctl stop --timeout 300 ${name}\`, or kill it with \`ctl stop --force ${name}\``,
       ])
     }
-    signal(pid, 'SIGKILL')
-    if (!(await waitUntil(hasExited, KILL_WAIT_MS))) {
+    server.kill()
+    if (!(await waitUntil(server.hasExited, KILL_WAIT_MS))) {
       throw new CtlError(`is still there (pid ${pid}) after SIGKILL`, ['check whether its disk is stuck (`dmesg`)'])
     }
   }

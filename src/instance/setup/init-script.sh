@@ -28,7 +28,13 @@ give_up() {
 }
 
 restart_running() {
-    if [ $# -eq 0 ]; then
+    if [ $# -eq 0 ] && [ -z "$PID_DIR" ]; then
+        while IFS= read -r name; do
+            if [ -n "$name" ]; then set -- "$@" "$name"; fi
+        done <<END
+$("$NODE" "$CTL" completion bash --complete -- status --config "$CONFIG" '')
+END
+    elif [ $# -eq 0 ]; then
         for socket in "$PID_DIR"/*.control; do
             name=${socket##*/}
             if [ -e "$socket" ]; then set -- "$@" "${name%.control}"; fi

@@ -10,7 +10,7 @@ export function generateSystemdUnit({node, ctl, config, searchPath}: Installatio
   const user = uid === 0 || config.username !== undefined ? '' : `User=${uid}\n`
   return `# Written by \`ctl generate systemd\`. Install it as /etc/systemd/system/ctl@.service, then:
 #   systemctl enable --now ctl@NAME
-# A name with more than ASCII letters, digits and "_.-" is written as \`systemd-escape NAME\` prints it.
+${config.kind === 'tt' ? '# Each APP:INSTANCE is a unit of its own. Name the members of a new replica set in one command.\n' : ''}# A name with more than ASCII letters, digits and ":_.-" is written as \`systemd-escape NAME\` prints it.
 
 [Unit]
 Description=Tarantool instance %i

@@ -2,6 +2,7 @@ import {statSync} from 'node:fs'
 import type {Config} from '../../config/config.js'
 import {findProgram} from '../../config/engine/command.js'
 import {isEngine, type Engine} from '../../config/engine/engines.js'
+import {readsClusterConfig, tarantoolVersion} from '../../config/engine/version.js'
 import {CtlError, UsageError} from '../../errors/ctl-error.js'
 import {ENGINE_SIGNATURE} from '../../xlog/file/header.js'
 import {tryFileHeader, type LogFile} from '../../xlog/file/log-file.js'
@@ -33,9 +34,14 @@ export interface EngineChoice {
   files: LogFile[]
 }
 
+function askedEngine({flag, config}: EngineChoice): Engine | undefined {
+  return flag ?? engineFromEnvironment() ?? config?.engine
+}
+
 /** The engine that was asked for; else the one that last wrote the data; else Tarantool if it is installed. */
-export function chooseEngine({flag, config, files}: EngineChoice): Engine {
-  const asked = flag ?? engineFromEnvironment() ?? config?.engine
+export function chooseEngine(choice: EngineChoice): Engine {
+  const {files} = choice
+  const asked = askedEngine(choice)
   if (asked) return asked
   const writer = lastWriter(files)
   const hasTarantool = findProgram('tarantool') !== undefined
@@ -46,4 +52,17 @@ export function chooseEngine({flag, config, files}: EngineChoice): Engine {
     )
   }
   return writer ?? (hasTarantool ? 'tarantool' : 'bundled')
+}
+
+/** As `chooseEngine`, for a cluster config. An older Tarantool gives way, unless it was asked for or wrote the data. */
+export function chooseClusterEngine(choice: EngineChoice): Engine {
+  const engine = chooseEngine(choice)
+  const program = findProgram('tarantool')
+  if (engine === 'bundled' || program === undefined || readsClusterConfig()) return engine
+  if (!askedEngine(choice) && choice.files.length === 0) return 'bundled'
+  const version = tarantoolVersion() ?? 'of an unknown version'
+  throw new CtlError(`a cluster config needs Tarantool 3, and ${program} is ${version}`, [
+    'put Tarantool 3 first on PATH, or in the bin_dir of tt.yaml',
+    'pass --engine bundled',
+  ])
 }

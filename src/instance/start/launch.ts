@@ -8,16 +8,20 @@ import {readLuaSource} from '../../config/lua-source.js'
 import type {Settings} from '../../config/lua-syntax.js'
 import {asUser, serviceUser, type Account} from '../../config/service-user.js'
 import {attempting} from '../../errors/system-error.js'
+import {quoteLuaString} from '../../lua/quote.js'
 import {builtFile} from '../../system/installation.js'
 import {findKnownData, type KnownData} from '../data/known-data.js'
 import type {LogMark} from '../log/file.js'
+import type {Alert} from '../status/status.js'
 
 const LOG_MODE = 0o640
 
 /** What launcher.lua is told. */
 interface LaunchPlan {
   name: string
+  /** The script or, for the instance `member` of a cluster config, that file. */
   script: string
+  member: string | undefined
   scriptBytes: number
   arg0: string
   args: readonly string[]
@@ -54,7 +58,7 @@ type Report =
   | {event: 'forced'; isLogged: boolean}
   | {event: 'ended'; isInTransaction: boolean}
   | {event: 'failed'; cause: string}
-  | {event: 'ready'; status: string}
+  | {event: 'ready'; status: string; alerts?: Alert[]}
 
 export interface Exit {
   code: number | null
@@ -86,7 +90,7 @@ function serverEnvironment(plan: LaunchPlan, cwd: string, isRestart = false): No
     ...(plan.user && {USER: plan.user.name, LOGNAME: plan.user.name}),
     PWD: cwd,
     CTL_LAUNCH: JSON.stringify(plan),
-    TARANTOOLCTL: 'true',
+    TARANTOOLCTL: plan.member === undefined ? 'true' : undefined,
     TARANTOOL_RESTARTED: isRestart ? 'true' : undefined,
     CTL_PASSWORD: undefined,
     // Real Tarantool would report itself ready at the end of box.cfg, before the script has run. It looks only
@@ -109,6 +113,8 @@ export class Launch {
   forcedRecovery: {isLogged: boolean} | undefined
   /** Set once the script's own fiber has ended. */
   scriptEnd: {atMs: number; isInTransaction: boolean} | undefined
+  /** What the server had against its cluster config when it became ready. */
+  alerts: Alert[] = []
   /** Resolves with `box.info.status` once the server is ready. */
   readonly ready: Promise<string>
   /** Resolves once the process has ended and its last report has been read. */
@@ -159,9 +165,20 @@ export class Launch {
     else if (report.event === 'ended') {
       this.scriptEnd = {atMs: performance.now(), isInTransaction: report.isInTransaction}
     } else if (report.event === 'failed') this.cause = report.cause
-    else onReady(report.status)
+    else {
+      this.alerts = report.alerts ?? []
+      onReady(report.status)
+    }
     if (this.folders) this.onConfiguring?.()
   }
+}
+
+function engineArguments({launch}: Instance, engine: Engine): string[] {
+  const launcher = builtFile('launcher.lua')
+  if (launch.kind === 'script') return [launcher]
+  const flags = ['--name', launch.member, '--config', launch.path]
+  // What the application starts must not inherit the lock, so the launcher goes first where it can.
+  return engine === 'bundled' ? [...flags, launcher] : [...flags, '-e', `dofile(${quoteLuaString(launcher)})`]
 }
 
 /** Starts a server in a session of its own. It inherits the lock on `pidFd`, which the caller still has to close. */
@@ -173,10 +190,12 @@ export function launch(instance: Instance, engine: Engine, pidFd: number, invoca
   const user = serviceUser(config)
   const mayChangeUser = !user && process.getuid?.() === 0
   const files = {script, pidFile, controlSocket, logFile, pathsFile}
-  const source = Buffer.from(readLuaSource(script, 'script'), 'latin1')
+  const member = instance.launch.kind === 'cluster' ? instance.launch.member : undefined
+  const source = Buffer.from(member === undefined ? readLuaSource(script, 'script') : '', 'latin1')
   const plan: LaunchPlan = {
     name,
     ...files,
+    member,
     scriptBytes: source.length,
     arg0,
     args,
@@ -188,7 +207,7 @@ export function launch(instance: Instance, engine: Engine, pidFd: number, invoca
     notifySocket: process.env.NOTIFY_SOCKET,
   }
 
-  const command = engineCommand(engine, builtFile('launcher.lua'))
+  const command = engineCommand(engine, ...engineArguments(instance, engine))
   const output = openOutput(logFile, user)
   try {
     const log = {path: logFile, offset: fstatSync(output).size}
@@ -199,7 +218,10 @@ export function launch(instance: Instance, engine: Engine, pidFd: number, invoca
     ftruncateSync(pidFd, writeSync(pidFd, String(child.pid ?? ''), 0))
     // An engine that ends before it has read the script is reported by its exit.
     child.stdin?.on('error', () => undefined).end(source)
-    return new Launch(child, log)
+    const server = new Launch(child, log)
+    // A cluster config is applied with no word to ctl until that is over.
+    if (member !== undefined) Object.assign(server, {phase: 'recovery', folders: instance.configured})
+    return server
   } finally {
     closeSync(output)
   }

@@ -12,8 +12,15 @@ import {prepareDirectories} from '../data/directories.js'
 import {refuseLeavingData, rememberFolders} from '../data/known-data.js'
 import {linesSince} from '../log/file.js'
 import {claimPidFile, releasePidFile, removeLeftovers} from '../process/pid-file.js'
-import {AWAITING_QUORUM, NOT_CONFIGURED, readStatus, SCRIPT_RUNNING, type Status} from '../status/status.js'
-import {chooseEngine} from './choose-engine.js'
+import {
+  AWAITING_QUORUM,
+  describeAlert,
+  NOT_CONFIGURED,
+  readStatus,
+  SCRIPT_RUNNING,
+  type Status,
+} from '../status/status.js'
+import {chooseClusterEngine, chooseEngine} from './choose-engine.js'
 import {PHASE_ACTIVITY, StartDeadline} from './deadline.js'
 import {describeDroppedRows} from './dropped-rows.js'
 import {startFailure} from './failure.js'
@@ -42,6 +49,8 @@ export interface StartOptions extends Invocation {
   onProgress?: (activity: string) => void
   /** Called for what an operator must know of a start, also of one that then fails. */
   onWarning?: (warning: string) => void
+  /** Names a member of its replica set that was started with it, and has failed. */
+  lostPeer?: () => string | undefined
   /** Called once the server process exists. */
   onLaunch?: (launch: Launch) => void
 }
@@ -55,13 +64,16 @@ export interface Started {
 }
 
 export function engineFor(instance: Instance, flag: Engine | undefined): Engine {
-  return chooseEngine({flag, config: instance.config, files: dataFilesIn(predictPaths(instance))})
+  const choice = {flag, config: instance.config, files: dataFilesIn(predictPaths(instance))}
+  return instance.launch.kind === 'cluster' ? chooseClusterEngine(choice) : chooseEngine(choice)
 }
 
-async function describeProgress(instance: Instance, {phase, log}: Launch): Promise<string> {
+async function describeProgress(instance: Instance, server: Launch): Promise<string> {
+  const {phase, log} = server
   if (phase !== 'recovery') return PHASE_ACTIVITY[phase]
   const {detail} = await readStatus(instance, PROGRESS_QUERY_MS)
   if (detail === AWAITING_QUORUM) return `it is ${detail}`
+  if (detail === SCRIPT_RUNNING && instance.launch.kind === 'cluster') return PHASE_ACTIVITY[(server.phase = 'script')]
   const message = linesSince(log, 1)[0]?.replace(/^.*? [A-Z!]> /, '')
   return `${PHASE_ACTIVITY[phase]}${message ? ` (${message})` : ''}`
 }
@@ -79,7 +91,18 @@ function servesWithoutDatabase(
 
 function warningsOf(server: Launch): string[] {
   const rolledBack = server.scriptEnd?.isInTransaction && 'the script left a transaction open, so that was rolled back'
-  return [describeDroppedRows(server), rolledBack].filter((warning) => typeof warning === 'string')
+  return [describeDroppedRows(server), rolledBack, ...server.alerts.map(describeAlert)].filter(
+    (warning) => typeof warning === 'string',
+  )
+}
+
+/** A member that has data serves without its peers, but a new one needs them. */
+function refuseWaitingInVain(instance: Instance, {child}: Launch, lostPeer: string | undefined): void {
+  if (lostPeer === undefined || dataFilesIn(instance.configured).length > 0) return
+  throw new CtlError(
+    `is new, and waits for ${lostPeer}, which did not start; it was left running (pid ${child.pid!})`,
+    [`mend ${lostPeer}, then start the application again; or end it with \`ctl stop ${instance.name}\``],
+  )
 }
 
 /** Returns `box.info.status` once the server is ready. If it fails instead, no process is left. */
@@ -103,6 +126,7 @@ async function awaitLaunch(instance: Instance, engine: Engine, server: Launch, o
       continue
     }
     if (options.isForeground && servesWithoutDatabase(instance, server, deadline.elapsedMs)) return NO_DATABASE
+    if (progress?.activity.endsWith(AWAITING_QUORUM)) refuseWaitingInVain(instance, server, options.lostPeer?.())
     deadline.check(phase, child.pid, progress?.phase === phase ? progress.activity : undefined)
     if (deadline.elapsedMs > reportedAtMs + PROGRESS_INTERVAL_MS) {
       progress = {phase, activity: await describeProgress(instance, server)}
@@ -167,8 +191,7 @@ export async function startInstance(instance: Instance, options: StartOptions = 
   if (running) return running
 
   if (instance.problem) throw instance.problem
-  if (instance.launch.kind === 'cluster') throw new CtlError('cluster configs cannot be started yet', [])
-  readLuaSource(instance.launch.path, 'script')
+  if (instance.launch.kind === 'script') readLuaSource(instance.launch.path, 'script')
   refuseLeavingData(instance, options.cwd)
   refuseLossyStart(instance)
   const engine = engineFor(instance, options.engine)
@@ -185,6 +208,11 @@ export async function startInstance(instance: Instance, options: StartOptions = 
     if (server.folders && (status !== undefined || server.phase === 'script')) rememberFolders(instance, server.folders)
     warnings = warningsOf(server)
     for (const warning of warnings) options.onWarning?.(warning)
+  }
+  if (server.alerts.some(({type}) => type === 'error')) {
+    throw new CtlError(`could not apply all of its config, and was left running (pid ${server.child.pid!})`, [
+      `mend ${instance.launch.path}, then run \`ctl reload ${instance.name}\``,
+    ])
   }
   const detail = STATUS_DETAILS[status]
   return {result: 'started', engine, pid: server.child.pid, detail, ...(warnings.length > 0 && {warnings})}

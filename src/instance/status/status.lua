@@ -4,6 +4,13 @@ local report = {
     engine = package.loaded['ctl.host'] and 'bundled' or 'tarantool',
     isStarting = launcher ~= nil and not launcher.ready,
 }
+local is_member = ...
+if is_member then
+    local config = require('config'):info()
+    report.isStarting = config.status == 'startup_in_progress'
+    report.alerts = {}
+    for _, alert in ipairs(config.alerts) do table.insert(report.alerts, {type = alert.type, message = alert.message}) end
+end
 if type(box.cfg) ~= 'table' then return report end
 
 local info, cfg = box.info, box.cfg

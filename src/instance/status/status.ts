@@ -23,6 +23,12 @@ export const AWAITING_QUORUM = 'waiting for quorum'
 export const NOT_CONFIGURED = 'box.cfg has not been called'
 export const SCRIPT_RUNNING = 'its script is still busy'
 
+/** What a server has against its cluster config. */
+export interface Alert {
+  type: 'warn' | 'error'
+  message: string
+}
+
 export interface Status {
   name: string
   state: State
@@ -41,12 +47,16 @@ export interface Status {
   memoryBytes?: number | undefined
   /** The size of the memtx tuples. */
   dataBytes?: number
+  alerts?: Alert[]
+  /** The process of tt's that started the server, and may restart it. */
+  watchdogPid?: number
 }
 
 /** The result of status.lua. */
 interface Answer {
   engine: Engine
   isStarting: boolean
+  alerts?: Alert[]
   box?: Required<Pick<Status, 'version' | 'uptimeSeconds' | 'readOnly' | 'lsn' | 'dataBytes'>> & {
     status: string
     pid: number
@@ -56,9 +66,18 @@ interface Answer {
   }
 }
 
+export function describeAlert({type, message}: Alert): string {
+  return `its config has ${type === 'error' ? 'an error' : 'a warning'}: ${message}`
+}
+
 function livePid(instance: Instance): number | undefined {
   const liveness = probeLiveness(instance)
   return liveness.state === 'alive' ? liveness.pid : undefined
+}
+
+function watchdogOf(instance: Instance): Pick<Status, 'watchdogPid'> {
+  const liveness = instance.watchdogLog === undefined ? undefined : probeLiveness(instance)
+  return liveness?.state === 'alive' && liveness.watchdogPid !== undefined ? {watchdogPid: liveness.watchdogPid} : {}
 }
 
 function fromAnswer(instance: Instance, {engine, isStarting, box}: Answer): Status {
@@ -83,7 +102,11 @@ function withoutAnswer(instance: Instance, failure: ControlError): Status {
     const suggestions = [`see why with \`ctl log ${name}\`, then run \`ctl start ${name}\``]
     return {name, state: 'dead', detail: 'it ended without shutting down', suggestions}
   }
-  const {pid} = liveness
+  const {pid, watchdogPid} = liveness
+  if (pid === undefined && watchdogPid !== undefined) {
+    const suggestions = [`see why with \`ctl log ${name}\`; \`ctl stop ${name}\` ends the restarts`]
+    return {name, state: 'not answering', watchdogPid, detail: "tt's watchdog runs, and has no server now", suggestions}
+  }
   if (pid === undefined) return {name, state: 'loading'}
   const known = {name, pid, memoryBytes: residentBytes(pid)}
   if (isSuspended(pid)) {
@@ -105,7 +128,9 @@ function withoutAnswer(instance: Instance, failure: ControlError): Status {
 export async function readStatus(instance: Instance, timeoutMs = DEFAULT_STATUS_TIMEOUT_MS): Promise<Status> {
   const ask = async () => {
     try {
-      return fromAnswer(instance, await callInstance<Answer>(instance, statusQuery, {timeoutMs}))
+      const argument = instance.launch.kind === 'cluster'
+      const answer = await callInstance<Answer>(instance, statusQuery, {timeoutMs, argument})
+      return {...fromAnswer(instance, answer), ...(answer.alerts && {alerts: answer.alerts}), ...watchdogOf(instance)}
     } catch (error) {
       if (error instanceof ControlError) return error
       throw error

@@ -1,0 +1,43 @@
+import {setImmediate as nextTurn} from 'node:timers/promises'
+import type {ClusterLaunch, Instance} from '../../config/instance.js'
+import {CtlError} from '../../errors/ctl-error.js'
+import {probeLiveness} from '../process/pid-file.js'
+import {engineFor, startInstance, type Started, type StartOptions} from './start.js'
+
+/** How long a new member still gets once one that it waits for has failed. */
+const LOST_PEER_MS = 5000
+
+type Failure = ClusterLaunch & {name: string; atMs: number; isRefusal: boolean}
+
+/** The starts of one command, which must all begin in one turn of the event loop. */
+export class StartGroup {
+  private readonly failures: Failure[] = []
+
+  /**
+   * As `startInstance`. No member starts if the bundled engine refuses the config of another, and the wait for a new
+   * one ends when a member of its replica set has failed.
+   */
+  async start(instance: Instance, options: StartOptions): Promise<Started> {
+    const {name, launch} = instance
+    if (launch.kind !== 'cluster' || probeLiveness(instance).state === 'alive') return startInstance(instance, options)
+    const noting = (isRefusal: boolean) => (error: unknown) => {
+      this.failures.push({...launch, name, atMs: performance.now(), isRefusal})
+      throw error
+    }
+    if (!instance.problem && engineFor(instance, options.engine) === 'bundled') {
+      const {refuseForBundled} = await import('../../config/tt/bundled-member.js')
+      await Promise.resolve()
+        .then(() => refuseForBundled(instance, launch))
+        .catch(noting(true))
+    }
+    await nextTurn()
+    const ofSameFile = () => this.failures.filter(({path}) => path === launch.path)
+    const refused = ofSameFile().find(({isRefusal}) => isRefusal)
+    if (refused) throw new CtlError(`was not started, as ${refused.name} cannot be`, [`mend ${launch.path}`])
+    const lostPeer = () =>
+      ofSameFile().find(
+        ({replicaSet, atMs}) => replicaSet === launch.replicaSet && performance.now() > atMs + LOST_PEER_MS,
+      )?.name
+    return startInstance(instance, {...options, lostPeer}).catch(noting(false))
+  }
+}
