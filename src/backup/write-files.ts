@@ -1,6 +1,7 @@
 import {join} from 'node:path'
 import type {DataFolders} from '../config/instance.js'
 import {asUser, type Account} from '../config/service-user.js'
+import {Terms} from '../history/term.js'
 import {TransactionReader} from '../history/transaction-reader.js'
 import type {Progress} from '../terminal/progress.js'
 import {sourceChanged, writeCopy} from '../xlog/file/copy.js'
@@ -25,15 +26,17 @@ function writeXlog(
     () => new LogFileWriter(path, {kind: 'XLOG', format, version: prefix.version, instanceUuid, vclock}),
   )
   const reader = new TransactionReader(history, {skipSnapshot: true})
+  const terms = new Terms()
   try {
     for (let written = 0, count = 1; written < prefix.rows; count++) {
       const rows = reader.next()
       if (!rows) throw sourceChanged()
       for (const row of rows) xlog.add(row)
+      terms.observe(rows[0]!)
       written += rows.length
       if (count % TRANSACTIONS_PER_REPORT === 0) progress.update('writing the log', written, prefix.rows)
     }
-    if (prefix.confirmation) xlog.add(prefix.confirmation)
+    for (const row of [prefix.confirmation, terms.takeMissingRow(prefix.vclock, prefix.time)]) if (row) xlog.add(row)
     asUser(owner, () => xlog.finish())
   } finally {
     reader.close()

@@ -66,6 +66,7 @@ export const Key = {
   replicaAnon: 0x50,
   idFilter: 0x51,
   error: 0x52,
+  term: 0x53,
 } as const
 
 /** The numbers of the server's errors that a client acts on. */

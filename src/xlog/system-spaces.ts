@@ -25,7 +25,6 @@ export const SystemSpace = {
   ckConstraint: 364,
   funcIndex: 372,
   sessionSettings: 380,
-  gcConsumers: 388,
 } as const
 
 /** Where a server starts to number an application's spaces. */

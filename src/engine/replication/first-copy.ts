@@ -1,10 +1,11 @@
 import type {Client} from '../../iproto/client.js'
 import {RequestType} from '../../iproto/constants.js'
-import {encodePeerRequest, readVclock} from '../../replication/messages.js'
+import {encodeFetchRequest, encodePeerRequest, readVclock} from '../../replication/messages.js'
 import {Row} from '../../xlog/row/row.js'
 import {Vclock} from '../../xlog/vclock.js'
 import {log} from '../log/logger.js'
 import {checkRowType} from '../wal/row-kinds.js'
+import {isPreamble} from './master-check.js'
 import type {Member} from './member.js'
 
 const PROGRESS_EVERY_ROWS = 100_000
@@ -24,7 +25,9 @@ export async function copyFromMaster(member: Member, client: Client, onData: () 
 
   const instanceName = member.place?.names.instance
   const request = {instanceUuid: member.store.instanceUuid, instanceName, vclock, isAnonymous, excludedIds: []}
-  const [type, body] = isAnonymous ? [RequestType.fetchSnapshot] : [RequestType.join, encodePeerRequest(request)]
+  const [type, body] = isAnonymous
+    ? [RequestType.fetchSnapshot, encodeFetchRequest()]
+    : [RequestType.join, encodePeerRequest(request)]
   await client.stream(type, body, (frame) => {
     if (frame.type === RequestType.ok) {
       if (++positionCount === 1) {
@@ -33,8 +36,9 @@ export async function copyFromMaster(member: Member, client: Client, onData: () 
       } else recovery.finishSnapshot()
       return positionCount === (isAnonymous ? 2 : 3)
     }
-    checkRowType(frame.type)
     row.decode(frame.bytes)
+    if (count === 0 && isPreamble(row)) return false
+    checkRowType(frame.type)
     if (positionCount === 1) recovery.loadSnapshotRow(row)
     else {
       recovery.applyRow(row)

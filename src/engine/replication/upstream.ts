@@ -10,6 +10,7 @@ import {log} from '../log/logger.js'
 import {BoxError, ErrorCode} from '../storage/index.js'
 import type {WriteAheadLog} from '../wal/write-ahead-log.js'
 import {copyFromMaster} from './first-copy.js'
+import {checkMaster} from './master-check.js'
 import type {Member} from './member.js'
 import {Subscription} from './subscription.js'
 
@@ -80,6 +81,7 @@ export class Upstream {
     let vclock: Vclock | undefined
     log.info(`bootstrapping replica from ${this.uuid ?? ''} at ${this.peer}`)
     await this.persist(this.uri, async (client) => {
+      await checkMaster(client, this.uri, {isNew: true})
       const copy = {hasBegun: false}
       vclock = await copyFromMaster(this.member, client, () => (copy.hasBegun = true)).catch((error: unknown) => {
         throw copy.hasBegun ? new Error(messageOf(error)) : error
@@ -113,6 +115,7 @@ export class Upstream {
     const excludedIds = instanceId === 0 || events.isOrphan() ? [] : [instanceId]
     const instanceName = member.place?.names.instance
     const request = () => ({instanceUuid, instanceName, vclock: wal.vclock, isAnonymous, excludedIds})
+    await checkMaster(client, this.uri, {isNew: false})
     // The rows of this answer are left to the subscription: Tarantool 2.6 omits those that a lagging replica lacks.
     if (instanceId === 0 && !isAnonymous) {
       await client.stream(RequestType.register, encodePeerRequest(request()), ({type}) => type === RequestType.ok)

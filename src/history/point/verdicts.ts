@@ -31,27 +31,34 @@ function unmarkedQueueAt(history: History, cut: Vclock): SynchroQueue {
 export class LateVerdicts {
   lastConfirmed: TransactionEnd | undefined
   firstCancelled: TransactionEnd | undefined
-  private hasMarks = false
+  private hasMarks: boolean
 
   constructor(
     private readonly history: History,
     private readonly cut: Vclock,
-    private queue: SynchroQueue,
-  ) {}
+    private readonly queue: SynchroQueue,
+  ) {
+    this.hasMarks = queue.waiting.length > 0
+  }
 
   /** Returns true once no later row can tell more. */
   observe(row: Row): boolean {
-    this.hasMarks ||= (row.flags & RowFlag.waitAck) !== 0 || this.queue.waiting.length > 0
+    this.hasMarks ||= (row.flags & RowFlag.waitAck) !== 0
     if (!isSynchro(row.type)) return false
-    if (!this.hasMarks && (row.type === RowType.confirm || row.type === RowType.rollback)) {
-      this.queue = unmarkedQueueAt(this.history, this.cut)
-      this.hasMarks = true
-    }
     const target = synchroTarget(row)
+    const isWithin = target.lsn <= this.cut.get(target.replicaId)
+    if (row.type === RowType.rollback) {
+      if (isWithin) this.firstCancelled = target
+      return isWithin || (this.hasMarks && this.queue.waiting.length === 0)
+    }
+    if (row.type === RowType.confirm && !this.hasMarks) {
+      const last = isWithin ? target : unmarkedQueueAt(this.history, this.cut).waiting.at(-1)
+      if (last && last.lsn > (this.lastConfirmed?.lsn ?? 0)) this.lastConfirmed = last
+      return !isWithin
+    }
     const {confirmed, cancelled} = this.queue.settle(row)
     this.lastConfirmed = confirmed.findLast(({needsQuorum}) => needsQuorum) ?? this.lastConfirmed
-    const isCancelled = row.type === RowType.rollback && target.lsn <= this.cut.get(target.replicaId)
-    this.firstCancelled = isCancelled ? target : cancelled[0]
-    return this.firstCancelled !== undefined || this.queue.waiting.length === 0
+    this.firstCancelled = cancelled[0]
+    return this.queue.waiting.length === 0
   }
 }

@@ -14,32 +14,24 @@ import {MAX_REPLICA_ID} from '../../xlog/vclock.js'
 const LEAVE_TIMEOUT_MS = 2000
 
 export const takesAnonymous = ({greeting}: Client) => versionId(greeting.version) >= versionId('2.3.1')
-const holdsLogsForAnonymous = ({greeting}: Client) => versionId(greeting.version) >= versionId('3.3.0')
 
-function change(client: Client, type: number, spaceId: number, fields: unknown[]): Promise<unknown> {
-  const body = new Writer().mapLength(2).integer(Key.spaceId).integer(spaceId)
+function changeCluster(client: Client, type: number, fields: unknown[]): Promise<unknown> {
+  const body = new Writer().mapLength(2).integer(Key.spaceId).integer(SystemSpace.cluster)
   body.integer(type === RequestType.delete ? Key.key : Key.tuple).raw(encodeValue(fields))
   return client.request(type, body.view())
 }
 
-/**
- * What a master knows of a tail, and the removal of it. Before 2.3.1 only a member of `_cluster` may subscribe, but
- * need not stay one. From 3.3 on a master keeps logs for any subscriber, until `replication_anon_ttl` after it has gone.
- */
+/** Who a tail is to its master. Before 2.3.1 only a member of `_cluster` may subscribe, but it need not stay one. */
 export class Membership {
-  readonly uuid: string
   private mayBeRegistered = false
-  private mayHoldLogs = false
   private hasExplained = false
   private leaving: Promise<void> | undefined
 
-  /** A tail with a `lastingUuid` comes back, and so wants the logs that are kept for it. */
+  /** From 3.3 on a master keeps logs for each `uuid` that has subscribed, until `replication_anon_ttl` after it has gone. */
   constructor(
     private readonly uri: Uri,
-    private readonly lastingUuid: string | undefined,
-  ) {
-    this.uuid = lastingUuid ?? randomUUID()
-  }
+    readonly uuid: string = randomUUID(),
+  ) {}
 
   /** Call it before a request by which the master may add this tail to `_cluster`. */
   expectRegistration({greeting}: Client): void {
@@ -61,47 +53,36 @@ export class Membership {
     while (members.some(([taken]) => taken === id)) id--
     if (id === 0)
       throw new CtlError('the replica set has no free id for a tail', ['delete a retired replica from _cluster'])
-    await change(client, RequestType.insert, SystemSpace.cluster, [id, this.uuid]).catch((error: unknown) => {
+    await changeCluster(client, RequestType.insert, [id, this.uuid]).catch((error: unknown) => {
       const isTaken = error instanceof ServerError && error.code === ServerCode.duplicateKey
       if (isTaken) return this.enter(client)
       throw error
     })
   }
 
-  subscribed(client: Client): void {
-    this.mayHoldLogs ||= this.lastingUuid === undefined && holdsLogsForAnonymous(client)
+  subscribed(): void {
     // A failure is tried again at the end, and told then.
-    if (this.mayBeRegistered) this.leaving = this.onMaster((other) => this.unregister(other)).catch(() => undefined)
+    if (this.mayBeRegistered) this.leaving = this.unregister().catch(() => undefined)
   }
 
   /** Call it after the last connection is closed. */
   async leave(): Promise<void> {
     await this.leaving
-    // The master drops the hold by itself in the end, so a failure is not worth a word.
-    if (this.mayHoldLogs) await this.onMaster((client) => this.releaseLogs(client)).catch(() => undefined)
     if (!this.mayBeRegistered) return
-    await this.onMaster((client) => this.unregister(client)).catch((error: unknown) => {
+    await this.unregister().catch((error: unknown) => {
       const remedy = `box.space._cluster.index.uuid:delete('${this.uuid}')`
       warn(`cannot leave ${formatUri(this.uri)} (${messageOf(error)}); it may keep its logs until you run ${remedy}`)
     })
   }
 
-  private async unregister(client: Client): Promise<void> {
-    const own = (await readMasterSpace(client, SystemSpace.cluster)).find(([, uuid]) => uuid === this.uuid)
-    if (own) await change(client, RequestType.delete, SystemSpace.cluster, [own[0]])
-    this.mayBeRegistered = false
-  }
-
-  private async releaseLogs(client: Client): Promise<void> {
-    await change(client, RequestType.delete, SystemSpace.gcConsumers, [this.uuid])
-  }
-
   /** A connection that has subscribed takes no other request. */
-  private async onMaster(work: (client: Client) => Promise<void>): Promise<void> {
+  private async unregister(): Promise<void> {
     const client = await Client.connect(this.uri, LEAVE_TIMEOUT_MS)
     const timer = setTimeout(() => client.abort('no answer'), LEAVE_TIMEOUT_MS)
     try {
-      await work(client)
+      const own = (await readMasterSpace(client, SystemSpace.cluster)).find(([, uuid]) => uuid === this.uuid)
+      if (own) await changeCluster(client, RequestType.delete, [own[0]])
+      this.mayBeRegistered = false
     } finally {
       clearTimeout(timer)
       client.close()

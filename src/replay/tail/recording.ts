@@ -10,6 +10,7 @@ import {planStart} from '../../history/names-and-headers.js'
 import {describeVclock} from '../../history/point/describe.js'
 import {filesIn} from '../../history/source.js'
 import {SynchroQueue, verdictRow} from '../../history/synchro-queue.js'
+import {Terms} from '../../history/term.js'
 import {makeFolders, syncPath} from '../../system/durable-file.js'
 import {tryLock} from '../../system/flock.js'
 import {note} from '../../terminal/output.js'
@@ -77,6 +78,7 @@ export class RecordingFollower implements Follower {
   private readonly lock: number
   private end: FolderEnd | undefined
   private log: LogFileWriter | undefined
+  private readonly terms = new Terms()
   private syncedMs = 0
 
   /** Locks the folder as a server would, so that neither a server nor a second tail writes there meanwhile. */
@@ -111,6 +113,13 @@ export class RecordingFollower implements Follower {
 
   record(transaction: readonly Row[]): void {
     const log = (this.log ??= this.openLog())
+    const {vclock} = this.end!
+    this.terms.observe(transaction[0]!)
+    const raft = this.terms.takeMissingRow(vclock, transaction[0]!.timestamp)
+    if (raft) {
+      log.add(raft)
+      vclock.set(0, raft.lsn)
+    }
     for (const row of transaction) log.add(row)
   }
 

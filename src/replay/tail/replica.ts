@@ -75,7 +75,7 @@ export class Replica {
       await this.stream(RequestType.subscribe, encodePeerRequest(this.request(start), replicasetUuid), (frame) => {
         if (frame.type !== RequestType.ok) return onRow(this.decode(frame))
         if (!acks) {
-          membership.subscribed(client)
+          membership.subscribed()
           onStart()
         }
         acks ??= setInterval(() => client.send(encodeAck(position)), ACK_INTERVAL_MS)

@@ -22,7 +22,10 @@ function compareVersions(a: readonly number[], b: readonly number[]): number {
 function checkVersion(row: SystemRow): void {
   const parts = row.fields.slice(1)
   if (parts.length < 2 || !parts.every(isUnsigned)) throw boxError('WRONG_DD_VERSION')
-  const version = parts.map(Number)
+  checkSchemaVersion(parts.map(Number))
+}
+
+export function checkSchemaVersion(version: readonly number[]): void {
   if (compareVersions(version, SCHEMA_VERSION) > 0) {
     throw new UnsupportedFeatureError(`schema version ${version.join('.')}, which is later than Tarantool 2.6's`)
   }

@@ -59,7 +59,15 @@ function readFields(values: Value[], schema: Schema, failure: (reason: string) =
   return fields
 }
 
-function readEngine(engineName: string, id: number, spaceName: string): SpaceDef['engine'] {
+/** Returns the engine of a space. Throws for a kind of space that only real Tarantool has. */
+export function checkSpaceKind(
+  id: number,
+  spaceName: string,
+  engineName: string,
+  options: {view?: unknown; is_sync?: unknown},
+): SpaceDef['engine'] {
+  if (options.view) throw new UnsupportedFeatureError(`SQL views (view '${spaceName}')`)
+  if (options.is_sync) throw new UnsupportedFeatureError(`synchronous spaces (space '${spaceName}')`)
   const engine = ENGINES.find((known) => known === engineName)
   if (!engine && engineName !== 'vinyl') throw boxError('NO_SUCH_ENGINE', engineName)
   if (engine && (engine === 'memtx' || isSystemSpace(id))) return engine
@@ -85,10 +93,8 @@ export function readSpaceDef(row: SystemRow, schema: Schema, older: SpaceDef | u
   const groupId = options.group_id ?? 0
   if (groupId > 1) throw boxError('NO_SUCH_GROUP', groupId)
   if (options.view && options.sql === undefined) throw boxError('VIEW_MISSING_SQL')
-  if (options.view) throw new UnsupportedFeatureError(`SQL views (view '${name}')`)
-  if (options.is_sync) throw new UnsupportedFeatureError(`synchronous spaces (space '${name}')`)
   if (older && older.engine !== row.string(3)) throw boxError('ALTER_SPACE', older.name, 'can not change space engine')
-  const engine = readEngine(row.string(3), id, name)
+  const engine = checkSpaceKind(id, name, row.string(3), options)
   return {
     id,
     ownerId: row.uint(1),
