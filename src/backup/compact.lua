@@ -3,6 +3,7 @@ local MAX_TUPLE_BYTES = 2 ^ 30
 
 local options = {
     read_only = true,
+    replication_anon = arg[2] == 'anonymous' or nil,
     feedback_enabled = false,
     checkpoint_interval = 0,
     -- These are limits, not allocations: whatever the source's settings allowed must load.

@@ -51,13 +51,17 @@ function memoryLimitBytes(): number {
 }
 
 /** Only an engine knows what an update, a sequence or a truncate does to the data, so one recovers a copy of it. */
-async function foldWith(engine: Engine, dir: string): Promise<void> {
+async function foldWith(engine: Engine, dir: string, role: 'member' | 'anonymous' = 'member'): Promise<void> {
   const {execa} = await import('execa')
   attempting(`write to ${dir}`, () => writeFileSync(join(dir, 'compact.lua'), compactScript))
-  const [program, args] = engineCommand(engine, 'compact.lua', String(memoryLimitBytes()))
+  const [program, args] = engineCommand(engine, 'compact.lua', String(memoryLimitBytes()), role)
   const place = {cwd: dir, env: privateEnvironment(engine), extendEnv: false}
   const {failed, all, shortMessage} = await execa(program, args, {...place, reject: false, all: true, stdin: 'ignore'})
   if (!failed) return
+  // Only a recovery shows that the data is an anonymous replica's, which loads under no other setting.
+  if (role === 'member' && /replication_anon|is not registered with replica set/.test(all)) {
+    return foldWith(engine, dir, 'anonymous')
+  }
   const fullDisk =
     describeFullDisk([dir]) ?? (/no space left/i.test(all) ? `there is no space left for ${dir}` : undefined)
   if (fullDisk) throw new CtlError(fullDisk, ['free some disk space, or give --out a folder on another disk'])

@@ -2,6 +2,7 @@ import {mkdirSync, readdirSync} from 'node:fs'
 import {expect, test} from 'vitest'
 import {describeWithTarantool, isNewerTarantool} from '../support/engines.js'
 import {waitFor} from '../support/process.js'
+import {runLua} from '../support/server.js'
 import {makeSite} from '../support/site.js'
 
 const ITEMS = `box.once('schema', function()
@@ -10,6 +11,22 @@ const ITEMS = `box.once('schema', function()
   box.schema.space.create('items', {id = 600, format = {{'id', 'unsigned'}}}):create_index('primary')
   box.atomic(function() for id = 1, 5000 do box.space.items:insert{id, 0} end end)
 end)`
+
+describeWithTarantool('the data of an anonymous replica', () => {
+  test('is compacted', async () => {
+    const site = makeSite('tarantool', {
+      a: `box.cfg{listen = 'unix/:$DIR/a.sock'} ${ITEMS}`,
+      b: "box.cfg{replication = 'rep:secret@unix/:$DIR/a.sock', replication_anon = true, read_only = true}",
+    })
+    await site.start('a')
+    await site.start('b')
+    await site.ctl(['eval', 'a', '-e', 'box.space.items:delete{1}'])
+    await waitFor(async () => (await site.ctl(['eval', 'b', '-e', 'box.space.items:len()'])).stdout.includes('4999'))
+    expect(await site.ctl(['compact', 'data/b', '--out', 'out', '--engine', 'tarantool'])).toMatchObject({exitCode: 0})
+    const count = 'box.cfg{replication_anon = true, read_only = true} print(box.space.items:len())'
+    expect(await runLua('tarantool', count, site.path('out'))).toBe('4999')
+  })
+})
 
 if (isNewerTarantool) {
   describeWithTarantool('what only a newer server has', () => {
@@ -21,7 +38,7 @@ if (isNewerTarantool) {
           replication = {uri = 'rep:secret@unix/:$DIR/a.sock', ${plain}}}`,
       })
       await site.start('a')
-      await site.start('b')
+      expect((await site.ctl(['start', 'b'])).stdout).toMatch(/^b: started \([^)]*\)$/)
       const {instances} = JSON.parse((await site.ctl(['status', '--json'])).stdout)
       expect(instances.map(({listen}) => listen.replace(/:[1-9]\d+$/, ':PORT'))).toEqual([
         `unix/:${site.path('a.sock')}, 127.0.0.1:PORT`,

@@ -10,7 +10,7 @@ import {
   type ReplicationReport,
 } from '../../instance/status/replica-set.js'
 import replicationQuery from '../../instance/status/replication.lua'
-import {AWAITING_QUORUM, readStatus, STATE_EXIT_CODES} from '../../instance/status/status.js'
+import {AWAITING_OWN_ROWS, AWAITING_QUORUM, readStatus, STATE_EXIT_CODES} from '../../instance/status/status.js'
 import {hidePassword} from '../../iproto/uri.js'
 import {counted} from '../../print/text/counts.js'
 import {note} from '../../terminal/output.js'
@@ -46,6 +46,7 @@ function problemsOf({name, status, links}: Member, maxLagSeconds = Infinity): st
       ? [`${link} lags by ${lagSeconds.toFixed(3)} s, more than ${maxLagSeconds} s`]
       : []
   })
+  if (status === 'waiting_for_own_rows') return [`${name}: ${AWAITING_OWN_ROWS}`, ...problems]
   return status === 'orphan' ? [`${name}: ${AWAITING_QUORUM}`, ...problems] : problems
 }
 

@@ -7,6 +7,8 @@ local fiber = require('fiber')
 local TICK_SECONDS = 0.02
 -- Long enough that an error just after a short pause still fails the start.
 local IDLE_SECONDS = 0.3
+local SYNC_SECONDS = 2
+local SYNCING_STATES = {connected = true, auth = true, ready = true, sync = true}
 
 local sleep, yield = fiber.sleep, fiber.yield
 local changed = fiber.cond()
@@ -55,6 +57,20 @@ local function wait_until_idle(id)
     end
 end
 
+local function is_syncing()
+    if box.info.status ~= 'orphan' then return false end
+    for _, peer in pairs(box.info.replication) do
+        if peer.upstream and SYNCING_STATES[peer.upstream.status] then return true end
+    end
+    return false
+end
+
+-- In Tarantool 3 box.cfg does not wait for its peers, so a healthy member is an orphan for a moment.
+local function wait_until_synced()
+    local give_up_at = clock.monotonic() + SYNC_SECONDS
+    while is_syncing() and clock.monotonic() < give_up_at do changed:wait(TICK_SECONDS) end
+end
+
 local function has_new_fibers(known)
     for id in pairs(list_fibers()) do
         if not known[id] then return true end
@@ -71,6 +87,7 @@ local function wait_for_outcome()
         if phase == 'configuring' and type(box.cfg) == 'table' and box.info.status == 'hot_standby' then return 'ready' end
         changed:wait(5 * TICK_SECONDS)
     end
+    wait_until_synced()
     wait_until_idle(configurer_id)
     if script_id ~= configurer_id then wait_until_idle(script_id) end
     return 'ready'

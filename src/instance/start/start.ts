@@ -13,6 +13,7 @@ import {refuseLeavingData, rememberFolders} from '../data/known-data.js'
 import {linesSince} from '../log/file.js'
 import {claimPidFile, releasePidFile, removeLeftovers} from '../process/pid-file.js'
 import {
+  AWAITING_OWN_ROWS,
   AWAITING_QUORUM,
   describeAlert,
   NOT_CONFIGURED,
@@ -37,6 +38,7 @@ const NO_DATABASE_MS = {ended: 1000, unmentioned: 3000}
 const NO_DATABASE = 'no database'
 const STATUS_DETAILS: Record<string, string> = {
   orphan: AWAITING_QUORUM,
+  waiting_for_own_rows: AWAITING_OWN_ROWS,
   hot_standby: 'hot standby',
   [NO_DATABASE]: NOT_CONFIGURED,
 }

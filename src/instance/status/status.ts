@@ -20,6 +20,7 @@ export const STATE_EXIT_CODES: Record<State, ExitCode> = {
 
 export const DEFAULT_STATUS_TIMEOUT_MS = 3000
 export const AWAITING_QUORUM = 'waiting for quorum'
+export const AWAITING_OWN_ROWS = 'read-only until its peers return the rows that it has lost'
 export const NOT_CONFIGURED = 'box.cfg has not been called'
 export const SCRIPT_RUNNING = 'its script is still busy'
 
@@ -87,6 +88,7 @@ function fromAnswer(instance: Instance, {engine, isStarting, box}: Answer): Stat
   const state = status === 'loading' ? 'loading' : 'running'
   let detail: string | undefined
   if (awaitsQuorum) detail = AWAITING_QUORUM
+  else if (status === 'waiting_for_own_rows') detail = AWAITING_OWN_ROWS
   else if (status === 'hot_standby') detail = 'hot standby'
   else if (state === 'running' && isStarting) detail = SCRIPT_RUNNING
   const listen = listenAddresses(box.listen, box.bound).map(hidePassword).join(', ') || undefined
