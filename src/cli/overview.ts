@@ -4,7 +4,7 @@ import type {Definition} from './definitions.js'
 export const TAGLINE = 'Start, inspect and enter Tarantool instances; read and replay their logs'
 
 const GROUPS = {
-  'Run instances': ['start', 'stop', 'restart', 'status', 'log', 'logrotate', 'check'],
+  'Run instances': ['start', 'stop', 'restart', 'reload', 'status', 'log', 'logrotate', 'check', 'config'],
   'Run Lua': ['enter', 'connect', 'eval', 'run'],
   'Read logs': ['cat', 'verify', 'salvage', 'tail'],
   'Get data back': ['play', 'backup', 'restore', 'compact'],

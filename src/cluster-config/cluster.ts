@@ -122,8 +122,9 @@ function readOneFile(path: string, options: ReadOptions, findings: Findings): Tr
   for (const problem of problems) findings.report(problem)
   if (!root || root.value === null) return emptyTree()
   const conditional = nodeAt(root, 'conditional')
-  if (!conditional)
+  if (!conditional) {
     return validateScope(root.value instanceof Map ? omit(root, 'conditional') : root, 0, 'the config', findings)
+  }
   validate(conditional, list(ANYTHING), {originOf: inFile('global'), report: findings.report}, 'conditional')
   const sections = itemsOf(conditional).filter((section) => isTrue(section, options))
   return [omit(root, 'conditional'), ...sections.map((section) => omit(section, 'if'))]
@@ -145,8 +146,9 @@ function listMembers(tree: Tree, {report}: Findings): Member[] {
   const seen = new Map<string, Tree>()
   function namedIn(parent: Tree, key: string, owner: string): [string, Tree][] {
     const entries = [...childrenOf(nodeAt(parent, key))]
-    if (entries.length === 0)
+    if (entries.length === 0) {
       report(problemAt(parent.keyPlace ?? parent.place, `${owner} has no ${key}`, `add ${key} to it, or remove it`))
+    }
     return entries.map(([name, node]) => {
       const first = seen.get(`${key} ${name}`)
       const message =
@@ -182,8 +184,9 @@ export function readCluster(path: string, options: ReadOptions): Cluster {
     for (const {value, place} of itemsOf(nodeAt(own, 'include'))) {
       if (typeof value !== 'string') continue
       const files = glob(resolve(dirname(file), value))
-      if (files.length === 0)
+      if (files.length === 0) {
         warnings.push(problemAt(place, `no file matches ${value}`, 'correct the path, or remove it'))
+      }
       files.forEach(add)
     }
   }

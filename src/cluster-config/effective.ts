@@ -1,6 +1,6 @@
 import {CtlError} from '../errors/ctl-error.js'
 import {nearestName} from '../errors/nearest-name.js'
-import {isValues, nodeAt, plainValue, type Value, type Values} from '../yaml/node.js'
+import {isValues, nodeAt, plainValue, type Node, type Value, type Values} from '../yaml/node.js'
 import {Findings, refuseCentralStorage, scopesAround, settingsInFiles, type Cluster, type Member} from './cluster.js'
 import {withDefaults, type Feature} from './defaults.js'
 import {checkReplicaSet} from './replica-set-rules.js'
@@ -34,7 +34,7 @@ export interface EffectiveOptions {
 }
 
 /** Every scalar, list and empty map, with its path. */
-export function leavesIn(tree: Tree, path: string[] = []): [string[], Tree][] {
+export function leavesIn<P>(tree: Node<P>, path: string[] = []): [string[], Node<P>][] {
   if (!(tree.value instanceof Map) || tree.value.size === 0) return [[path, tree]]
   return [...tree.value].flatMap(([key, child]) => leavesIn(child, [...path, String(key)]))
 }
@@ -63,8 +63,9 @@ export function effectiveConfig(cluster: Cluster, name: string, options: Effecti
   refuseCentralStorage(given)
   findings.throwIfAny()
   const {tree, fromContext} = expandTemplates(withDefaults(given, options.features ?? []), member, {...options, report})
-  if (!options.asPeer && !cluster.isLenient)
+  if (!options.asPeer && !cluster.isLenient) {
     for (const problem of checkReplicaSet(cluster, member, tree)) report(problem)
+  }
   findings.throwIfAny()
   const ofSet = (key: string) => {
     const value = nodeAt(scopesAround(cluster, member)[2], key)?.value

@@ -19,8 +19,8 @@ export type OptionType = Shape & {
 /** A type, or the fields of a record. No option is called `kind`. */
 type Spec = OptionType | {[field: string]: Spec}
 
-const typeOf = (spec: Spec) =>
-  typeof spec.kind === 'string' ? (spec as OptionType) : record(spec as Record<string, Spec>)
+const isType = (spec: Spec): spec is OptionType => typeof spec.kind === 'string'
+const typeOf = (spec: Spec): OptionType => (isType(spec) ? spec : record(spec))
 
 export function record(fields: Record<string, Spec>): OptionType & {kind: 'record'} {
   return {kind: 'record', fields: new Map(Object.entries(fields).map(([name, spec]) => [name, typeOf(spec)]))}

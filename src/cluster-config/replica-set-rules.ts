@@ -9,8 +9,9 @@ const textOf = (node: Tree | undefined) => (typeof node?.value === 'string' ? no
 function* checkFailoverSection(cluster: Cluster, own: Tree): Generator<Problem> {
   for (const [set, node] of childrenOf(nodeAt(own, 'failover', 'replicasets'))) {
     const names = cluster.members.filter(({replicaSet}) => replicaSet === set).map(({name}) => name)
-    if (names.length === 0)
+    if (names.length === 0) {
       yield at(node, `failover.replicasets names ${set}, which is no replica set`, 'correct the name')
+    }
     const learners = itemsOf(nodeAt(node, 'learners')).map((item) => [textOf(item), item] as const)
     for (const [name, item] of [...childrenOf(nodeAt(node, 'priority')), ...learners]) {
       if (!names.includes(String(name))) yield at(item, `${String(name)} is no instance of ${set}`, 'correct the name')
@@ -59,8 +60,9 @@ export function* checkReplicaSet(cluster: Cluster, member: Member, own: Tree): G
     } else if (mode?.value === 'rw' && isAnon) {
       yield at(mode, `${name} is an anonymous replica, so its database.mode cannot be rw`, 'set it to ro')
     }
-    if (isAnon && leader?.value === name)
+    if (isAnon && leader?.value === name) {
       yield at(leader, `the leader ${name} is an anonymous replica`, 'choose another leader')
+    }
     const expected = failover === 'supervised' && isSynchronous && !isAnon ? 'manual' : 'off'
     if (election && election.value !== expected && (failover !== 'election' || isAnon)) {
       const reason =

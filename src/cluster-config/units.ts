@@ -9,7 +9,7 @@ function split(value: unknown): [amount: number, unit: string] | undefined {
 }
 
 export function parseSize(value: unknown): number | undefined {
-  const [amount, unit] = split(value) ?? []
+  const [amount, unit] = split(typeof value === 'bigint' ? Number(value) : value) ?? []
   const power = SIZE_UNITS.indexOf(unit?.toUpperCase() || 'B')
   if (amount === undefined || power < 0 || (power === 0 && !Number.isInteger(amount))) return undefined
   return Math.floor(amount * 1024 ** power)

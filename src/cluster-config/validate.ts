@@ -1,4 +1,5 @@
 import {nearestName} from '../errors/nearest-name.js'
+import {hidePassword} from '../iproto/uri.js'
 import {plainValue, type Key, type Node} from '../yaml/node.js'
 import type {Problem} from '../yaml/problem.js'
 import {ANYTHING, leavesOf, type OptionType} from './option-types.js'
@@ -29,7 +30,7 @@ export function describeValue(value: Node<unknown>['value']): string {
   if (value instanceof Map) return 'a map'
   if (Array.isArray(value)) return 'a list'
   if (value === '') return 'empty'
-  return typeof value === 'string' ? JSON.stringify(value.slice(0, 60)) : String(value)
+  return typeof value === 'string' ? JSON.stringify(hidePassword(value).slice(0, 60)) : String(value)
 }
 
 /** The value as the type holds it, or undefined if it is of another. Lua cannot tell `{}` from `[]`. */
@@ -131,8 +132,9 @@ export function validate<P>(node: Node<P>, type: OptionType, walk: Walk<P>, path
   function entry(key: Key, child: Node<P>): Tree {
     const at = walk.originOf(child.keyPlace ?? child.place)
     if (chosen.kind !== 'record') {
-      if (chosen.kind === 'map' && typeof key !== 'string')
+      if (chosen.kind === 'map' && typeof key !== 'string') {
         fail(at, `the key ${key} of ${path} must be a string`, 'put it in quotes')
+      }
       return validate(child, item, walk, below(key), `${pattern}.*`)
     }
     const field = chosen.fields.get(String(key))
@@ -154,7 +156,8 @@ export function validate<P>(node: Node<P>, type: OptionType, walk: Walk<P>, path
     if (isRepeated) fail(place, `${path} names an item twice`, 'remove one')
   }
   const complaint = RULES.get(pattern)?.(plainValue(tree))
-  if (complaint)
+  if (complaint) {
     fail(typeof value === 'object' ? (keyPlace ?? place) : place, `${path} ${complaint}`, `correct ${path}`)
+  }
   return tree
 }

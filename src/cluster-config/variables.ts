@@ -1,5 +1,5 @@
 import {formatAddress, parseUri} from '../iproto/uri.js'
-import {childrenOf, isValues, type Node, type Value} from '../yaml/node.js'
+import {childrenOf, toNode, type Value} from '../yaml/node.js'
 import {parseNumber} from '../yaml/plain-scalars.js'
 import type {Problem} from '../yaml/problem.js'
 import {leavesOf, type OptionType} from './option-types.js'
@@ -13,7 +13,6 @@ const FLAGS = new Map([
   ['false', false],
   ['0', false],
 ])
-const MAX_DEPTH = 100
 
 /** Text that does not fit the type stays text, for validation to refuse. Throws a SyntaxError for bad JSON. */
 function decode(text: string, type: OptionType): Value {
@@ -55,16 +54,6 @@ function decodeListen(text: string): Value {
     const uri = parseUri(String(each).trim())
     return {uri: uri && uri.user === undefined ? formatAddress(uri.address) : String(each)}
   })
-}
-
-function toNode(value: Value, place: Origin, depth = 0): Node<Origin> {
-  if (depth > MAX_DEPTH) throw new SyntaxError()
-  const below = (child: Value | undefined) => toNode(child ?? null, place, depth + 1)
-  if (Array.isArray(value)) return {value: value.map(below), place}
-  return {
-    value: isValues(value) ? new Map(Object.entries(value).map(([key, child]) => [key, below(child)])) : value,
-    place,
-  }
 }
 
 /**

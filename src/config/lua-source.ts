@@ -33,3 +33,9 @@ export function decodeLuaString(byteString: string): string | undefined {
   const bytes = Buffer.from(byteString, 'latin1')
   return isUtf8(bytes) ? bytes.toString() : undefined
 }
+
+/** The first line of a config that has the word outside a comment. */
+export function lineOfWord(path: string, word: string): number | undefined {
+  const lines = readLuaSource(path, 'config').split('\n')
+  return lines.findIndex((line) => line.replace(/--.*/, '').split(/\W+/).includes(word)) + 1 || undefined
+}

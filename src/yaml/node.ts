@@ -39,6 +39,17 @@ export function nodeAt<P>(root: Node<P> | undefined, ...path: Key[]): Node<P> | 
 export const isValues = (value: Value | undefined): value is Values =>
   typeof value === 'object' && value !== null && !Array.isArray(value)
 
+export const MAX_FILE_DEPTH = 100
+
+/** A value that comes from one place as a whole. Throws a SyntaxError if it is nested deeper than a file may be. */
+export function toNode<P>(value: Value, place: P, depth = 0): Node<P> {
+  if (depth > MAX_FILE_DEPTH) throw new SyntaxError(`a value is nested more than ${MAX_FILE_DEPTH} deep`)
+  const below = (child: Value | undefined) => toNode(child ?? null, place, depth + 1)
+  if (Array.isArray(value)) return {value: value.map(below), place}
+  if (!isValues(value)) return {value, place}
+  return {value: new Map(Object.entries(value).map(([key, child]) => [key, below(child)])), place}
+}
+
 const keysAsWritten = new WeakMap<Values, Key[]>()
 
 export function plainValue<P>({value}: Node<P>): Value {

@@ -8,7 +8,7 @@ import {
   type ParsedNode,
   type YAMLMap,
 } from 'yaml'
-import {childrenOf, formatPlace, type Key, type Node, type Place, type Scalar} from './node.js'
+import {childrenOf, formatPlace, MAX_FILE_DEPTH, type Key, type Node, type Place, type Scalar} from './node.js'
 import {KEYWORDS, parseNumber} from './plain-scalars.js'
 import {ProblemsError, type Problem} from './problem.js'
 
@@ -18,7 +18,6 @@ export type Dialect = 'tarantool' | 'standard'
 /** With aliases written out. They keep every later walk short, and off the end of the stack. */
 const MAX_VALUES = 200_000
 const MAX_CHARACTERS = 16 * 2 ** 20
-const MAX_DEPTH = 100
 const FIRST_BIG_INTEGER = 1e14
 const CORE_TAG = 'tag:yaml.org,2002:'
 
@@ -86,7 +85,9 @@ class TreeBuilder {
       this.refuse(place, message, 'use fewer aliases inside anchored values')
     }
     if (isAlias(written)) return {...this.build(this.resolve(written, place)), place}
-    if (this.open.size > MAX_DEPTH) this.refuse(place, `YAML is nested more than ${MAX_DEPTH} deep`, 'flatten it')
+    if (this.open.size > MAX_FILE_DEPTH) {
+      this.refuse(place, `YAML is nested more than ${MAX_FILE_DEPTH} deep`, 'flatten it')
+    }
     if (written.anchor !== undefined && !this.seen.has(written)) {
       this.seen.add(written)
       this.anchors.set(written.anchor, written)
@@ -134,8 +135,9 @@ class TreeBuilder {
         continue
       }
       const first = own.get(key)?.keyPlace
-      if (first)
+      if (first) {
         this.report(keyPlace, `duplicate key "${key}", first on line ${first.line}`, 'join the two, or remove one')
+      }
       own.set(key, {...node, keyPlace})
     }
     for (const base of merged) for (const [key, node] of childrenOf(base)) if (!own.has(key)) own.set(key, node)

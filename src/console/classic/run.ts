@@ -1,7 +1,7 @@
 import {loadConfig} from '../../config/config.js'
 import {instanceNamed} from '../../config/instance.js'
 import {CtlError, ExitCode} from '../../errors/ctl-error.js'
-import {reloadConfiguration} from '../../instance/reload.js'
+import {reloadConfiguration} from '../../instance/reload/defaults.js'
 import {Cursor} from '../../msgpack/cursor.js'
 import {encodeValue} from '../../msgpack/values.js'
 import {renderRows} from '../render.js'

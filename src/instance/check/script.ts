@@ -3,7 +3,7 @@ import type {Config} from '../../config/config.js'
 import {callEngine} from '../../config/engine/call-engine.js'
 import type {Engine} from '../../config/engine/engines.js'
 import type {Instance} from '../../config/instance.js'
-import {readLuaSource} from '../../config/lua-source.js'
+import {lineOfWord, readLuaSource} from '../../config/lua-source.js'
 import {UNKNOWN} from '../../config/lua-syntax.js'
 import {nearestName} from '../../errors/nearest-name.js'
 import {readScriptOptions, type ScriptOption} from '../../config/script-options.js'
@@ -18,12 +18,8 @@ const UNREADABLE_VALUE = /option '(\w+)': ((?:Unable to parse|Unknown .* suffix|
 type PlacedOption = Omit<ScriptOption, 'line'> & {file: string; line: number | undefined}
 
 function configOptions({path, defaults}: Config): PlacedOption[] {
-  const lines = readLuaSource(path, 'config').split('\n')
-  const words = lines.map((line) => line.replace(/--.*/, '').split(/\W+/))
-  return Object.entries(defaults).map(([name, value]) => {
-    const line = words.findIndex((inLine) => inLine.includes(name)) + 1
-    return {name, value, file: path, line: line || undefined, isCertain: true}
-  })
+  const entries = Object.entries(defaults)
+  return entries.map(([name, value]) => ({name, value, file: path, line: lineOfWord(path, name), isCertain: true}))
 }
 
 /** `refusal` is what the engine said to the option, in a call that it had to refuse for one reason or another. */
@@ -59,18 +55,9 @@ function syntaxProblem(file: string, syntaxError: string): Problem {
   return {severity: 'error', file, line: line ? Number(line) : undefined, message, suggestion: 'mend the syntax'}
 }
 
-/** Finds what `engine` would refuse in a script and in the config's defaults, without running the script. */
-export async function checkScript({launch, config}: Instance, engine: Engine): Promise<Problem[]> {
-  if (launch.kind !== 'script') return []
-  const script = launch.path
-  const source = readLuaSource(script, 'script')
-  const bytes = Buffer.from(source, 'latin1')
-  const own = readScriptOptions(source).options.filter(
-    ({name, value}) => value !== undefined && !PROCESS_OPTIONS.has(name),
-  )
-  const defaults = configOptions(config).filter(({name}) => !own.some((option) => option.name === name))
-  const options = [...defaults, ...own.map((option) => ({...option, file: script}))]
-
+/** Finds a script's syntax error and missing modules, and what `engine` would refuse of the `options`. */
+export async function checkSyntax(script: string, engine: Engine, options: PlacedOption[] = []): Promise<Problem[]> {
+  const bytes = Buffer.from(readLuaSource(script, 'script'), 'latin1')
   const probes = options.map(({name, value}) => ({name, value: value === UNKNOWN ? undefined : value}))
   const request = {path: script, hexSource: bytes.toString('hex'), options: probes}
   type Verdict = {syntaxError?: string; refusals: string[]}
@@ -88,4 +75,16 @@ export async function checkScript({launch, config}: Instance, engine: Engine): P
     ...options.flatMap((option, at) => optionProblem(option, refusals[at]) ?? []),
     ...missingModules,
   ]
+}
+
+/** Finds what `engine` would refuse in a script and in the config's defaults, without running the script. */
+export async function checkScript({launch, config}: Instance, engine: Engine): Promise<Problem[]> {
+  if (launch.kind !== 'script') return []
+  const script = launch.path
+  const source = readLuaSource(script, 'script')
+  const own = readScriptOptions(source).options.filter(
+    ({name, value}) => value !== undefined && !PROCESS_OPTIONS.has(name),
+  )
+  const defaults = configOptions(config).filter(({name}) => !own.some((option) => option.name === name))
+  return checkSyntax(script, engine, [...defaults, ...own.map((option) => ({...option, file: script}))])
 }

@@ -1,9 +1,9 @@
-import {loadConfig} from '../config/config.js'
-import {instanceNamed, type Instance} from '../config/instance.js'
-import {CtlError} from '../errors/ctl-error.js'
-import {callInstance, ControlError} from './control.js'
-import reloadQuery from './reload.lua'
-import {boxDefaults} from './start/launch.js'
+import {loadConfig} from '../../config/config.js'
+import {instanceNamed, type Instance} from '../../config/instance.js'
+import {CtlError} from '../../errors/ctl-error.js'
+import {callInstance, ControlError} from '../control.js'
+import reloadQuery from './defaults.lua'
+import {boxDefaults} from '../start/launch.js'
 
 /** Reads the config again and applies its defaults to a running instance. Returns the options that changed. */
 export async function reloadConfiguration(instance: Instance): Promise<string[]> {

@@ -1,0 +1,41 @@
+import {statSync} from 'node:fs'
+import type {Instance} from '../../config/instance.js'
+import {CtlError} from '../../errors/ctl-error.js'
+import {planMemberReload, reloadMember} from './member.js'
+import {reloadConfiguration} from './defaults.js'
+import {askRunning} from '../settings/running.js'
+
+export interface ReloadPlan {
+  /** It is a writer that is to become read-only, for which the rest of `replicaSet` must wait. */
+  stepsDown?: boolean
+  replicaSet?: string
+  /** Returns the options that changed. */
+  apply: () => Promise<string[]>
+}
+
+const modifiedMs = (path: string) => statSync(path, {throwIfNoEntry: false})?.mtimeMs ?? 0
+
+async function reloadScript(instance: Instance): Promise<string[]> {
+  const {name, launch, pidFile} = instance
+  const changed = await reloadConfiguration(instance)
+  if (modifiedMs(launch.path) <= modifiedMs(pidFile)) return changed
+  throw new CtlError(`${name} took the config's defaults, but ${launch.path} has changed since it started`, [
+    `run the new script with \`ctl restart ${name}\``,
+  ])
+}
+
+/** Checks that a running instance can take its files as they are now. Nothing changes until `apply`. */
+export async function planReload(instance: Instance): Promise<ReloadPlan> {
+  const {name, launch, config} = instance
+  if (launch.kind === 'cluster') {
+    const plan = await planMemberReload(instance, launch)
+    const replicaSet = `${launch.path} ${plan.effective.member.replicaSet}`
+    return {replicaSet, stepsDown: plan.stepsDown, apply: () => reloadMember(instance, plan)}
+  }
+  await askRunning(instance)
+  if (config.kind === 'tarantoolctl') return {apply: () => reloadScript(instance)}
+  throw new CtlError(
+    `${name} has no config to reload: its settings are in ${launch.path}, which runs only at the start`,
+    [`run \`ctl restart ${name}\``],
+  )
+}
