@@ -22,6 +22,9 @@ const [major = 2, minor = 6] = realServer
 /** Whether the real server is 2.10 or later. The bundled engine refuses the data that such a one makes. */
 export const isNewerTarantool = major * 100 + minor >= 210
 
+/** Whether the real server reads a cluster config. */
+export const isTarantool3 = major >= 3
+
 /** Whether an engine words and answers as 2.6 does. A test of just that is registered only for such an engine. */
 export const isLike26 = (engine: Engine) => engine === 'bundled' || (major === 2 && minor === 6)
 

@@ -1,10 +1,9 @@
 import {RequestType} from '../../iproto/constants.js'
-import {Writer} from '../../msgpack/writer.js'
 import {BARE_HEADER, encodeBallot, encodePosition, writeFrame, type PeerRequest} from '../../replication/messages.js'
 import {MAX_REPLICA_ID, type Vclock} from '../../xlog/vclock.js'
 import {log} from '../log/logger.js'
 import type {PeerChannel} from '../net/peer-channel.js'
-import {boxError, ChangeType, Privilege, Request, SystemSpace} from '../storage/index.js'
+import {boxError, ChangeType, clusterRow, encodeRow, Privilege, Request, SystemSpace} from '../storage/index.js'
 import type {WriteAheadLog} from '../wal/write-ahead-log.js'
 import {LogHolds} from './log-holds.js'
 import type {Member} from './member.js'
@@ -129,17 +128,13 @@ export class Master {
           const formerId = this.formerId(name)
           let id = formerId ?? 1
           if (formerId !== undefined) {
-            const key = new Writer().arrayLength(1).integer(id).view()
+            const key = encodeRow([id])
             db.execute(caller, new Request().assign(ChangeType.delete, SystemSpace.cluster, key))
           }
           while (db.schema.replicas.has(id)) id++
           if (id > MAX_REPLICA_ID) throw boxError('REPLICA_MAX', id)
-          const tuple = new Writer()
-            .arrayLength(name === undefined ? 2 : 3)
-            .integer(id)
-            .string(uuid)
-          if (name !== undefined) tuple.string(name)
-          db.execute(caller, new Request().assign(ChangeType.insert, SystemSpace.cluster, tuple.view()))
+          const tuple = encodeRow(clusterRow(id, uuid, name))
+          db.execute(caller, new Request().assign(ChangeType.insert, SystemSpace.cluster, tuple))
           if (db.commit(caller, (error) => (error ? reject(error) : resolve()))) resolve()
           log.info(`assigned id ${id} to replica ${uuid}`)
         } catch (error) {

@@ -3,7 +3,7 @@ local import = ...
 local state = import('cluster/state')
 local events = import('cluster/newer-calls/box-events')
 
-local NAME_FIELD = 3
+local NAME_FIELD = 4
 
 local function check_name(what, stored, configured)
     if stored == nil or stored == configured then return end
@@ -12,7 +12,7 @@ local function check_name(what, stored, configured)
 end
 
 local function check_names(hierarchy)
-    local set, member = box.space._schema:get({'replicaset_name'}), box.space._cluster:get({box.info.id})
+    local set, member = box.space._schema:get({'ctl_replicaset_name'}), box.space._cluster:get({box.info.id})
     check_name('Replicaset', set and set[2], hierarchy.replicaset)
     check_name('Instance', member and member[NAME_FIELD], hierarchy.instance)
 end

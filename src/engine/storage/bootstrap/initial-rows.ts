@@ -4,7 +4,7 @@ import {functionRows} from './functions.js'
 import {indexRows, spaceRow, SYSTEM_SPACES} from './spaces.js'
 import {grantRows, userRows} from './users.js'
 
-/** Tarantool 3 looks for these in the snapshot, and earlier versions pass over them. */
+/** They are kept where no Tarantool looks: 3.x does not start on an old schema with names in its own places. */
 export interface InstanceNames {
   instance: string
   replicaSet: string
@@ -16,6 +16,10 @@ export interface InstanceIdentity {
   names?: InstanceNames | undefined
 }
 
+export function clusterRow(id: number, uuid: string, name: string | undefined): unknown[] {
+  return name === undefined ? [id, uuid] : [id, uuid, null, name]
+}
+
 /** The rows of a new instance, by space id, in the order of a snapshot. */
 export function initialRows({instanceUuid, replicasetUuid, names}: InstanceIdentity): Map<number, unknown[][]> {
   return new Map([
@@ -23,8 +27,8 @@ export function initialRows({instanceUuid, replicasetUuid, names}: InstanceIdent
       SystemSpace.schema,
       [
         ['cluster', replicasetUuid],
+        ...(names ? [['ctl_replicaset_name', names.replicaSet]] : []),
         ['max_id', MAX_SYSTEM_SPACE_ID],
-        ...(names ? [['replicaset_name', names.replicaSet]] : []),
         ['version', ...SCHEMA_VERSION],
       ],
     ],
@@ -34,6 +38,6 @@ export function initialRows({instanceUuid, replicasetUuid, names}: InstanceIdent
     [SystemSpace.func, functionRows()],
     [SystemSpace.user, userRows()],
     [SystemSpace.priv, grantRows()],
-    [SystemSpace.cluster, [[1, instanceUuid, ...(names ? [names.instance] : [])]]],
+    [SystemSpace.cluster, [clusterRow(1, instanceUuid, names?.instance)]],
   ] as [number, unknown[][]][])
 }

@@ -54,7 +54,7 @@ export function applyClusterRow(context: DdlContext): void {
   }
   const after = newRow && readUuid(newRow, 1)
   if (oldRow && newRow && before !== after) throw boxError('UNSUPPORTED', 'Space _cluster', 'updates of instance uuid')
-  const name = newRow?.fields[2]
+  const name = newRow?.fields[3]
   context.assign(schema.replicaNames.get(id), typeof name === 'string' ? name : undefined, (value) => {
     if (value === undefined) schema.replicaNames.delete(id)
     else schema.replicaNames.set(id, value)

@@ -1,7 +1,8 @@
 import {Writer} from '../../../msgpack/writer.js'
 
 function write(out: Writer, value: unknown): void {
-  if (typeof value === 'string') out.string(value)
+  if (value === null) out.nil()
+  else if (typeof value === 'string') out.string(value)
   else if (typeof value === 'number' || typeof value === 'bigint') out.integer(value)
   else if (typeof value === 'boolean') out.boolean(value)
   else if (Array.isArray(value)) {

@@ -46,7 +46,12 @@ local function adapt_space(name, given)
     end
     return name, options
 end
-before(space, 'create', adapt_space)
+-- Tarantool 3 cannot take over an xlog that updates `max_id`. Without that row, it is inserted afresh.
+before(space, 'create', function(name, given)
+    local _, options = adapt_space(name, given)
+    if type(name) == 'string' and not box.space[name] and not box.info.ro then box.space._schema:delete({'max_id'}) end
+    return name, options
+end)
 before(space, 'alter', adapt_space)
 
 local function adapt_part(given)
@@ -61,8 +66,8 @@ end
 before(index_parts, 'normalize', function(fields, given)
     local parts = {}
     for key, part in pairs(given) do
-        -- A lone part needs no braces of its own: {1, 'string', collation = 'unicode'} or {field = 1}.
-        if type(key) == 'string' then return fields, {adapt_part(given)} end
+        -- A lone part needs no braces of its own: {1, 'string', collation = 'unicode'}.
+        if type(key) == 'string' and given[1] ~= nil then return fields, {adapt_part(given)} end
         parts[key] = adapt_part(part)
     end
     return fields, parts

@@ -1,16 +1,21 @@
 -- box.watch and box.broadcast, within this process.
+local import = ...
+local instance = import('box-server/ctl.host')
 local fiber = require('fiber')
 
 local watchers = {}
 local values, by_key = {}, {}
 
 local function run(watcher)
+    -- A new fiber has the rights of the one that made it, which may be any client's.
+    local is_loaded = instance.is_read_only() ~= nil
+    if is_loaded then box.session.su('admin') end
     while watcher.is_due and watcher.callback do
         watcher.is_due = false
         local ok, failure = pcall(watcher.callback, watcher.key, watchers.value(watcher.key))
         if not ok then require('log').error('%s', tostring(failure)) end
         -- A callback that fails within a transaction leaves it open.
-        if rawget(box, 'rollback') then box.rollback() end
+        if is_loaded then box.rollback() end
     end
     watcher.is_running = false
 end
@@ -20,7 +25,7 @@ local function wake(watcher)
     watcher.is_due = true
     if watcher.is_running then return end
     watcher.is_running = true
-    fiber.new(box.session.su, 'admin', run, watcher):name('box.watcher')
+    fiber.new(run, watcher):name('box.watcher')
 end
 
 function watchers.value(key)
