@@ -1,5 +1,6 @@
 -- Hands the bytes of a batch to the C API of Tarantool, untouched. src/iproto/change-batch.ts has the layout.
 local ffi = require('ffi')
+local as_logged = assert(loadstring((...), '=ctl play'))()
 local byte = string.byte
 
 local INSERT, REPLACE, UPDATE, DELETE = 2, 3, 4, 5
@@ -24,7 +25,7 @@ local api = package.loaded['ctl.change_api'] or {
 package.loaded['ctl.change_api'] = api
 local insert, replace, delete, update, upsert = api.insert, api.replace, api.delete, api.update, api.upsert
 
-local function apply(batch, on_conflict)
+local function apply(batch, on_conflict, before_change)
     local address = tonumber(ffi.cast('uintptr_t', ffi.cast('const char *', batch)))
     local offset, rows, conflicts = 0, 0, 0
     while offset < #batch do
@@ -34,6 +35,7 @@ local function apply(batch, on_conflict)
         local first = address + offset + HEADER_BYTES
         local second = first + ((a1 * 256 + a2) * 256 + a3) * 256 + a4
         local finish = second + ((b1 * 256 + b2) * 256 + b3) * 256 + b4
+        if before_change then before_change(kind, space, first, second) end
         local status
         if kind == REPLACE then
             status = replace(space, first, second, 0)
@@ -47,8 +49,12 @@ local function apply(batch, on_conflict)
             status = upsert(space, 0, first, second, second, finish, base, 0)
         end
         if status ~= 0 then
-            local settled = box.error.last().code == DUPLICATE_KEY and (on_conflict == 'skip' or
-                on_conflict == 'replace' and kind == INSERT and replace(space, first, second, 0) == 0)
+            local is_conflict = box.error.last().code == DUPLICATE_KEY
+            local settled = is_conflict and on_conflict == 'skip'
+            if is_conflict and on_conflict == 'replace' and kind == INSERT then
+                if before_change then before_change(REPLACE, space, first, second) end
+                settled = replace(space, first, second, 0) == 0
+            end
             if not settled then return rows, conflicts, box.error.last() end
             conflicts = conflicts + 1
         end
@@ -61,4 +67,15 @@ end
 -- A change may run a Lua trigger or wait for the disk, and compiled code survives neither inside a C call.
 jit.off(apply)
 
-return {apply = apply}
+if not as_logged then return {apply = apply} end
+
+local function apply_as_logged(batch, on_conflict)
+    local before_change, finish = as_logged.watch()
+    local succeeded, rows, conflicts, failure = pcall(apply, batch, on_conflict, before_change)
+    finish()
+    if not succeeded then error(rows, 0) end
+    return rows, conflicts, failure
+end
+
+-- Where there is a `mark`, changes must be applied in a transaction that has called it.
+return {apply = apply_as_logged, mark = as_logged.mark}

@@ -64,12 +64,14 @@ export class BatchSender {
   }
 
   private account(batch: Batch, {applied, conflicts, refusal}: Outcome): void {
-    this.rows += applied
-    this.transactions += batch.transactionsWithin(applied)
+    if (!batch.isOwn) {
+      this.rows += applied
+      this.transactions += batch.transactionsWithin(applied)
+    }
     this.conflicts += conflicts
     this.position = batch.positions[applied] ?? batch.endPosition
     if (!refusal) return
-    const position = refusal.change === undefined ? undefined : batch.positions[refusal.change]
+    const position = refusal.change === undefined || batch.isOwn ? undefined : batch.positions[refusal.change]
     this.stop = {cause: 'refused', refusal, position}
   }
 }

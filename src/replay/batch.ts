@@ -7,6 +7,8 @@ export type BatchPart = Pick<Batch, 'bytes' | 'changeCount' | 'resumeAt'>
 export class Batch {
   /** The engine of all its spaces, or a word for a batch that is not just data. */
   kind: string | undefined
+  /** Whether its changes are the play's own doing, and stand for no row. */
+  isOwn = false
   /** For each change, the position of its row. */
   readonly positions: number[] = []
   private readonly out: Writer

@@ -1,13 +1,17 @@
 import type {Change} from '../iproto/change-batch.js'
+import type {Row} from '../xlog/row/row.js'
 import {RowType} from '../xlog/row/types.js'
-import {SystemSpace} from '../xlog/system-spaces.js'
+import {isSystemSpace, SystemSpace} from '../xlog/system-spaces.js'
 import {Batch} from './batch.js'
+import type {HeldRules} from './held-rules.js'
 import {typedChanges} from './legacy-types.js'
 import type {Route} from './routes.js'
 import {changeFromRow, truncation} from './row-change.js'
 import type {SchemaRows} from './schema-rows.js'
 import type {ChosenRow, Selection} from './source/selection.js'
 import {keyedFields} from './system-spaces.js'
+import type {ConflictPolicy} from './target/sink.js'
+import {isAtLeast} from './versions/features.js'
 
 /** A batch goes out after this many transactions even if it is empty, so that signals and progress get their turn. */
 const MAX_TRANSACTIONS_READ = 16_384
@@ -19,6 +23,8 @@ export interface BatcherOptions {
   routes: readonly Route[]
   /** Needed if any schema row is chosen. */
   schemaRows: SchemaRows | undefined
+  heldRules: HeldRules | undefined
+  onConflict: ConflictPolicy
   batchBytes: number
   /** The positions of the first row that may be played, and of the last. */
   start: number
@@ -49,10 +55,16 @@ export class Batcher {
   /** On a failure to read or translate a row, it yields the transactions before that row's, and then throws. */
   *batches(): Generator<Batch> {
     const {selection, options} = this
+    let {heldRules} = options
     try {
+      yield* this.ownBatches(heldRules?.lift())
       for (let read = 1; selection.reader.position < options.last; read++) {
         const chosen = selection.next()
         if (!chosen) break
+        if (heldRules && !selection.reader.inSnapshot) {
+          yield* this.ownBatches(heldRules.release())
+          heldRules = undefined
+        }
         const kind = this.kindOf(chosen)
         if (kind !== undefined && (kind !== this.batch.kind || kind === ALONE) && this.batch.changeCount > 0) {
           yield this.take()
@@ -66,7 +78,27 @@ export class Batcher {
       yield this.take()
       throw error
     }
+    yield* this.ownBatches(heldRules?.release())
     yield this.take()
+  }
+
+  private *ownBatches(changes: readonly Change[] = []): Generator<Batch> {
+    if (changes.length > 0) yield this.take()
+    for (const change of changes) {
+      const {batch} = this
+      batch.isOwn = true
+      batch.add(change, batch.endPosition)
+      batch.endTransaction(batch.endPosition)
+      yield this.take()
+    }
+  }
+
+  /** What stands in for a row of a snapshot that creates a space with rules. Older servers have none to hold back. */
+  private creationFor(row: Row, route: Route | undefined): Change[] | undefined {
+    const {heldRules, schemaRows, onConflict} = this.options
+    if (row.spaceId !== SystemSpace.space || !route || isSystemSpace(route.use.space.id)) return undefined
+    if (!isAtLeast(schemaRows!.targetVersion, '2.9.1') || (route.target && onConflict !== 'replace')) return undefined
+    return heldRules?.create(route.use.space.id, row.tuple!)
   }
 
   private take(): Batch {
@@ -95,7 +127,8 @@ export class Batcher {
       if (space && row.spaceId === SystemSpace.space && row.type === RowType.insert) {
         this.engines[space.serial] ??= String(keyedFields(row)[3])
       }
-      return this.options.schemaRows!.changesFor(row)
+      const creation = position < 0 ? this.creationFor(row, route) : undefined
+      return this.options.schemaRows!.changesFor(row, this.selection.schema, creation)
     }
     const targetId = route?.target?.id ?? space.id
     if (role === 'truncate') return [truncation(targetId)]

@@ -9,14 +9,17 @@ import {ServerCode} from '../iproto/constants.js'
 import {withInterruption} from '../terminal/interruption.js'
 import {BatchSender} from './batch-sender.js'
 import {Batcher} from './batcher.js'
+import type {HeldRules} from './held-rules.js'
 import {reportOf, type PlayReport, type PlayRun} from './play-report.js'
 import {preparePlay, type PreparedPlay, type PrepareOptions} from './prepare.js'
 import {formatPosition, parsePosition} from './source/position.js'
 import {Selection} from './source/selection.js'
 import {explainStop, interruptedEarly} from './stop-report.js'
+import {readSchemaTuples, readSpaces} from './target/catalog.js'
 import {LuaSink} from './target/lua-sink.js'
 import {PlainSink} from './target/plain-sink.js'
 import type {Sink, SinkOptions} from './target/sink.js'
+import {claimQueue} from './target/synchronous-queue.js'
 
 export interface PlayOptions extends SinkOptions, PrepareOptions {
   paths: readonly string[]
@@ -51,7 +54,7 @@ async function openSink(channel: Channel, options: PlayOptions): Promise<Sink> {
   } catch (error) {
     if (!(error instanceof ServerError && error.code === ServerCode.accessDenied && channel.client)) throw error
     options.progress.warn(
-      'this user may not execute, so rows go one by one as plain requests, and transactions are not atomic',
+      'this user may not execute, so rows go one by one as plain requests, and transactions are not atomic; defaults and triggers act on them',
     )
     return new PlainSink(channel.client, options.onConflict)
   }
@@ -65,13 +68,38 @@ function rememberedPosition(sink: Sink): string {
   ])
 }
 
-async function apply(prepared: PreparedPlay, sink: Sink, options: PlayOptions, signal: AbortSignal): Promise<PlayRun> {
-  const {plan, survey, routes, schemaRows} = prepared
-  const {argv, dryRun, filter, progress} = options
+/** Asks the target, which knows best; without an answer, every space that the play may have reached is named. */
+async function spacesWithoutRules(channel: Channel, rules: HeldRules | undefined): Promise<string[]> {
+  if (!rules?.spaceNames.length) return []
+  const answers = [readSchemaTuples(channel), readSpaces(channel, {withTypes: false})] as const
+  await Promise.all(answers).then(
+    ([tuples, spaces]) => rules.recall(tuples, spaces),
+    () => undefined,
+  )
+  return rules.spaceNames
+}
+
+async function apply(
+  prepared: PreparedPlay,
+  [channel, sink]: [Channel, Sink],
+  options: PlayOptions,
+  signal: AbortSignal,
+): Promise<PlayRun> {
+  const {plan, survey, routes, schemaRows, heldRules} = prepared
+  const {argv, dryRun, filter, progress, onConflict} = options
+  for (const {name} of heldRules?.lifted ?? [])
+    progress.warn(`${name} goes without its foreign keys while the snapshot loads`)
   const format = (position: number) => formatPosition(position, plan.snapshot?.signature)
   const range = {start: survey.options.start, last: survey.lastPosition, formatPosition: format}
   const selection = new Selection(plan, survey.options)
-  const batcher = new Batcher(selection, {routes, schemaRows, batchBytes: sink.batchBytes, ...range})
+  const batcher = new Batcher(selection, {
+    routes,
+    schemaRows,
+    heldRules,
+    onConflict,
+    batchBytes: sink.batchBytes,
+    ...range,
+  })
   const sender = new BatchSender(sink, range.start)
   await sender.run(batcher.batches(), signal, () =>
     progress.update(dryRun ? 'checking' : 'applying', sender.rows, survey.rows),
@@ -89,6 +117,7 @@ async function apply(prepared: PreparedPlay, sink: Sink, options: PlayOptions, s
     rowsLeft,
     resumeAt: format(sender.position),
     translating: batcher.position,
+    withoutRules: sender.stop && !dryRun && sender.position < 0 ? await spacesWithoutRules(channel, heldRules) : [],
   }
   return {sender, atomic, stop: sender.stop && explainStop(sender.stop, context)}
 }
@@ -103,7 +132,8 @@ async function playOver(channel: Channel, label: string, sources: Source[], give
     const {failure} = prepared
     if (failure && !options.dryRun) throw failure
     if (failure) return {report: reportOf(label, prepared, options), failure}
-    const run = await apply(prepared, sink, options, signal)
+    if (sink instanceof LuaSink) await claimQueue(channel, prepared.routes, options.progress)
+    const run = await apply(prepared, [channel, sink], options, signal)
     return {report: reportOf(label, prepared, options, run), failure: run.stop?.error}
   })
 }

@@ -4,12 +4,14 @@ import type {FilterOptions} from '../history/filter/row-filter.js'
 import type {Source} from '../history/source.js'
 import {FIRST_SNAPSHOT_POSITION} from '../history/transaction-reader.js'
 import {readFileHeader} from '../xlog/file/log-file.js'
+import {HeldRules} from './held-rules.js'
 import {checkMappings, planRoutes, routingFailure, type Route, type SpaceMapping} from './routes.js'
-import {checkIdsAreFree, SchemaRows} from './schema-rows.js'
+import {SchemaRows} from './schema-rows.js'
 import {planSource, type SourcePlan} from './source/plan.js'
 import {parsePosition} from './source/position.js'
 import {surveySource, type Survey, type Watchers} from './source/survey.js'
-import {readSpaces, readSystemTuples} from './target/catalog.js'
+import {readSchemaTuples, readSpaces, readSystemTuples, type TargetSpace} from './target/catalog.js'
+import {checkFeatures} from './versions/features.js'
 
 export interface PrepareOptions extends Watchers {
   filter: FilterOptions
@@ -23,8 +25,25 @@ export interface PreparedPlay {
   survey: Survey
   routes: Route[]
   schemaRows: SchemaRows | undefined
+  /** Set if the play begins in a snapshot. */
+  heldRules: HeldRules | undefined
   /** Set if some space has nowhere to go. */
   failure: CtlError | undefined
+}
+
+async function planHeldRules(
+  channel: Channel,
+  signature: number,
+  routes: readonly Route[],
+  spaces: ReadonlyMap<number, TargetSpace>,
+): Promise<HeldRules> {
+  const filled = routes.filter(({use}) => use.isInSnapshot).sort((a, b) => a.use.space.id - b.use.space.id)
+  const rules = new HeldRules(
+    signature,
+    filled.flatMap(({target}) => target ?? []),
+  )
+  rules.recall(await readSchemaTuples(channel), spaces)
+  return rules
 }
 
 export async function preparePlay(channel: Channel, sources: Source[], options: PrepareOptions): Promise<PreparedPlay> {
@@ -36,17 +55,17 @@ export async function preparePlay(channel: Channel, sources: Source[], options: 
   for (const warning of survey.warnings) progress.warn(warning)
 
   const first = plan.snapshot ?? plan.xlogs[0]
-  const spaces = await readSpaces(channel, {withTypes: first !== undefined && readFileHeader(first).format === '0.11'})
+  const header = first && readFileHeader(first)
+  const spaces = await readSpaces(channel, {withTypes: header?.format === '0.11'})
   const routes = planRoutes(survey.uses.values(), mappings, spaces)
   // By the time of a resumption, a space that is mapped by id may have no rows left.
   checkMappings(resume ? mappings.filter(({from}) => typeof from === 'string') : mappings, routes, survey.spaceNames)
-  const existing = survey.schemaRows > 0 ? await readSystemTuples(channel) : undefined
-  if (existing) checkIdsAreFree(survey.created, existing)
-  return {
-    plan,
-    survey,
-    routes,
-    schemaRows: existing && new SchemaRows(existing),
-    failure: routingFailure(routes, spaces),
+  const schemaRows = survey.schemaRows > 0 ? new SchemaRows(await readSystemTuples(channel), spaces, survey) : undefined
+  if (schemaRows) {
+    const version = readFileHeader(plan.xlogs.at(-1) ?? first!).version?.match(/^\d+\.\d+\.\d+/)?.[0]
+    checkFeatures(survey.features, version, schemaRows.targetVersion)
+    schemaRows.checkIdsAreFree()
   }
+  const heldRules = plan.snapshot && (await planHeldRules(channel, plan.snapshot.signature || 0, routes, spaces))
+  return {plan, survey, routes, schemaRows, heldRules, failure: routingFailure(routes, spaces)}
 }

@@ -1,20 +1,21 @@
 import {CtlError} from '../errors/ctl-error.js'
+import type {Schema} from '../history/schema/schema.js'
 import {changeOf, type Change} from '../iproto/change-batch.js'
 import {Writer} from '../msgpack/writer.js'
 import type {Row} from '../xlog/row/row.js'
 import {RowType} from '../xlog/row/types.js'
 import {isSystemSpace, SystemSpace} from '../xlog/system-spaces.js'
 import {changeFromRow} from './row-change.js'
-import type {NamedObject} from './source/survey.js'
-import {keyedFields, subjectOf, type Scalar} from './system-spaces.js'
-import type {SystemTuples} from './target/catalog.js'
+import type {Survey} from './source/survey.js'
+import {isBuiltInFunction, keyedFields, subjectOf, type Scalar} from './system-spaces.js'
+import type {SystemTuples, TargetSpace} from './target/catalog.js'
+import {Translation} from './versions/translation.js'
 
 const FIRST_OWN_USER_ID = 32
 const ADMIN_ID = 1
 const PUBLIC_ROLE_ID = 2
 const LAST_BUILT_IN_COLLATION_ID = 276
-const BUILT_IN_FUNCTIONS: readonly Scalar[] = ['box.schema.user.info', 'LUA']
-const IDENTITY_KEYS = /^(version|cluster|(cluster|replicaset|instance)_(uuid|name))$/
+const IDENTITY_KEYS = /^(version|cluster|(cluster|replicaset|instance|bootstrap_leader)_(uuid|name))$/
 /** The system spaces that hold an application's schema. The others, such as `_cluster`, describe one instance. */
 const SCHEMA_SPACE_IDS: readonly number[] = [
   SystemSpace.schema,
@@ -39,10 +40,6 @@ const OBJECT_KINDS: Record<number, string> = {
   [SystemSpace.sequence]: 'sequence',
 }
 
-function isBuiltInFunction([, , name, , language]: Scalar[]): boolean {
-  return language === 'SQL_BUILTIN' || BUILT_IN_FUNCTIONS.includes(name)
-}
-
 function replacement(spaceId: number, fields: readonly Scalar[]): Change {
   const tuple = new Writer().arrayLength(fields.length)
   for (const field of fields) {
@@ -50,22 +47,6 @@ function replacement(spaceId: number, fields: readonly Scalar[]): Change {
     else tuple.string(field ?? '')
   }
   return changeOf(RowType.replace, spaceId, tuple.view())
-}
-
-/**
- * Grants and owners go by id, so under `--on-conflict skip` or `replace` they would pass to a stranger with that id.
- * Throws if the target has one.
- */
-export function checkIdsAreFree(created: readonly NamedObject[], existing: SystemTuples): void {
-  for (const {spaceId, id, name} of created) {
-    const holder = existing.get(spaceId)?.find(([heldId]) => heldId === id)?.[2]
-    const isOurs = created.some((other) => other.spaceId === spaceId && other.id === id && other.name === holder)
-    if (holder === undefined || isOurs) continue
-    throw new CtlError(
-      `${OBJECT_KINDS[spaceId]!} ${id} of the source is "${name}", and in the target "${holder}". Nothing was applied`,
-      ["play into an empty instance of the source's version, or leave out --show-system"],
-    )
-  }
 }
 
 /** Turns rows of system spaces into changes that give the target the source's schema, and leave it its identity. */
@@ -76,22 +57,53 @@ export class SchemaRows {
   /** The target's counter of space ids; later versions have none. */
   private maxSpaceId: number | undefined
   private sourceCountsSpaceIds = false
+  private readonly translation: Translation
 
-  /** `existing` is what the target held before the play. */
-  constructor(private readonly existing: SystemTuples) {
-    const builtIn = existing.get(SystemSpace.func)?.filter(isBuiltInFunction) ?? []
-    this.builtInFunctionIds = new Set(builtIn.map(([id]) => id))
+  /** `existing` and `spaces` are what the target held before the play. */
+  constructor(
+    private readonly existing: SystemTuples,
+    private readonly spaces: ReadonlyMap<number, TargetSpace>,
+    private readonly source: Pick<Survey, 'created' | 'builtInFunctionIds'>,
+  ) {
+    const functions = existing.get(SystemSpace.func) ?? []
+    this.builtInFunctionIds = new Set(functions.filter(isBuiltInFunction).map(([id]) => id))
+    const created = source.created.filter(({spaceId}) => spaceId === SystemSpace.func).map(({id}) => id)
+    const taken = [...this.builtInFunctionIds].filter((id) => !source.builtInFunctionIds.has(Number(id)))
+    this.translation = new Translation(spaces, {taken, created, existing: functions.map(([id]) => id)})
     this.maxSpaceId = this.held(SystemSpace.schema, 'max_id')?.[1] as number | undefined
   }
 
-  changesFor(row: Row): Change[] {
+  /** The version of the target's system spaces. */
+  get targetVersion(): string {
+    return this.held(SystemSpace.schema, 'version')?.slice(1).join('.') ?? '0'
+  }
+
+  /**
+   * Grants and owners go by id, so under `--on-conflict skip` or `replace` they would pass to a stranger with that id.
+   * Throws if the target has one.
+   */
+  checkIdsAreFree(): void {
+    const {created} = this.source
+    for (const {spaceId, id, name} of created) {
+      const holder = this.held(spaceId, spaceId === SystemSpace.func ? this.translation.functionId(id) : id)?.[2]
+      const isOurs = created.some((other) => other.spaceId === spaceId && other.id === id && other.name === holder)
+      if (holder === undefined || isOurs) continue
+      throw new CtlError(
+        `${OBJECT_KINDS[spaceId]!} ${id} of the source is "${name}", and in the target "${holder}". Nothing was applied`,
+        ['play into an empty instance, or leave out --show-system'],
+      )
+    }
+  }
+
+  /** `schema` is the source's at this row. `creation` stands in for a row that creates a space. */
+  changesFor(row: Row, schema: Schema, creation?: Change[]): Change[] {
     const fields = keyedFields(row)
-    if (row.spaceId === SystemSpace.priv) return this.grantChanges(row, fields)
+    if (row.spaceId === SystemSpace.priv) return this.grantChanges(row, fields, this.translation.changeFor(row, schema))
     if (row.spaceId === SystemSpace.schema && fields[0] === 'max_id') return this.counterChanges(row, fields[1])
     if (this.isBuiltIn(row, fields)) return []
     const createsSpace = row.spaceId === SystemSpace.space && row.type === RowType.insert
     const counter = createsSpace && !this.sourceCountsSpaceIds ? this.raiseCounter(fields[0]) : []
-    return [changeFromRow(row, row.spaceId), ...counter]
+    return [...(creation ?? [this.translation.changeFor(row, schema)]), ...counter]
   }
 
   private held(spaceId: number, id: Scalar): Scalar[] | undefined {
@@ -106,7 +118,7 @@ export class SchemaRows {
       case SystemSpace.collation:
         return row.tuple ? this.isBuiltInCollation(fields) : false
       case SystemSpace.func:
-        return row.tuple ? isBuiltInFunction(fields) : this.builtInFunctionIds.has(id)
+        return row.tuple ? isBuiltInFunction(fields) : this.isBuiltInFunctionId(id)
       case SystemSpace.user:
         this.skippedAdminPassword ||= id === ADMIN_ID && row.body.includes('-sha')
         return Number(id) < FIRST_OWN_USER_ID
@@ -118,26 +130,34 @@ export class SchemaRows {
     }
   }
 
+  private isBuiltInFunctionId(id: Scalar): boolean {
+    const isInSource = this.source.builtInFunctionIds.has(Number(id)) && !this.translation.isCreated(id)
+    return isInSource || this.builtInFunctionIds.has(this.translation.functionId(id))
+  }
+
   /** Before Tarantool 2, an application's own collations had low ids too. */
   private isBuiltInCollation([id, name]: Scalar[]): boolean {
     return Number(id) <= LAST_BUILT_IN_COLLATION_ID && /^(none|binary|unicode)/.test(String(name))
   }
 
   /** The built-in users gain the source's grants, and lose none of their own: the play may be running on those. */
-  private grantChanges(row: Row, [grantee, type, objectId, granted = 0]: Scalar[]): Change[] {
-    const asLogged = [changeFromRow(row, row.spaceId)]
-    if (Number(grantee) >= FIRST_OWN_USER_ID) return asLogged
+  private grantChanges(row: Row, [grantee, type, objectId, granted = 0]: Scalar[], change: Change): Change[] {
+    const asLogged = [change]
     const isOnSystemSpace = type === 'space' && isSystemSpace(Number(objectId))
-    const isOnBuiltIn = isOnSystemSpace || (type === 'function' && this.builtInFunctionIds.has(objectId))
-    if (grantee === PUBLIC_ROLE_ID && isOnBuiltIn) return []
+    const isOnBuiltIn = isOnSystemSpace || (type === 'function' && this.isBuiltInFunctionId(objectId))
+    const isInTarget = isOnSystemSpace ? this.spaces.has(Number(objectId)) : this.builtInFunctionIds.has(objectId)
+    if (isOnBuiltIn && (grantee === PUBLIC_ROLE_ID || !isInTarget)) return []
+    if (Number(grantee) >= FIRST_OWN_USER_ID) return asLogged
+    const targetId = type === 'function' ? this.translation.functionId(objectId) : objectId
     const own = this.existing
       .get(SystemSpace.priv)
-      ?.find((held) => held[1] === grantee && held[2] === type && held[3] === objectId)
+      ?.find((held) => held[1] === grantee && held[2] === type && held[3] === targetId)
     // An object cannot be dropped while a grant on it remains.
     const mayGo = type !== 'universe' && !isOnBuiltIn && !(type === 'role' && Number(objectId) < FIRST_OWN_USER_ID)
     if (!own || row.type === RowType.update || (mayGo && row.type === RowType.delete)) return asLogged
     const rights = (Number(own[4]) | Number(granted)) >>> 0
-    if (rights === own[4] && row.type === RowType.insert) return []
+    // Newer servers let no user give itself a role, not even one that it has.
+    if (rights === own[4] && (row.type === RowType.insert || type === 'role')) return []
     return [replacement(SystemSpace.priv, [...own.slice(0, 4), rights])]
   }
 

@@ -27,6 +27,8 @@ export interface StopContext {
   resumeAt: string
   /** The position of the row that was being translated last, if that did not finish. */
   translating: number | undefined
+  /** The names of the spaces whose rules are still held back. */
+  withoutRules: readonly string[]
 }
 
 /** Reads the files again, since a batch keeps no row. They may be gone by now, and then there is no row to show. */
@@ -56,7 +58,8 @@ function adviceOn({code}: Refusal): string[] {
 function causeOf(stop: StopCause): CtlError {
   if (stop.cause === 'interrupted') return new CtlError('interrupted', [])
   if (stop.cause === 'refused') {
-    const what = stop.position === undefined ? 'a commit' : 'a row'
+    const what =
+      stop.position !== undefined ? 'a row' : stop.refusal.change === undefined ? 'a commit' : "a space's rules"
     return new CtlError(`the target refused ${what}: ${stop.refusal.reason}`, adviceOn(stop.refusal))
   }
   if (stop.error instanceof CtlError) return stop.error
@@ -68,8 +71,10 @@ export function interruptedEarly(argv: readonly string[]): CtlError {
 }
 
 export function explainStop(stop: StopCause, context: StopContext): Stop {
-  const {argv, rowsLeft, resumeAt} = context
-  const {message, suggestions, exitCode} = causeOf(stop)
+  const {argv, rowsLeft, resumeAt, withoutRules} = context
+  const {message: cause, suggestions, exitCode} = causeOf(stop)
+  const lacking = `these spaces lack constraints, foreign keys or defaults until the play is resumed: ${withoutRules.join(', ')}`
+  const message = withoutRules.length > 0 ? `${cause}\n  ${lacking}` : cause
   const password = hasPassword(argv) ? ['set CTL_PASSWORD first, as the password is left out of that command'] : []
   if (stop.cause === 'connection') {
     // Only a target that ran the applier can say which of the last batches it took.

@@ -51,3 +51,8 @@ export function subjectOf(row: Row): number | undefined {
 export function isTruncation(row: Row): boolean {
   return row.spaceId === SystemSpace.truncate && row.type !== RowType.insert && row.type !== RowType.delete
 }
+
+/** Whether the fields are those of a function that a server makes for itself. */
+export function isBuiltInFunction([, , name, , language]: Scalar[]): boolean {
+  return language === 'SQL_BUILTIN' || name === 'box.schema.user.info' || name === 'LUA'
+}

@@ -19,8 +19,10 @@ const [major = 2, minor = 6] = realServer
       .map(Number)
   : []
 
+export const tarantoolIsAtLeast = (first: number, second: number) => major * 100 + minor >= first * 100 + second
+
 /** Whether the real server is 2.10 or later. The bundled engine refuses the data that such a one makes. */
-export const isNewerTarantool = major * 100 + minor >= 210
+export const isNewerTarantool = tarantoolIsAtLeast(2, 10)
 
 /** Whether the real server reads a cluster config. */
 export const isTarantool3 = major >= 3

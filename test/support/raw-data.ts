@@ -1,3 +1,4 @@
+import {decodeFields} from '../../src/history/schema/plain-value.js'
 import {Client, dataOf} from '../../src/iproto/client.js'
 import {Key, RequestType} from '../../src/iproto/constants.js'
 import {parseUri} from '../../src/iproto/uri.js'
@@ -39,10 +40,10 @@ export function rawData(uri: string) {
   return withClient(uri, async (client) => {
     const hex = (tuples) => tuples.map((tuple) => tuple.toString('hex')).sort()
     const where = async (spaceId, keep) =>
-      (await selectRaw(client, spaceId)).filter((tuple) => keep(decodeValue(tuple)))
+      (await selectRaw(client, spaceId)).filter((tuple) => keep(decodeFields(tuple)))
     const spaces = await where(VSPACE, ([id]) => id >= FIRST_USER_SPACE)
     const tuples = {}
-    for (const [id, , name] of spaces.map(decodeValue)) tuples[name] = hex(await selectRaw(client, id))
+    for (const [id, , name] of spaces.map(decodeFields)) tuples[name] = hex(await selectRaw(client, id))
     const schema = {
       spaces: hex(spaces),
       indexes: hex(await where(VINDEX, ([id]) => id >= FIRST_USER_SPACE)),

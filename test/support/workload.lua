@@ -50,6 +50,8 @@ local SCHEMA_CHANGES = {
     end,
 }
 
+workload.fresh_name, workload.space_at, workload.schema_changes = fresh_name, space_at, SCHEMA_CHANGES
+
 function workload.change_schema(kind, choice)
     SCHEMA_CHANGES[kind % #SCHEMA_CHANGES + 1](choice)
 end

@@ -45,18 +45,24 @@ const FRAGILE_VALUES = [
   'c3',
 ].map(hex)
 
+/** A datetime, one with nanoseconds and a zone, and an interval. */
+const TIME_VALUES = ['d7040100000000000000', 'd80480e14e680000000005000000b4000000', 'c705060201010801'].map(hex)
+
 /** Random changes of every kind, from Lua and from a connector, on a server where guest may do anything. */
 export class Workload {
   private readonly random
 
-  static async start(uri: string, seed: number) {
-    await evalOn(uri, readFileSync(join(projectRoot, 'test/support/workload.lua'), 'utf8'))
-    return new Workload(uri, seed)
+  /** With `ownFeatures` it uses all that the server can do, which another version or engine may not take. */
+  static async start(uri: string, seed: number, {ownFeatures = false} = {}) {
+    const load = (name) => evalOn(uri, readFileSync(join(projectRoot, 'test/support', name), 'utf8'))
+    await load('workload.lua')
+    return new Workload(uri, seed, ownFeatures ? await load('workload-features.lua') : [])
   }
 
   private constructor(
     private readonly uri: string,
     seed: number,
+    readonly features: string[],
   ) {
     this.random = seededRandom(seed)
   }
@@ -88,6 +94,7 @@ export class Workload {
 
   private value(depth = 0) {
     const kind = this.random(12)
+    if (kind === 6 && this.features.includes('datetime')) return this.pick(TIME_VALUES)
     if (kind < 7) return this.pick(FRAGILE_VALUES)
     if (kind === 7) return encoded('long '.repeat(this.random(600)))
     if (kind === 8 && depth < 3) return array(this.value(depth + 1), this.value(depth + 1))
@@ -96,7 +103,9 @@ export class Workload {
 
   private tuple() {
     const rest = Array.from({length: 1 + this.random(4)}, () => this.value())
-    return array(this.random(KEYS), this.random(1000), `text ${this.random(10)}`, ...rest)
+    // A foreign key takes the count for a key.
+    const counts = this.features.includes('foreign keys') ? KEYS : 1000
+    return array(this.random(KEYS), this.random(counts), `text ${this.random(10)}`, ...rest)
   }
 
   /** `base` is the number of the first field. */

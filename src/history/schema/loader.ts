@@ -14,7 +14,7 @@ export function loadSnapshotSchema(schema: Schema, snapshot: Pick<LogFile, 'path
   unlessUnreadable(() => {
     const reader = openLogFile(snapshot)
     try {
-      for (let row = reader.next(); row && row.spaceId <= SystemSpace.index; row = reader.next()) schema.apply(row)
+      for (let row = reader.next(); row && row.spaceId <= SystemSpace.func; row = reader.next()) schema.apply(row)
     } finally {
       reader.close()
     }

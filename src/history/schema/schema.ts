@@ -2,11 +2,12 @@ import {Cursor} from '../../msgpack/cursor.js'
 import {icuOrder} from '../../msgpack/tuple/collation.js'
 import {parseJsonPath, type PathStep} from '../../msgpack/tuple/json-path.js'
 import {MsgpackError} from '../../msgpack/types.js'
-import {decodeValue} from '../../msgpack/values.js'
 import type {Row} from '../../xlog/row/row.js'
 import {isSynchro, RowType} from '../../xlog/row/types.js'
 import {SystemSpace} from '../../xlog/system-spaces.js'
 import {Rollbacks} from '../transactions.js'
+import {decodeFields, listOf, propertyOf, textOf} from './plain-value.js'
+import {updatedFields} from './updated-fields.js'
 
 export interface SpaceInfo {
   id: number
@@ -33,9 +34,6 @@ const FIELD_NAMES: Record<number, string[] | undefined> = {
   [SystemSpace.index]: ['id', 'iid', 'name', 'type', 'opts', 'parts'],
 }
 
-/** Decoding takes many times a tuple's size, and no real schema comes near this. */
-const MAX_TUPLE_BYTES = 4 * 2 ** 20
-
 /** Far more schema changes than can wait for a quorum at once. */
 const MAX_UNDO_STEPS = 4096
 
@@ -45,6 +43,8 @@ export class Schema {
   version = 0
   /** Every name that a space has had, before `clear` too. */
   readonly namesSeen = new Set<string>()
+  /** Whether any function was seen that is a trigger. */
+  hasPersistentTriggers = false
   private readonly tuples = new Map<string, Fields>()
   /** The tuples that rows which could not be read may have changed. */
   private doubted = new Set<string>()
@@ -56,6 +56,7 @@ export class Schema {
   apply(row: Row): void {
     const cancelled = this.rollbacks.observe(row)
     if (cancelled) this.undoFrom(cancelled)
+    if (row.spaceId === SystemSpace.func) this.hasPersistentTriggers ||= listOf(decodeFields(row.tuple)[19]).length > 0
     if (row.spaceId > SystemSpace.index || row.legacy || isSynchro(row.type)) return
     const key = tupleKeyOf(row)
     if (key === undefined) return
@@ -107,6 +108,15 @@ export class Schema {
     return propertyOf(this.tuples.get(`${SystemSpace.space}:${id}`)?.[5], 'is_sync') === true
   }
 
+  /** The numbers of the fields, from 0, that were last known to have a default. */
+  fieldsWithDefaults(id: number): number[] {
+    const hasDefault = (field: unknown) =>
+      ['default', 'default_func'].some((key) => propertyOf(field, key) !== undefined)
+    return listOf(this.tuples.get(`${SystemSpace.space}:${id}`)?.[6]).flatMap((field, at) =>
+      hasDefault(field) ? at : [],
+    )
+  }
+
   /** Every space that has a last known name. */
   allSpaces(): SpaceInfo[] {
     const prefix = `${SystemSpace.space}:`
@@ -151,22 +161,6 @@ export class Schema {
   }
 }
 
-const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : [])
-const textOf = (value: unknown) => (typeof value === 'string' ? value : undefined)
-
-function propertyOf(value: unknown, name: string): unknown {
-  return typeof value === 'object' && value !== null ? (value as Record<string, unknown>)[name] : undefined
-}
-
-/** A schema tuple may hold what the decoder refuses, such as an extension; then nothing of it is known. */
-function decodeList(bytes: Buffer | undefined): unknown[] {
-  try {
-    return bytes && bytes.length <= MAX_TUPLE_BYTES ? listOf(decodeValue(bytes)) : []
-  } catch {
-    return []
-  }
-}
-
 /** Names the followed tuple that a row changes, if it does. */
 function tupleKeyOf(row: Row): string | undefined {
   if (!FIELD_NAMES[row.spaceId]) return undefined
@@ -184,17 +178,12 @@ function tupleKeyOf(row: Row): string | undefined {
 }
 
 function tupleAfter(row: Row, before: Fields | undefined): Fields | undefined {
-  if (row.type === RowType.insert || row.type === RowType.replace) return decodeList(row.tuple)
-  const operations = decodeList(row.operations)
+  if (row.type === RowType.insert || row.type === RowType.replace) return decodeFields(row.tuple)
   // An update that matched nothing is logged too, so one of a tuple that is not known tells nothing.
-  if (row.type !== RowType.update || !before || operations.length === 0) return undefined
-  const fields = [...before]
-  for (const [operator, field, value] of operations.map(listOf)) {
-    const at = typeof field === 'number' ? field - row.indexBase : FIELD_NAMES[row.spaceId]!.indexOf(String(field))
-    if (at < 0 || at > fields.length || operator === '!' || operator === '#') return undefined
-    fields[at] = operator === '=' ? value : undefined
-  }
-  return fields
+  if (!row.operations || !before) return undefined
+  const operations = decodeFields(row.operations)
+  if (operations.length === 0 && row.operations.length > 1) return undefined
+  return updatedFields(before, operations, {names: FIELD_NAMES[row.spaceId]!, indexBase: row.indexBase})
 }
 
 function orderOf([, , , , locale, options]: Fields): KeyPart['collate'] {

@@ -92,7 +92,8 @@ export async function catLogs(paths: readonly string[], options: CatOptions, sin
   const needsSchema = output.filter.needsSchema || usesNames(options.format) || summary !== undefined
   checkSources(sources, options, needsSchema)
   const cat = new CatReader(output, {
-    schema: needsSchema ? schema : undefined,
+    // Lua statements depend on which defaults and triggers there are.
+    schema: needsSchema || options.format.format === 'lua' ? schema : undefined,
     snapshots: sources.flatMap(({kind, files}) => (kind === 'stream' ? [] : files.filter(isSnapshot))),
     skipDamaged: options.skipDamaged ?? false,
   })

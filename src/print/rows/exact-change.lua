@@ -1,7 +1,15 @@
--- Defines ctl_apply, which makes a change from its stored bytes, for the values that Lua has no literal for.
-local rows = pcall(require, 'ffi') and loadstring((...))() or require('ctl.replay')
+-- Defines ctl_apply, which makes a change from its stored bytes, where a plain statement would give another result.
+local apply_batch_source, as_logged_source = ...
+local rows = pcall(require, 'ffi') and loadstring(apply_batch_source)(as_logged_source) or require('ctl.replay')
 
 rawset(_G, 'ctl_apply', function(change)
-    local _, _, failure = rows.apply(change, 'stop')
-    if failure ~= nil then error(failure) end
+    local unmark
+    local function apply()
+        unmark = rows.mark and rows.mark()
+        local _, _, failure = rows.apply(change, 'stop')
+        if failure ~= nil then error(failure) end
+    end
+    local succeeded, failure = pcall(rows.mark and not box.is_in_txn() and box.atomic or apply, apply)
+    if unmark then unmark() end
+    if not succeeded then error(failure, 0) end
 end)

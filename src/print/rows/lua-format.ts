@@ -1,7 +1,9 @@
 import type {Schema} from '../../history/schema/schema.js'
 import applyBatchSource from '../../iproto/apply-batch.lua'
+import asLoggedSource from '../../iproto/as-logged.lua'
 import {writeChange} from '../../iproto/change-batch.js'
 import {Cursor} from '../../msgpack/cursor.js'
+import {fieldAt, isNull} from '../../msgpack/tuple/fields.js'
 import {MpType} from '../../msgpack/types.js'
 import {Writer} from '../../msgpack/writer.js'
 import type {Row} from '../../xlog/row/row.js'
@@ -37,6 +39,7 @@ export class LuaFormat implements RowFormat {
   private groupConstants = 0
   private inGroup = false
   private hasExactHelper = false
+  private defaults = {schemaVersion: -1, bySpace: new Map<number, number[]>()}
 
   constructor(
     private readonly out: TextBuffer,
@@ -57,7 +60,7 @@ export class LuaFormat implements RowFormat {
     values.startStatement()
     values.binaryMeaning = binaryMeaning(row.legacy !== undefined, this.options)
     this.writeCall(row, method, first)
-    if (!values.isExact || values.constants > MAX_GROUP_CONSTANTS) {
+    if (!values.isExact || values.constants > MAX_GROUP_CONSTANTS || this.wouldBeActedOn(row)) {
       out.pos = start
       this.writeExactly(row, first)
     } else this.groupConstants += values.constants
@@ -68,6 +71,18 @@ export class LuaFormat implements RowFormat {
 
   finish(): void {
     if (this.inGroup) this.out.text('end)() end\n')
+  }
+
+  /** Whether a trigger or a default would change what a plain statement does. */
+  private wouldBeActedOn(row: Row): boolean {
+    const {schema} = this
+    if (schema.hasPersistentTriggers) return true
+    if (this.defaults.schemaVersion !== schema.version)
+      this.defaults = {schemaVersion: schema.version, bySpace: new Map()}
+    let fields = this.defaults.bySpace.get(row.spaceId)
+    if (!fields) this.defaults.bySpace.set(row.spaceId, (fields = schema.fieldsWithDefaults(row.spaceId)))
+    const tuple = fields.length > 0 ? row.tuple : undefined
+    return tuple !== undefined && fields.some((field) => isNull(tuple, fieldAt(tuple, 0, field)))
   }
 
   private startGroup(): void {
@@ -97,10 +112,10 @@ export class LuaFormat implements RowFormat {
 
   private writeExactly(row: Row, first: Buffer): void {
     if (!this.hasExactHelper) {
-      const [helper, ffiRows] = [exactChangeSource, applyBatchSource].map((source) =>
+      const [helper, ...parts] = [exactChangeSource, applyBatchSource, asLoggedSource].map((source) =>
         quoteText(withoutComments(source)),
       )
-      this.out.text(`loadstring(${helper!})(${ffiRows!})${this.statementEnd}`)
+      this.out.text(`loadstring(${helper!})(${parts.join(', ')})${this.statementEnd}`)
       this.hasExactHelper = true
     }
     const {type, spaceId, indexId, indexBase} = row

@@ -22,6 +22,8 @@ const NOTATION: Notation = {
 /** Well inside the limits of Lua's parser and of Tarantool's encoder, at every version. */
 const MAX_LITERAL_DEPTH = 24
 
+const FLOAT32_TAG = 0xca
+
 /** Values as Lua expressions. */
 export class LuaValues extends ValueWriter {
   binaryMeaning: BinaryMeaning = 'binary'
@@ -41,6 +43,8 @@ export class LuaValues extends ValueWriter {
 
   override write(bytes: Buffer, pos = 0, depth = 0): number {
     if (bytes[pos]! >= 0x80) this.constants++
+    // A number of Lua is stored in 64 bits.
+    if (bytes[pos] === FLOAT32_TAG) this.isExact = false
     return super.write(bytes, pos, depth)
   }
 

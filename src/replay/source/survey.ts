@@ -1,11 +1,14 @@
 import {setImmediate as nextTurn} from 'node:timers/promises'
 import {CtlError} from '../../errors/ctl-error.js'
 import {isDamage} from '../../history/problem.js'
+import type {Schema} from '../../history/schema/schema.js'
 import {Rollbacks} from '../../history/transactions.js'
 import type {Progress} from '../../terminal/progress.js'
+import type {Row} from '../../xlog/row/row.js'
 import {RowType} from '../../xlog/row/types.js'
-import {SystemSpace} from '../../xlog/system-spaces.js'
-import {keyedFields} from '../system-spaces.js'
+import {isSystemSpace, SystemSpace} from '../../xlog/system-spaces.js'
+import {isBuiltInFunction, keyedFields} from '../system-spaces.js'
+import {featuresOf, type Feature} from '../versions/features.js'
 import type {SourcePlan} from './plan.js'
 import {Selection, type ChosenRow, type SelectionOptions} from './selection.js'
 import type {SourceSpace} from './source-spaces.js'
@@ -17,9 +20,12 @@ export interface SpaceUse {
   space: SourceSpace
   rows: number
   truncates: number
+  /** Whether any of its rows come from the snapshot. */
+  isInSnapshot: boolean
   /** Whether the rows that create it, or drop it, are among the chosen. */
   isCreated: boolean
   isDropped: boolean
+  isMadeSynchronous: boolean
 }
 
 /** A user, a function or a sequence that the play creates. */
@@ -40,6 +46,9 @@ export interface Survey {
   schemaRows: number
   uses: Map<number, SpaceUse>
   created: NamedObject[]
+  features: Set<Feature>
+  /** The ids of the built-in functions in the snapshot, whether or not their rows are chosen. */
+  builtInFunctionIds: Set<number>
   /** The names of the source's spaces where its files end. */
   spaceNames: string[]
   leftOut: Selection['leftOut']
@@ -53,28 +62,47 @@ export interface Watchers {
 
 const NAMED_OBJECT_SPACES: readonly number[] = [SystemSpace.user, SystemSpace.func, SystemSpace.sequence]
 
-function countSchemaRow({row}: ChosenRow, use: SpaceUse | undefined, survey: Survey): void {
+function countSchemaRow({row}: ChosenRow, use: SpaceUse | undefined, survey: Survey, schema: Schema): void {
   survey.schemaRows++
+  if (!isSystemSpace(use?.space.id ?? 0)) for (const feature of featuresOf(row)) survey.features.add(feature)
   if (use && row.spaceId === SystemSpace.space) {
     use.isCreated ||= row.type === RowType.insert
     use.isDropped ||= row.type === RowType.delete
+    use.isMadeSynchronous ||= schema.isSynchronous(use.space.id)
   }
   if (row.type !== RowType.insert || !NAMED_OBJECT_SPACES.includes(row.spaceId)) return
-  const [id, , name] = keyedFields(row)
+  const fields = keyedFields(row)
+  if (row.spaceId === SystemSpace.func && isBuiltInFunction(fields)) return
+  const [id, , name] = fields
   survey.created.push({spaceId: row.spaceId, id: Number(id), name: String(name)})
 }
 
-function count(chosen: ChosenRow, survey: Survey): void {
+function count(chosen: ChosenRow, survey: Survey, schema: Schema): void {
   const {space, role} = chosen
   let use = space && survey.uses.get(space.serial)
   if (space && !use) {
-    survey.uses.set(space.serial, (use = {space, rows: 0, truncates: 0, isCreated: false, isDropped: false}))
+    use = {
+      space,
+      rows: 0,
+      truncates: 0,
+      isInSnapshot: false,
+      isCreated: false,
+      isDropped: false,
+      isMadeSynchronous: false,
+    }
+    survey.uses.set(space.serial, use)
   }
   survey.rows++
   survey.lastPosition = chosen.position
-  if (role === 'schema') countSchemaRow(chosen, use, survey)
+  if (role === 'schema') countSchemaRow(chosen, use, survey, schema)
   else if (role === 'data') use!.rows++
   else use!.truncates++
+  if (role === 'data' && chosen.position < 0) use!.isInSnapshot = true
+}
+
+function noteBuiltInFunction(row: Row, survey: Survey): void {
+  const fields = row.spaceId === SystemSpace.func && row.tuple && keyedFields(row)
+  if (fields && isBuiltInFunction(fields)) survey.builtInFunctionIds.add(Number(fields[0]))
 }
 
 async function readAll(
@@ -85,8 +113,9 @@ async function readAll(
 ): Promise<void> {
   try {
     for (let chosen = selection.next(), read = 0; chosen; chosen = selection.next()) {
-      if (!selection.reader.inSnapshot) for (const row of selection.transaction) found.observe(row)
-      for (const row of chosen) count(row, survey)
+      if (selection.reader.inSnapshot) noteBuiltInFunction(selection.transaction[0]!, survey)
+      else for (const row of selection.transaction) found.observe(row)
+      for (const row of chosen) count(row, survey, selection.schema)
       if (chosen.length > 0) survey.transactions++
       if (++read % TRANSACTIONS_PER_REPORT !== 0) continue
       progress.update('verifying', selection.reader.shareRead, 1)
@@ -115,6 +144,8 @@ async function surveyOnce(
     ...counts,
     uses: new Map(),
     created: [],
+    features: new Set(),
+    builtInFunctionIds: new Set(),
     spaceNames: [],
     leftOut: selection.leftOut,
     warnings: [],

@@ -1,9 +1,10 @@
 -- Runs in the target of `ctl play`. It applies pipelined batches in order, each whole or not at all, and none after
 -- one has failed.
-local play_key, on_conflict, resume, apply_batch_source = ...
+local play_key, on_conflict, resume, apply_batch_source, as_logged_source = ...
 local fiber = require('fiber')
 
-local rows = pcall(require, 'ffi') and assert(loadstring(apply_batch_source, '=ctl play'))() or require('ctl.replay')
+local rows = pcall(require, 'ffi') and assert(loadstring(apply_batch_source, '=ctl play'))(as_logged_source)
+    or require('ctl.replay')
 
 -- How far each play got outlives its session, so that a play that was killed can be resumed exactly.
 local plays = package.loaded['ctl.plays'] or {}
@@ -43,8 +44,10 @@ end
 
 local function apply_whole(changes, batch)
     -- A lone row needs no transaction, and old servers refuse a schema change inside one.
-    local in_transaction = batch.changeCount > 1
-    if in_transaction then box.begin() end
+    local in_transaction = batch.changeCount > 1 or rows.mark ~= nil
+    -- A batch must see the one before it, which may still be on its way to the disk.
+    if in_transaction then box.begin(box.txn_isolation_level and {txn_isolation = 'read-committed'}) end
+    batch.unmark = rows.mark and rows.mark()
     local applied, conflicts, failure = rows.apply(changes, on_conflict)
     if failure ~= nil then
         play.refused = true
@@ -68,10 +71,12 @@ local function attempt(changes, batch)
     play.under_way = play.under_way + 1
     local succeeded, outcome = pcall(apply_whole, changes, batch)
     play.under_way = play.under_way - 1
-    if succeeded then return outcome end
-    halt()
-    box.rollback()
-    return {reason = tostring(outcome)}
+    if not succeeded then
+        halt()
+        box.rollback()
+    end
+    if batch.unmark then batch.unmark() end
+    return succeeded and outcome or {reason = tostring(outcome)}
 end
 
 box.session.storage.ctl_play = function(changes, batch)

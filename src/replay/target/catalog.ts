@@ -1,5 +1,7 @@
 import type {Channel} from '../../console/channel.js'
-import {decodeValue} from '../../msgpack/values.js'
+import {decodeFields} from '../../history/schema/plain-value.js'
+import {ServerError} from '../../iproto/client.js'
+import {ServerCode} from '../../iproto/constants.js'
 import {SystemSpace} from '../../xlog/system-spaces.js'
 import {scalarsOf, type Scalar} from '../system-spaces.js'
 import {readSystemSpace} from './system-tuples.js'
@@ -8,6 +10,8 @@ export interface TargetSpace {
   id: number
   name: string
   engine: string
+  /** Its tuple in `_space`. */
+  definition: Buffer
   /** By field number from 0, as the format and the indexes give them. */
   fieldTypes: (string | undefined)[]
   /** The field numbers of the primary key. */
@@ -21,16 +25,16 @@ type Part = [field: number, type: string] | {field: number; type: string}
 
 function describeSpace(tuple: Buffer): TargetSpace {
   const [id, , name, engine] = scalarsOf(tuple)
-  return {id: Number(id), name: String(name), engine: String(engine), fieldTypes: [], keyFields: []}
+  return {id: Number(id), name: String(name), engine: String(engine), definition: tuple, fieldTypes: [], keyFields: []}
 }
 
 function addFormat(tuple: Buffer, spaces: Map<number, TargetSpace>): void {
-  const [id, , , , , , format = []] = decodeValue(tuple) as [number, ...unknown[]]
+  const [id, , , , , , format = []] = decodeFields(tuple) as [number, ...unknown[]]
   spaces.get(id)!.fieldTypes = (format as {type?: string}[]).map((field) => field.type?.toLowerCase())
 }
 
 function addIndex(tuple: Buffer, spaces: Map<number, TargetSpace>): void {
-  const [spaceId, indexId, , , , parts] = decodeValue(tuple) as [number, number, string, string, unknown, Part[]]
+  const [spaceId, indexId, , , , parts] = decodeFields(tuple) as [number, number, string, string, unknown, Part[]]
   const space = spaces.get(spaceId)
   for (const part of parts) {
     const [field, type] = Array.isArray(part) ? part : [part.field, part.type]
@@ -52,6 +56,14 @@ export async function readSpaces(
   for (const tuple of tuples) addFormat(tuple, spaces)
   for (const tuple of await readSystemSpace(channel, SystemSpace.vindex)) addIndex(tuple, spaces)
   return spaces
+}
+
+/** The tuples of `_schema`; none for a user who may not read it, and so has written nothing there. */
+export function readSchemaTuples(channel: Channel): Promise<Buffer[]> {
+  return readSystemSpace(channel, SystemSpace.schema).catch((error: unknown) => {
+    if (error instanceof ServerError && error.code === ServerCode.accessDenied) return []
+    throw error
+  })
 }
 
 /** What the target has already, as far as it decides how schema rows are played. */

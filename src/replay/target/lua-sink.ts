@@ -1,5 +1,6 @@
 import type {Channel} from '../../console/channel.js'
 import applyBatchSource from '../../iproto/apply-batch.lua'
+import asLoggedSource from '../../iproto/as-logged.lua'
 import {decodeValue, encodeValue} from '../../msgpack/values.js'
 import {Writer} from '../../msgpack/writer.js'
 import type {Batch, BatchPart} from '../batch.js'
@@ -27,7 +28,7 @@ export class LuaSink implements Sink {
 
   /** Rejects with ServerError if the user may not execute. `playKey` is the same for every run of one play. */
   static async install(channel: Channel, playKey: string, {onConflict, resume}: SinkOptions): Promise<LuaSink> {
-    const args = encodeValue([playKey, onConflict, resume ?? false, applyBatchSource])
+    const args = encodeValue([playKey, onConflict, resume ?? false, applyBatchSource, asLoggedSource])
     const [position] = decodeValue(await (channel.client ?? channel).eval(applierSource, args)) as [unknown]
     return new LuaSink(channel, typeof position === 'string' ? position : undefined)
   }
