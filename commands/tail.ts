@@ -16,7 +16,7 @@ const PRINTING_ONLY = Object.keys({...filterFlags, ...formatFlags}).filter((name
 
 export default class Tail extends BaseCommand {
   static override summary = "Stream a server's changes as they commit, to stdout or a folder"
-  static override description = `Connects as an anonymous replica, which registers nothing on the server; the user needs the role \`replication\`. It prints from the present on, or from \`--from\` or \`--since\`, with the filters and formats of \`ctl cat\`.
+  static override description = `Connects as a replica, without becoming a member of the replica set; the user needs the role \`replication\`. It prints from the present on, or from \`--from\` or \`--since\`, with the filters and formats of \`ctl cat\`.
 
 With \`--out\` it writes a snapshot and logs instead, as a continuous backup, and resumes where the folder ends. It reconnects by itself, and exits 4 if the server no longer has the rows that it needs.`
   static override examples = [

@@ -44,6 +44,11 @@ export function verdictRow(type: number, {replicaId, lsn}: TransactionEnd, end: 
   return new Row().decode(out.view())
 }
 
+/** The marks that the last row of a transaction would have, from a server that writes none. */
+export function impliedMarks(transaction: readonly Row[], isSynchronous: (spaceId: number) => boolean): number {
+  return RowFlag.waitSync | (transaction.some(({spaceId}) => isSynchronous(spaceId)) ? RowFlag.waitAck : 0)
+}
+
 /** The transactions that are logged and wait for a quorum. Tarantool marks their rows from 2.8 on. */
 export class SynchroQueue {
   /** Oldest first. */

@@ -33,10 +33,19 @@ async function checkPreamble(uri: Uri): Promise<void> {
  * Throws for a master whose data this engine cannot hold. A master registers a replica, and keeps logs for it, whether
  * or not the replica could take what it was sent, so this must come before any such request.
  */
-export async function checkMaster(client: Client, uri: Uri, {isNew}: {isNew: boolean}): Promise<void> {
-  const isLater = versionId(client.greeting.version) > versionId(PROTOCOL_VERSION)
+export async function checkMaster(
+  client: Client,
+  uri: Uri,
+  {isNew, registers}: {isNew: boolean; registers: boolean},
+): Promise<void> {
+  const version = versionId(client.greeting.version)
+  const isLater = version > versionId(PROTOCOL_VERSION)
   try {
     if (isLater) checkSchemaVersion((await readMasterSchema(client)).version)
+    // It takes no new member until its schema is upgraded, and then this engine cannot hold that.
+    if (registers && version >= versionId('3.0.0')) {
+      throw new UnsupportedFeatureError('joining Tarantool 3, other than with replication_anon')
+    }
     if (!isNew) return
     for (const [id, , name, engine, , options] of await readMasterSpace(client, SystemSpace.space)) {
       checkSpaceKind(Number(id), String(name), String(engine), options as object)

@@ -81,7 +81,7 @@ export class Upstream {
     let vclock: Vclock | undefined
     log.info(`bootstrapping replica from ${this.uuid ?? ''} at ${this.peer}`)
     await this.persist(this.uri, async (client) => {
-      await checkMaster(client, this.uri, {isNew: true})
+      await checkMaster(client, this.uri, {isNew: true, registers: !this.member.config().replication_anon})
       const copy = {hasBegun: false}
       vclock = await copyFromMaster(this.member, client, () => (copy.hasBegun = true)).catch((error: unknown) => {
         throw copy.hasBegun ? new Error(messageOf(error)) : error
@@ -115,9 +115,10 @@ export class Upstream {
     const excludedIds = instanceId === 0 || events.isOrphan() ? [] : [instanceId]
     const instanceName = member.place?.names.instance
     const request = () => ({instanceUuid, instanceName, vclock: wal.vclock, isAnonymous, excludedIds})
-    await checkMaster(client, this.uri, {isNew: false})
+    const registers = instanceId === 0 && !isAnonymous
+    await checkMaster(client, this.uri, {isNew: false, registers})
     // The rows of this answer are left to the subscription: Tarantool 2.6 omits those that a lagging replica lacks.
-    if (instanceId === 0 && !isAnonymous) {
+    if (registers) {
       await client.stream(RequestType.register, encodePeerRequest(request()), ({type}) => type === RequestType.ok)
     }
     this.subscription = new Subscription(member, wal, client, {

@@ -5,8 +5,10 @@ import type {Vclock} from '../../xlog/vclock.js'
 import type {History} from '../plan.js'
 import {loadSnapshotSchema} from '../schema/loader.js'
 import {Schema} from '../schema/schema.js'
-import {SynchroQueue, synchroTarget, type TransactionEnd} from '../synchro-queue.js'
+import {impliedMarks, SynchroQueue, synchroTarget, type TransactionEnd, type Waiter} from '../synchro-queue.js'
 import {TransactionReader} from '../transaction-reader.js'
+
+const needsQuorum = (waiter: Waiter) => waiter.needsQuorum
 
 /** What waits at `cut` in the logs of a server that does not mark it, so that only the schema tells. */
 function unmarkedQueueAt(history: History, cut: Vclock): SynchroQueue {
@@ -15,10 +17,10 @@ function unmarkedQueueAt(history: History, cut: Vclock): SynchroQueue {
   const reader = new TransactionReader(history, {skipSnapshot: true})
   try {
     for (let rows; reader.position < cut.signature && (rows = reader.next());) {
-      const isSync = rows.some((row) => schema.isSynchronous(row.spaceId))
+      const marks = impliedMarks(rows, (spaceId) => schema.isSynchronous(spaceId))
       for (const row of rows) {
         schema.apply(row)
-        queue.observe(row, isSync && row.isCommit ? RowFlag.waitAck : 0)
+        queue.observe(row, row.isCommit ? marks : 0)
       }
     }
     return queue
@@ -52,12 +54,12 @@ export class LateVerdicts {
       return isWithin || (this.hasMarks && this.queue.waiting.length === 0)
     }
     if (row.type === RowType.confirm && !this.hasMarks) {
-      const last = isWithin ? target : unmarkedQueueAt(this.history, this.cut).waiting.at(-1)
+      const last = isWithin ? target : unmarkedQueueAt(this.history, this.cut).waiting.findLast(needsQuorum)
       if (last && last.lsn > (this.lastConfirmed?.lsn ?? 0)) this.lastConfirmed = last
       return !isWithin
     }
     const {confirmed, cancelled} = this.queue.settle(row)
-    this.lastConfirmed = confirmed.findLast(({needsQuorum}) => needsQuorum) ?? this.lastConfirmed
+    this.lastConfirmed = confirmed.findLast(needsQuorum) ?? this.lastConfirmed
     this.firstCancelled = cancelled[0]
     return this.queue.waiting.length === 0
   }

@@ -31,7 +31,8 @@ function startsTransaction(transaction: readonly Row[]): boolean {
 
 /**
  * Writes the intact, whole transactions of a log that starts at `start`, under `assumedHeader` if its own is damaged.
- * `lostEnd` tells whether something was lost after the last of them.
+ * `lostEnd` tells whether something was lost that no later row of its replica accounts for, as when the damage took the
+ * only row of a new leader, its PROMOTE.
  */
 export function rewriteLog(
   file: LogFile,
@@ -43,23 +44,25 @@ export function rewriteLog(
   return rewrite(reader, target, (writer) => {
     const position = start.clone()
     const assembler = new TransactionAssembler()
-    const result = {lostEnd: false}
+    const result = {lostEnd: false, isUnaccounted: false}
     const onDamage = () => {
       assembler.drop()
-      result.lostEnd = true
+      result.lostEnd = result.isUnaccounted = true
     }
     for (let row = reader.nextIntact(onDamage); row; row = reader.nextIntact(onDamage)) {
       if (row.lsn <= position.get(row.replicaId)) continue
       const transaction = assembler.push(row)
       if (!transaction) continue
       result.lostEnd = transaction.some(missingPart) || (result.lostEnd && !startsTransaction(transaction))
+      result.isUnaccounted ||= result.lostEnd
       if (result.lostEnd) continue
       for (const member of transaction) {
+        if (member.lsn > position.get(member.replicaId) + 1) result.isUnaccounted = false
         writer.add(member)
         position.set(member.replicaId, member.lsn)
       }
     }
-    return {lostEnd: result.lostEnd || assembler.drop().length > 0}
+    return {lostEnd: result.isUnaccounted || assembler.drop().length > 0}
   })
 }
 

@@ -52,7 +52,7 @@ export class FolderSalvage {
   readonly files: SalvagedFile[] = []
   /** The files written, as they read back. */
   private readonly written: FileScan[] = []
-  /** Whether rows were lost after the last that was kept, so that nothing tells how many. */
+  /** Whether rows were lost after the last that was kept of their replica, so that nothing tells how many. */
   lostEnd = false
 
   constructor(

@@ -5,12 +5,14 @@ import {FileScan} from '../../history/file-scan.js'
 import {xlogsPast} from '../../history/plan.js'
 import {ignoreProblem} from '../../history/problem.js'
 import {filesIn, openSources, singleFile, type Source} from '../../history/source.js'
+import {synchroTarget} from '../../history/synchro-queue.js'
 import {checkFolder} from '../../history/verdict.js'
 import {readVinylCheckpoint, runsInUse} from '../../history/vinyl.js'
 import {makeFolders, publish} from '../../system/durable-file.js'
 import {scratchDir} from '../../system/scratch-path.js'
 import {unlessUnreadable} from '../../xlog/errors.js'
-import {isSnapshot, nameOf} from '../../xlog/file/log-file.js'
+import {isSnapshot, isXlog, nameOf, type LogFile} from '../../xlog/file/log-file.js'
+import {isSynchro, RowFlag} from '../../xlog/row/types.js'
 import type {Vclock} from '../../xlog/vclock.js'
 import {FolderSalvage, type SalvagedFile} from './folder.js'
 
@@ -21,6 +23,8 @@ export interface SalvageReport {
   lost: {replicaId: number; from: number; to: number | null}[]
   /** Whether the result holds all that the source should. */
   isComplete: boolean
+  /** Whether the loss may include a CONFIRM, ROLLBACK, PROMOTE or DEMOTE, which decides about rows that were kept. */
+  mayLackVerdicts: boolean
   /** What a server needs to start on the result. */
   start: 'plain' | 'may-need-force-recovery' | 'needs-force-recovery' | 'no-snapshot' | 'schema-lost' | 'vinyl-lost'
 }
@@ -79,6 +83,21 @@ function openEnd(scans: readonly FileScan[]): SalvageReport['lost'] {
   return entries.map(([replicaId, lsn]) => ({replicaId, from: lsn + 1, to: null}))
 }
 
+function hasSynchronousRows(file: LogFile): boolean {
+  const scan = new FileScan(file, ignoreProblem)
+  let row = scan.next()
+  // Every snapshot of a later server has a PROMOTE, even one that names no leader.
+  while (
+    row &&
+    !(row.flags & RowFlag.waitAck) &&
+    !(isSynchro(row.type) && (isXlog(file) || synchroTarget(row).replicaId))
+  ) {
+    row = scan.next()
+  }
+  scan.close()
+  return row !== undefined
+}
+
 function reportOf({files, lostEnd}: FolderSalvage, folder: string, out: string): SalvageReport {
   const {scans, verdict} = checkFolder(filesIn(folder))
   const lost = [...missingIn(scans), ...(lostEnd ? openEnd(scans) : [])]
@@ -95,7 +114,11 @@ function reportOf({files, lostEnd}: FolderSalvage, folder: string, out: string):
   const hasAllTuples =
     files.every(({lostTuples}) => lostTuples.length === 0) &&
     scans.every((scan) => !isSnapshot(scan.file) || scan.isSound)
-  return {out, files, lost, isComplete: lost.length === 0 && !lostFile && hasAllTuples && start !== 'vinyl-lost', start}
+  const isComplete = lost.length === 0 && !lostFile && hasAllTuples && start !== 'vinyl-lost'
+  const mayLackVerdicts =
+    (lost.length > 0 || !hasAllTuples) &&
+    scans.some(({file}) => (isXlog(file) || isSnapshot(file)) && hasSynchronousRows(file))
+  return {out, files, lost, isComplete, mayLackVerdicts, start}
 }
 
 /** Writes what is intact behind `path` to the folder `out`, which appears whole or not at all. */

@@ -19,6 +19,10 @@ const START_ADVICE: Record<SalvageReport['start'], string> = {
   'vinyl-lost': 'A vinyl file is damaged or missing, and Tarantool cannot do without it: restore a backup.',
 }
 
+const VERDICTS_ADVICE =
+  'Check the synchronous spaces: without its ROLLBACK a transaction returns, without its CONFIRM it waits, and without\n' +
+  'a PROMOTE, by any replica, Tarantool refuses the later ones, or under force_recovery skips them.'
+
 function fileLine({source, action, rows, problems}: SalvagedFile): string {
   const facts = [...(action === 'left out' ? [] : [counted(rows, 'row')]), ...problems]
   return `${action.padEnd('rewritten'.length)}  ${source}: ${facts.join('; ')}`
@@ -36,13 +40,14 @@ function lossLine({replicaId, from, to}: SalvageReport['lost'][number]): string 
   return `lost: ${describeRanges([{replicaId, from, to}])}`
 }
 
-export function renderSalvageReport({out, files, lost, isComplete, start}: SalvageReport): string {
+export function renderSalvageReport({out, files, lost, isComplete, mayLackVerdicts, start}: SalvageReport): string {
   const lines = [
     ...files.map(fileLine),
     ...lost.map(lossLine),
     ...files.flatMap(({name, lostTuples}) => lostTuples.map((loss) => tuplesLine(loss, name ?? ''))),
     `${out} holds ${isComplete ? 'everything: no row is lost' : 'the rest'}.`,
     START_ADVICE[start],
+    ...(mayLackVerdicts ? [VERDICTS_ADVICE] : []),
   ]
   return `${escapeControls(lines.join('\n'))}\n`
 }

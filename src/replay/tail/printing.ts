@@ -3,25 +3,15 @@ import {CtlError, UsageError} from '../../errors/ctl-error.js'
 import {RowFilter, type FilterOptions} from '../../history/filter/row-filter.js'
 import {LastRows} from '../../history/lineage.js'
 import {Schema} from '../../history/schema/schema.js'
-import {ServerError} from '../../iproto/client.js'
-import {Key} from '../../iproto/constants.js'
-import {selectAll} from '../../iproto/select.js'
-import {Writer} from '../../msgpack/writer.js'
 import {Printer, usesNames} from '../../print/printer.js'
 import type {FormatOptions} from '../../print/rows/row-format.js'
 import {StdoutSink} from '../../print/stdout-sink.js'
 import {warn} from '../../terminal/output.js'
-import {Row} from '../../xlog/row/row.js'
-import {RowType} from '../../xlog/row/types.js'
-import {SystemSpace} from '../../xlog/system-spaces.js'
+import type {Row} from '../../xlog/row/row.js'
 import type {Vclock} from '../../xlog/vclock.js'
+import {loadMasterSpaces} from './master-spaces.js'
 import type {Holdings, Replica} from './replica.js'
 import {rowsAreGone, type Follower, type Resumption} from './subscription.js'
-
-function insertion(spaceId: number, tuple: Buffer): Row {
-  const row = new Writer().mapLength(1).integer(Key.type).integer(RowType.insert)
-  return new Row().decode(row.mapLength(2).integer(Key.spaceId).integer(spaceId).integer(Key.tuple).raw(tuple).view())
-}
 
 /** The master's present, or as far back as a lower bound asks. */
 function startingPoint({from, to, since, until, replicas}: FilterOptions, {oldest, current}: Holdings): Vclock {
@@ -73,7 +63,7 @@ export class PrintingFollower implements Follower {
     if (this.position) return this.position
     const {from, since} = this.filter.options
     const start = startingPoint(this.filter.options, holdings)
-    if (this.filter.needsSchema || usesNames(this.format)) await this.loadSchema(replica)
+    if (this.filter.needsSchema || usesNames(this.format)) await loadMasterSpaces(this.schema, replica.client)
     // The names of today need not be those of earlier rows.
     if (!start.equals(holdings.current)) this.schema.doubt()
     if (!from && holdings.oldest.signature > 0) this.uncheckedSince = since
@@ -116,16 +106,5 @@ export class PrintingFollower implements Follower {
 
   close(): void {
     this.printer.finish()
-  }
-
-  private async loadSchema({client}: Replica): Promise<void> {
-    // The view of a system space has the id after its own. Old servers have none of collations.
-    for (const spaceId of [SystemSpace.collation, SystemSpace.space, SystemSpace.index]) {
-      const tuples = await selectAll(client, spaceId + 1).catch((error: unknown) => {
-        if (spaceId === SystemSpace.collation && error instanceof ServerError) return []
-        throw error
-      })
-      for (const tuple of tuples) this.schema.apply(insertion(spaceId, tuple))
-    }
   }
 }

@@ -4,7 +4,14 @@ import type {Uri} from '../../iproto/uri.js'
 import {Cursor} from '../../msgpack/cursor.js'
 import {Writer} from '../../msgpack/writer.js'
 import {readMasterSchema} from '../../replication/master-schema.js'
-import {decodeBallot, encodeAck, encodeFetchRequest, encodePeerRequest, readVclock} from '../../replication/messages.js'
+import {
+  decodeBallot,
+  encodeAck,
+  encodeFetchRequest,
+  encodePeerRequest,
+  readVclock,
+  versionId,
+} from '../../replication/messages.js'
 import {Row} from '../../xlog/row/row.js'
 import {Vclock} from '../../xlog/vclock.js'
 import {takesAnonymous, type Membership} from './membership.js'
@@ -40,6 +47,11 @@ export class Replica {
     this.watchdog = setTimeout(() => client.abort(`silence for ${SILENCE_LIMIT_MS / 1000} s`), SILENCE_LIMIT_MS)
   }
 
+  /** Whether the master may have synchronous spaces, and not mark the rows that wait for a quorum. */
+  get hasUnmarkedRows(): boolean {
+    return this.isVersionWithin('2.5.0', '2.8.1')
+  }
+
   async holdings(): Promise<Holdings> {
     const {oldestVclock, vclock} = decodeBallot((await this.client.request(RequestType.vote)).body)
     return {oldest: oldestVclock, current: vclock}
@@ -70,6 +82,8 @@ export class Replica {
     const {client, membership} = this
     const {replicasetUuid} = await readMasterSchema(client)
     await membership.enter(client)
+    // Tarantool 2.6 counts even an anonymous replica towards a quorum, and no row must commit on the word of a tail.
+    const acknowledged = this.isVersionWithin('2.5.0', '2.11.0') ? new Vclock() : position
     let acks: NodeJS.Timeout | undefined
     try {
       await this.stream(RequestType.subscribe, encodePeerRequest(this.request(start), replicasetUuid), (frame) => {
@@ -78,8 +92,8 @@ export class Replica {
           membership.subscribed()
           onStart()
         }
-        acks ??= setInterval(() => client.send(encodeAck(position)), ACK_INTERVAL_MS)
-        client.send(encodeAck(position))
+        acks ??= setInterval(() => client.send(encodeAck(acknowledged)), ACK_INTERVAL_MS)
+        client.send(encodeAck(acknowledged))
         return false
       })
     } finally {
@@ -90,6 +104,11 @@ export class Replica {
   close(): void {
     clearTimeout(this.watchdog)
     this.client.close()
+  }
+
+  private isVersionWithin(first: string, beyond: string): boolean {
+    const version = versionId(this.client.greeting.version)
+    return version >= versionId(first) && version < versionId(beyond)
   }
 
   private request(vclock: Vclock) {

@@ -2,12 +2,14 @@ import {CtlError, ExitCode} from '../../errors/ctl-error.js'
 import type {LastRows} from '../../history/lineage.js'
 import {Bounds, type BoundOptions} from '../../history/point/bounds.js'
 import {describeVclock} from '../../history/point/describe.js'
+import {Schema} from '../../history/schema/schema.js'
 import type {SynchroQueue} from '../../history/synchro-queue.js'
 import {TransactionAssembler} from '../../history/transactions.js'
 import {warn} from '../../terminal/output.js'
 import type {Row} from '../../xlog/row/row.js'
 import {isSynchro} from '../../xlog/row/types.js'
 import {describeRanges, Vclock, type LsnRange} from '../../xlog/vclock.js'
+import {loadMasterSpaces} from './master-spaces.js'
 import type {Holdings, Replica} from './replica.js'
 import {Verdicts, type Settlement} from './verdicts.js'
 
@@ -87,7 +89,11 @@ export class Subscription {
     const holdings = await replica.holdings()
     checkPosition(position, holdings)
     const bounds = (this.bounds ??= new Bounds(this.limits, position))
-    this.verdicts ??= new Verdicts(queue, this.follower.show?.bind(this.follower))
+    if (!this.verdicts) {
+      const schema = replica.hasUnmarkedRows ? await loadMasterSpaces(new Schema(), replica.client) : undefined
+      const unmarked = schema && {schema, at: (await replica.holdings()).current}
+      this.verdicts = new Verdicts(queue, unmarked, this.follower.show?.bind(this.follower))
+    }
     const seen = position.clone()
     // The last row of each replica is asked for again, to see whether the server still has the same one.
     const start = new Vclock(position.entries().map(([id, lsn]) => [id, Math.max(lsn - 1, holdings.oldest.get(id))]))

@@ -1,12 +1,20 @@
-import {SynchroQueue, synchroTarget, type Waiter} from '../../history/synchro-queue.js'
+import type {Schema} from '../../history/schema/schema.js'
+import {impliedMarks, SynchroQueue, synchroTarget, type Waiter} from '../../history/synchro-queue.js'
 import {warn} from '../../terminal/output.js'
 import type {Row} from '../../xlog/row/row.js'
 import {isSynchro, RowType} from '../../xlog/row/types.js'
+import type {Vclock} from '../../xlog/vclock.js'
 
 /** What became, past the upper bounds, of the synchronous transactions within them. */
 export interface Settlement {
   lastConfirmed?: Waiter | undefined
   firstCancelled?: Waiter | undefined
+}
+
+/** The spaces of a master that does not mark its synchronous rows, as they were at `at`. */
+export interface UnmarkedMaster {
+  schema: Schema
+  at: Vclock
 }
 
 /** Follows which of a master's transactions wait for a quorum, and what becomes of them. */
@@ -18,6 +26,7 @@ export class Verdicts {
   /** `show` gets each transaction when it is committed, and returns true if it wants no more. */
   constructor(
     private readonly queue = new SynchroQueue(),
+    private readonly unmarked?: UnmarkedMaster,
     private readonly show?: (transaction: readonly Row[]) => boolean,
   ) {}
 
@@ -28,9 +37,10 @@ export class Verdicts {
 
   /** Returns true if no more is wanted. */
   take(transaction: readonly Row[], isPast: boolean): boolean {
+    const marks = this.unmarked && this.marksOf(transaction, this.unmarked)
     if (isSynchro(transaction[0]!.type)) return this.settle(transaction[0]!, isPast)
     let waiter
-    for (const row of transaction) waiter = this.queue.add(row)
+    for (const row of transaction) waiter = this.queue.add(row, row.isCommit ? marks : 0)
     if (!waiter) return this.show?.(transaction) ?? false
     if (isPast) this.past.add(waiter)
     if (this.show)
@@ -39,6 +49,16 @@ export class Verdicts {
         transaction.map((row) => row.clone()),
       )
     return false
+  }
+
+  private marksOf(transaction: readonly Row[], {schema, at}: UnmarkedMaster): number {
+    const {replicaId, lsn} = transaction[0]!
+    const isEarlier = lsn <= at.get(replicaId)
+    // A space may have become synchronous since, and rows that are held back in error would never be shown.
+    if (isEarlier && this.show) return 0
+    const marks = impliedMarks(transaction, (spaceId) => schema.isSynchronous(spaceId))
+    if (!isEarlier) for (const row of transaction) schema.apply(row)
+    return marks
   }
 
   private settle(verdict: Row, isPast: boolean): boolean {
