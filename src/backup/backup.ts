@@ -122,6 +122,7 @@ export async function backUp(instance: Instance, options: BackupOptions): Promis
   const {out, progress} = options
   checkOut(options)
   const paths = await findActualPaths(instance)
+  if (paths.isGuess && instance.problem) throw instance.problem
   const createdAt = new Date().toISOString()
   const reached = await askPosition(instance, progress)
   const held = new HeldFiles(serviceUser(instance.config))

@@ -88,6 +88,7 @@ export function readScriptPaths({launch, workDir: startDir}: Instance, cwd = sta
 /** The paths that the next start will use, as far as that can be known without running the script. */
 export function predictPaths(instance: Instance): ActualPaths {
   const {configured} = instance
+  if (instance.problem) return {...configured, isGuess: true}
   const record = readRecord(instance)
   if (record?.isCurrent) return {...configured, ...record.paths, isGuess: false}
   const script = readScriptPaths(instance)
