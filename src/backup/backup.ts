@@ -137,8 +137,9 @@ export async function backUp(instance: Instance, options: BackupOptions): Promis
     }
     // A cluster config is no script: it belongs to all its members.
     const script = scriptOf(instance)
-    if (script !== undefined && existsSync(script))
+    if (script !== undefined && existsSync(script)) {
       entries.push({path: SCRIPT_ENTRY, ...copyOfBytes(readScript(instance, script))})
+    }
     const facts = {
       formatVersion: FORMAT_VERSION,
       instance: instance.name,

@@ -49,8 +49,9 @@ function resolveNamed(named: string): string {
 }
 
 function nearestTtConfig(folder: string): string | undefined {
-  if (dirname(folder) === folder)
+  if (dirname(folder) === folder) {
     return yamlFilesIn(resolve(process.env.TT_SYSTEM_CONFIG_DIR || '/etc/tarantool'), 'tt')[0]
+  }
   return yamlFilesIn(folder, 'tt')[0] ?? nearestTtConfig(dirname(folder))
 }
 

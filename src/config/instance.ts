@@ -122,9 +122,13 @@ export function resolveInstances(config: Config, name: string): Instance[] {
   ])
 }
 
+export function applicationOf(name: string): string {
+  return name.split(':')[0]!
+}
+
 /** The names of instances, and those of their applications. */
 export function withApplications({kind}: Config, names: string[]): string[] {
-  return kind === 'tt' ? [...new Set(names.flatMap((name) => [name.split(':')[0]!, name]))] : names
+  return kind === 'tt' ? [...new Set(names.flatMap((name) => [applicationOf(name), name]))] : names
 }
 
 function onlyOne(name: string, found: Instance[]): Instance | undefined {

@@ -82,3 +82,13 @@ test('the generated files cover every instance', async () => {
   await site.must('start', 'many:a')
   expect((await run('sh', [site.path('init.d'), 'try-restart'])).stdout).toMatch(/^many:a: restarted[^\n]*$/)
 })
+
+test("tt's -u, -p and -f sign in and run a file, and its names reach the control socket", async () => {
+  const script = "box.cfg({}) box.schema.user.create('ann', {password = 'pw'}) box.schema.user.grant('ann', 'super')"
+  const site = makeTtSite({'apps/db.lua': script, 'who.lua': 'return box.session.user()'}, {CTL_ENGINE: 'bundled'})
+  await site.must('start', 'db')
+  const socket = site.path('apps/db/var/run/db/tarantool.sock')
+  expect(await site.must('connect', socket, '-u', 'ann', '-p', 'pw', '-f', 'who.lua')).toContain('ann')
+  expect(await site.must('connect', 'db', '-f', 'who.lua')).toContain('admin')
+  expect((await site.ctl(['connect', 'db', '-u', 'ann'])).exitCode).toBe(2)
+})

@@ -14,7 +14,9 @@ export function processesIn(dir: string): number[] {
       return false
     }
   }
-  return readdirSync('/proc').map(Number).filter((pid) => pid > 0 && runsThere(pid))
+  return readdirSync('/proc')
+    .map(Number)
+    .filter((pid) => pid > 0 && runsThere(pid))
 }
 
 /** A temporary tt environment, with its applications in apps/. `files` maps paths to texts. */
@@ -35,11 +37,18 @@ export function makeTtSite(files: Record<string, string>, env: Record<string, st
       return stdout
     },
     value: async (name: string, lua: string) => JSON.parse(await site.must('eval', name, '-x', 'json', '-e', lua)),
-    statuses: async (...names: string[]) => JSON.parse((await site.ctl(['status', '--json', ...names])).stdout).instances,
+    statuses: async (...names: string[]) =>
+      JSON.parse((await site.ctl(['status', '--json', ...names])).stdout).instances,
   }
-  for (const [path, text] of Object.entries({'tt.yaml': 'env: {instances_enabled: apps}', ...files})) site.write(path, text)
+  for (const [path, text] of Object.entries({'tt.yaml': 'env: {instances_enabled: apps}', ...files}))
+    site.write(path, text)
   onTestFinished(async () => {
-    await waitFor(() => processesIn(dir).filter(isAlive).map((pid) => process.kill(pid, 'SIGKILL')).length === 0)
+    await waitFor(
+      () =>
+        processesIn(dir)
+          .filter(isAlive)
+          .map((pid) => process.kill(pid, 'SIGKILL')).length === 0,
+    )
   })
   return site
 }

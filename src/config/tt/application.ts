@@ -72,8 +72,9 @@ export function scriptApplication({instancesEnabled}: TtSettings, name: string):
 }
 
 export function findApplication(settings: TtSettings, name: string): Application | undefined {
-  if (isOwnApplication(settings))
+  if (isOwnApplication(settings)) {
     return name === basename(settings.folder) ? readFolder(name, settings.folder) : undefined
+  }
   const ofScript = scriptApplication(settings, name)
   if (isPresent(ofScript.script) && !isFolder(ofScript.script)) return ofScript
   return holdsApplication(ofScript.folder) ? readFolder(name, ofScript.folder) : undefined

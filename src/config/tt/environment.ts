@@ -4,7 +4,7 @@ import {CtlError, UsageError} from '../../errors/ctl-error.js'
 import {readYamlTree} from '../../yaml/file.js'
 import {nodeAt} from '../../yaml/node.js'
 import type {Catalog, Config} from '../config.js'
-import {checkName, isPresent, isValidName, PATHS_FILE, type Instance} from '../instance.js'
+import {applicationOf, checkName, isPresent, isValidName, PATHS_FILE, type Instance} from '../instance.js'
 import {listRunFolder, socketNamesIn} from '../script-folder.js'
 import {candidateNames, findApplication, scriptApplication, type Application} from './application.js'
 import {folderOfInstances, layoutOf} from './layout.js'
@@ -65,7 +65,7 @@ class TtCatalog implements Catalog {
   }
 
   explainAbsence(name: string): string {
-    const appName = name.split(':')[0]!
+    const appName = applicationOf(name)
     checkName(this.config, appName)
     const app = this.application(appName)
     if (!app) return `${this.config.instanceDir} has no application of that name`
@@ -149,8 +149,9 @@ function isClusterConfig(path: string): boolean {
 /** As under `tt env`, a `tarantool` in bin_dir is the first on PATH, for ctl and for all that it starts. */
 function preferOwnTarantool({binDir}: TtSettings): void {
   const folders = (process.env.PATH ?? '').split(delimiter)
-  if (folders[0] !== binDir && isPresent(join(binDir, 'tarantool')))
+  if (folders[0] !== binDir && isPresent(join(binDir, 'tarantool'))) {
     process.env.PATH = [binDir, ...folders].join(delimiter)
+  }
 }
 
 /** Reads a tt.yaml, or a cluster config that stands alone. */

@@ -93,7 +93,8 @@ export function prepareDirectories(instance: Instance): void {
   const shared = [...new Set(Object.values(config.dirs ?? {}))].sort((a, b) => a.length - b.length)
   for (const path of shared) createDirectory(path, user, SHARED_MODE)
   const own = [instance.workDir, ...[instance.pidFile, instance.controlSocket, configured.logFile].map(dirname)]
-  for (const path of new Set([...own, configured.walDir, configured.memtxDir, configured.vinylDir]))
+  for (const path of new Set([...own, configured.walDir, configured.memtxDir, configured.vinylDir])) {
     createDirectory(path, user)
+  }
   if (user) createScriptFolders(instance, user)
 }

@@ -29,7 +29,7 @@ end
 
 -- `on_ready` gets the config's alerts, once its roles and its application have run.
 function member.watch(plan, on_ready)
-    output.start(plan.logFile)
+    output.start(plan.logFile, true)
     host.hide_descriptors_from_children()
     fiber.create(function()
         fiber.name('ctl_readiness')

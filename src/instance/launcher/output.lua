@@ -35,17 +35,18 @@ function output.is_own(log_option)
 end
 
 -- SIGHUP reopens the log behind Lua's back, so the new file is the only sign of it.
-local function follow_rotation()
+local function follow_rotation(has_no_logger_file)
     fiber.name('ctl_output')
     while true do
         fiber.sleep(ROTATION_CHECK_SECONDS)
         local stat = fio.stat(path)
-        if stat and stat.inode ~= inode then pcall(output.move, path) end
+        if stat and stat.inode ~= inode or not stat and has_no_logger_file then pcall(output.move, path) end
     end
 end
 
--- `current_path` is the file that ctl has already opened as the output.
-function output.start(current_path)
+-- `current_path` is the file that ctl has already opened as the output. Where the logger writes to stderr, SIGHUP makes
+-- no new file, so `has_no_logger_file` has one made as soon as the old is gone.
+function output.start(current_path, has_no_logger_file)
     io.stdout:setvbuf('line')
     host.tolerate_lost_output()
     path, inode = current_path, (fio.stat(current_path) or {}).inode
@@ -54,7 +55,7 @@ function output.start(current_path)
         output.move(path)
         return rotate(...)
     end
-    fiber.create(follow_rotation)
+    fiber.create(follow_rotation, has_no_logger_file)
 end
 
 return output

@@ -73,8 +73,9 @@ export function probeLiveness(instance: Instance): Liveness {
   try {
     opened = openPlainFile(pidFile, O_RDONLY)
   } catch (error) {
-    if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR')
+    if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') {
       return probeUnlocked(instance) ?? {state: 'stopped'}
+    }
     if (errorCode(error) !== 'EACCES') throw error
     throw new CtlError(`cannot read ${pidFile}: permission denied`, accessAdvice(pidFile))
   }

@@ -29,8 +29,9 @@ export function stoppableWatchdog(pid: number): Stoppable {
   const isGone = watchForExit(pid)
   const servers = new Map<number, () => boolean>()
   const noteServers = () => {
-    for (const child of isGone() ? [] : childrenOf(pid))
+    for (const child of isGone() ? [] : childrenOf(pid)) {
       if (!servers.has(child)) servers.set(child, watchForExit(child))
+    }
   }
   const running = () => [...servers].flatMap(([server, hasEnded]) => (hasEnded() ? [] : [server]))
   const hasExited = () => isGone() && running().length === 0

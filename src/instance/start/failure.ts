@@ -1,6 +1,6 @@
 import {dirname} from 'node:path'
 import type {Engine} from '../../config/engine/engines.js'
-import type {Instance} from '../../config/instance.js'
+import {applicationOf, type Instance} from '../../config/instance.js'
 import {CtlError} from '../../errors/ctl-error.js'
 import {describeFullDisk} from '../../system/full-disk.js'
 import {MOVED_DATA_ADVICE} from '../data/known-data.js'
@@ -17,8 +17,12 @@ const ADVICE: [cause: RegExp, advice: string][] = [
   [/address already in use/i, 'stop whatever listens on that address (`ss -lp` shows it), or change `listen`'],
   [/permission denied|read-only file system/i, 'find the folder or file with `ctl check NAME`, and mend its owner'],
   [/already exists/i, "run one-time set-up inside box.once('v1', function() ... end), or pass if_not_exists = true"],
+  [
+    /failed to connect to one or more replicas|bootstrap a read-only/i,
+    'start the members of the replica set together: `ctl start ALL`',
+  ],
+  [/_config\] /, 'mend that option; `ctl check NAME` finds where it is set'],
   [/unexpected option|incorrect value for option/i, 'mend that option; `ctl check NAME` finds where it is set'],
-  [/failed to connect to one or more replicas/i, 'start the members of the replica set together: `ctl start --all`'],
   [/lock(ed)? .*(wal|dir)|already running/i, 'stop the other server that uses this data folder'],
   [/without calling box\.cfg/, 'call box.cfg{} in the script; `ctl run` is for scripts that need no database'],
   [/checksum|xlog|snapshot/i, 'look for damage with `ctl verify` on the data folder'],
@@ -48,12 +52,18 @@ function causeInLog(lines: string[]): string | undefined {
 }
 
 /** Tells why a server ended before it was ready, with the end of its log. */
-export function startFailure({name, configured}: Instance, engine: Engine, launch: Launch, exit: Exit): CtlError {
+export function startFailure(instance: Instance, engine: Engine, launch: Launch, exit: Exit): CtlError {
+  const {name, configured} = instance
+  const isMember = instance.launch.kind === 'cluster'
   // A fatal message comes twice, through the logger and through stderr.
   const lines = linesSince(launch.log, SEARCHED_LINES).filter((line, at, all) => line !== all[at - 1])
   const reported =
     launch.cause ??
     (exit.code ? causeInLog(lines) : undefined) ??
+    // What is wrong with a cluster config is printed before there is a logger.
+    (exit.code && isMember
+      ? lines.findLast((line) => /^[^\d\s]/.test(line) && !/^(fatal error, |started$)/.test(line))
+      : undefined) ??
     `the server ${describeExit(exit)} before it was ready`
   // On a full disk, a server often cannot even log why it gives up.
   const {memtxDir, walDir, vinylDir} = launch.folders ?? configured
@@ -63,5 +73,7 @@ export function startFailure({name, configured}: Instance, engine: Engine, launc
   const excerpt = shown.length > 0 ? `\n  the end of ${launch.log.path}:${shown.join('')}` : ''
   const advice =
     ADVICE.find(([pattern]) => pattern.test(cause))?.[1] ?? 'mend the cause, then run `ctl start NAME` again'
-  return new CtlError(`did not start on the ${engine} engine: ${cause}${excerpt}`, [advice.replace('NAME', () => name)])
+  return new CtlError(`did not start on the ${engine} engine: ${cause}${excerpt}`, [
+    advice.replace(/NAME|ALL/, (word) => (word === 'NAME' ? name : isMember ? applicationOf(name) : '--all')),
+  ])
 }

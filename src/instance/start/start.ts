@@ -35,6 +35,7 @@ const ANSWER_TIMEOUT_MS = 10_000
 const FAILED_EXIT_MS = 5000
 /** How long the fibers of a script that has ended, or a script that does not mention it, have to call `box.cfg`. */
 const NO_DATABASE_MS = {ended: 1000, unmentioned: 3000}
+const APPLYING_CONFIG = 'its config, with its roles and its app, is still being applied'
 const NO_DATABASE = 'no database'
 const STATUS_DETAILS: Record<string, string> = {
   orphan: AWAITING_QUORUM,
@@ -72,10 +73,13 @@ export function engineFor(instance: Instance, flag: Engine | undefined): Engine 
 
 async function describeProgress(instance: Instance, server: Launch): Promise<string> {
   const {phase, log} = server
-  if (phase !== 'recovery') return PHASE_ACTIVITY[phase]
+  if (phase !== 'recovery') return instance.launch.kind === 'cluster' ? APPLYING_CONFIG : PHASE_ACTIVITY[phase]
   const {detail} = await readStatus(instance, PROGRESS_QUERY_MS)
   if (detail === AWAITING_QUORUM) return `it is ${detail}`
-  if (detail === SCRIPT_RUNNING && instance.launch.kind === 'cluster') return PHASE_ACTIVITY[(server.phase = 'script')]
+  if (detail === SCRIPT_RUNNING && instance.launch.kind === 'cluster') {
+    server.phase = 'script'
+    return APPLYING_CONFIG
+  }
   const message = linesSince(log, 1)[0]?.replace(/^.*? [A-Z!]> /, '')
   return `${PHASE_ACTIVITY[phase]}${message ? ` (${message})` : ''}`
 }

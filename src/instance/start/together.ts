@@ -1,13 +1,34 @@
 import {setImmediate as nextTurn} from 'node:timers/promises'
-import type {ClusterLaunch, Instance} from '../../config/instance.js'
+import {applicationOf, findInstances, type ClusterLaunch, type Instance} from '../../config/instance.js'
 import {CtlError} from '../../errors/ctl-error.js'
 import {probeLiveness} from '../process/pid-file.js'
+import {AWAITING_QUORUM} from '../status/status.js'
 import {engineFor, startInstance, type Started, type StartOptions} from './start.js'
 
 /** How long a new member still gets once one that it waits for has failed. */
 const LOST_PEER_MS = 5000
 
 type Failure = ClusterLaunch & {name: string; atMs: number; isRefusal: boolean}
+
+async function refuseForBundled(instance: Instance, launch: ClusterLaunch): Promise<void> {
+  const [{readMember}, {refuseUnsupported}] = await Promise.all([
+    import('../settings/member.js'),
+    import('../../cluster-config/bundled-support.js'),
+  ])
+  refuseUnsupported((await readMember(instance, launch, 'bundled')).effective)
+}
+
+/** Adds the members that a waiting one lacks, as far as they are on this host. */
+function withStoppedPeers(activity: string, {name, config}: Instance, {replicaSet}: ClusterLaunch): string {
+  if (!activity.endsWith(AWAITING_QUORUM)) return activity
+  const app = applicationOf(name)
+  const stopped = findInstances(config, app).filter(
+    (peer) =>
+      peer.launch.kind === 'cluster' && peer.launch.replicaSet === replicaSet && probeLiveness(peer).state !== 'alive',
+  )
+  if (stopped.length === 0) return activity
+  return `${activity}, without ${stopped.map((peer) => peer.name).join(', ')}; \`ctl start ${app}\` starts them all`
+}
 
 /** The starts of one command, which must all begin in one turn of the event loop. */
 export class StartGroup {
@@ -25,10 +46,7 @@ export class StartGroup {
       throw error
     }
     if (!instance.problem && engineFor(instance, options.engine) === 'bundled') {
-      const {refuseForBundled} = await import('../../config/tt/bundled-member.js')
-      await Promise.resolve()
-        .then(() => refuseForBundled(instance, launch))
-        .catch(noting(true))
+      await refuseForBundled(instance, launch).catch(noting(true))
     }
     await nextTurn()
     const ofSameFile = () => this.failures.filter(({path}) => path === launch.path)
@@ -38,6 +56,7 @@ export class StartGroup {
       ofSameFile().find(
         ({replicaSet, atMs}) => replicaSet === launch.replicaSet && performance.now() > atMs + LOST_PEER_MS,
       )?.name
-    return startInstance(instance, {...options, lostPeer}).catch(noting(false))
+    const onProgress = (activity: string) => options.onProgress?.(withStoppedPeers(activity, instance, launch))
+    return startInstance(instance, {...options, lostPeer, onProgress}).catch(noting(false))
   }
 }

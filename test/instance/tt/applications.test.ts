@@ -1,7 +1,6 @@
 import {existsSync, readFileSync, renameSync} from 'node:fs'
-import {delimiter, dirname} from 'node:path'
 import {describe, expect, test} from 'vitest'
-import {describeOnBothEngines} from '../../support/engines.js'
+import {describeOnBothEngines, isTarantool3} from '../../support/engines.js'
 import {run, waitFor} from '../../support/process.js'
 import {makeTtSite, processesIn} from '../../support/tt-site.js'
 
@@ -37,7 +36,11 @@ describeOnBothEngines('applications of scripts', (engine) => {
     )
     await site.must('start')
     const statuses = await site.statuses()
-    expect(statuses.map(({name, state}) => `${name} ${state}`)).toEqual(['file running', 'many:a running', 'many:b running'])
+    expect(statuses.map(({name, state}) => `${name} ${state}`)).toEqual([
+      'file running',
+      'many:a running',
+      'many:b running',
+    ])
     // tt asks only whether the process in this file exists.
     expect(readFileSync(site.path('apps/file/var/run/file/tt.pid'), 'utf8')).toBe(String(statuses[0].pid))
     const facts = '{own, require("fio").cwd(), box.cfg.wal_dir, box.cfg.listen, os.getenv("TARANTOOL_INSTANCE_NAME")}'
@@ -58,11 +61,9 @@ describeOnBothEngines('applications of scripts', (engine) => {
   })
 })
 
-const environments = {bundled: {CTL_ENGINE: 'bundled'}}
-const {CTL_TEST_TARANTOOL_3: tarantool3, PATH} = process.env
-if (tarantool3) environments['Tarantool 3'] = {CTL_ENGINE: 'tarantool', PATH: dirname(tarantool3) + delimiter + PATH}
+describe.each(isTarantool3 ? ['bundled', 'tarantool'] : ['bundled'])('a cluster config on %s', (engine) => {
+  const env = {CTL_ENGINE: engine}
 
-describe.each(Object.entries(environments))('a cluster config on %s', (_, env) => {
   test('the example of `init --cluster` replicates, and a member is restored', async () => {
     const site = makeTtSite({}, env)
     await site.must('init', '--cluster', 'new')
@@ -74,11 +75,12 @@ describe.each(Object.entries(environments))('a cluster config on %s', (_, env) =
     await site.must('stop', 'my_cluster:two')
     await site.must('restore', 'two.tgz', 'my_cluster:two', '--force')
     await site.must('start', 'my_cluster')
-    expect(await site.must('status', '--replication', 'my_cluster')).toMatch(/my_cluster:one +master/)
+    expect(await waitFor(() => site.must('status', '--replication', 'my_cluster'))).toMatch(/my_cluster:one +master/)
   })
 
   test("the config's own paths are followed, and a change of them loses no data", async () => {
-    const rest = 'app: {file: app.lua}\nlog: {to: file, file: own.log}\nconsole: {socket: own.sock}\nprocess: {background: true}'
+    const rest =
+      'app: {file: app.lua}\nlog: {to: file, file: own.log}\nconsole: {socket: own.sock}\nprocess: {background: true}'
     const files = {...clusterApp(`${rest}\nwal: {dir: wals}`), 'apps/db/app.lua': SCRIPT.split('\n')[1]}
     const site = makeTtSite(files, env)
     await goThroughLifecycle(site, 'db', 'db:one', 'apps/db/own.log')
@@ -87,6 +89,25 @@ describe.each(Object.entries(environments))('a cluster config on %s', (_, env) =
     site.write('apps/db/config.yaml', files['apps/db/config.yaml'])
     await site.must('start', 'db')
     expect(await site.value('db:one', 'box.space.notes:select()')).toEqual([[[7]]])
+  })
+
+  test('the signals that tt sends rotate and stop a member', async () => {
+    const site = makeTtSite(clusterApp(), env)
+    await site.must('start', 'db')
+    const [pidFile, log] = ['run/one/tt.pid', 'log/one/tt.log'].map((path) => site.path(`apps/db/var/${path}`))
+    const pid = Number(readFileSync(pidFile, 'utf8'))
+    renameSync(log, `${log}.1`)
+    process.kill(pid, 'SIGHUP')
+    await waitFor(() => existsSync(log))
+    expect(await site.statuses()).toMatchObject([{state: 'running', pid}])
+    process.kill(pid, 'SIGINT')
+    await waitFor(() => processesIn(site.dir).length === 0)
+    expect(await site.statuses()).toMatchObject([{state: 'stopped'}])
+  })
+
+  test('a wrong option is named as the cause', async () => {
+    const {stderr} = await makeTtSite(clusterApp('memtx: {memroy: 1}'), env).ctl(['start', 'db'])
+    expect(stderr).toMatch(/^error: db:one: .*memroy/)
   })
 
   test('an application that raises fails the start, with its error', async () => {
@@ -111,8 +132,12 @@ describe.each(Object.entries(environments))('a cluster config on %s', (_, env) =
 })
 
 test('no member starts if the bundled engine refuses the config of one', async () => {
-  const config = 'groups: {g: {replicasets: {r: {instances: {one: {}}}, s: {instances: {two: {iproto: {threads: 4}}}}}}}'
-  const site = makeTtSite({'apps/db/config.yaml': config, 'apps/db/instances.yml': 'one:\ntwo:'}, {CTL_ENGINE: 'bundled'})
+  const config =
+    'groups: {g: {replicasets: {r: {instances: {one: {}}}, s: {instances: {two: {iproto: {threads: 4}}}}}}}'
+  const site = makeTtSite(
+    {'apps/db/config.yaml': config, 'apps/db/instances.yml': 'one:\ntwo:'},
+    {CTL_ENGINE: 'bundled'},
+  )
   const {exitCode, stderr} = await site.ctl(['start', 'db'])
   expect([exitCode, stderr]).toEqual([1, expect.stringContaining('iproto.threads')])
   expect(existsSync(site.path('apps/db/var'))).toBe(false)

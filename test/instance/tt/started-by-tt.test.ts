@@ -22,7 +22,13 @@ function makeShop() {
 async function startAsTt(engine, restartMs = 10) {
   const site = makeShop()
   const script = fileURLToPath(new URL('watchdog.cjs', import.meta.url))
-  const args = [script, site.path(PID_FILE), site.path(LOG), String(restartMs), ...scriptCommand(engine, 'init.lua').flat()]
+  const args = [
+    script,
+    site.path(PID_FILE),
+    site.path(LOG),
+    String(restartMs),
+    ...scriptCommand(engine, 'init.lua').flat(),
+  ]
   const watchdog = spawn(process.execPath, args, {cwd: site.path('apps/shop'), env: cleanEnv, stdio: 'ignore'}).pid
   const status = await waitFor(async () => (await site.statuses('shop')).find(({state}) => state === 'running'))
   return {site, watchdog, status}

@@ -2,6 +2,8 @@
 // It locks nothing, copies the server's output to the log, and restarts the server unless it was told to stop.
 const {spawn} = require('node:child_process')
 const {closeSync, openSync, rmSync, writeFileSync, writeSync} = require('node:fs')
+const process = require('node:process')
+const {setTimeout} = require('node:timers')
 
 const [pidFile, logPath, restartMs, program, ...args] = process.argv.slice(2)
 let log = openSync(logPath, 'a')
