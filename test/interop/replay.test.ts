@@ -9,6 +9,9 @@ import {runLua, startServer} from '../support/server.js'
 import {makeSite} from '../support/site.js'
 import {tempDir} from '../support/temp.js'
 
+/** A newer server takes synchronous writes only as the leader. */
+const LEAD = 'if box.ctl.promote then box.ctl.promote() end'
+
 describeWithTarantool('getting back what only real Tarantool writes', () => {
   test('vinyl data goes through backup, restore, compact and play, and is never dropped in silence', async () => {
     const site = makeSite('tarantool', {}, `vinyl_dir = 'vinyl', vinyl_memory = 4 * 1024 * 1024`)
@@ -50,7 +53,9 @@ describeWithTarantool('getting back what only real Tarantool writes', () => {
 
     const empty = await startServer('tarantool', openServer())
     expect((await site.ctl(['play', empty.uri, 'shop.tar.gz', '--show-system'])).stderr).toContain('vinyl spaces: disk')
-    await site.ctl(['play', empty.uri, 'data/shop', '--show-system'])
+    const played = await site.ctl(['play', empty.uri, 'data/shop', '--show-system'])
+    expect(played.exitCode, played.stderr).toBe(0)
+
     expect(await rawData(empty.uri)).toEqual(end.data)
     expect((await site.ctl(['tail', uri, '--out', 'tailed'])).stderr).toContain('has a vinyl space, disk')
   })
@@ -60,7 +65,7 @@ describeWithTarantool('getting back what only real Tarantool writes', () => {
     const lsns = await runLua(
       'tarantool',
       `
-      box.cfg{replication_synchro_timeout = 0.01}
+      box.cfg{replication_synchro_timeout = 0.01} ${LEAD}
       local items = box.schema.space.create('items', {is_sync = true})
       items:create_index('primary')
       items:insert{1}
@@ -81,7 +86,8 @@ describeWithTarantool('getting back what only real Tarantool writes', () => {
     for (const lsn of lsns.split('\t')) {
       const out = join(tempDir(), 'out')
       expect(await ctl(['compact', source, '--to', lsn, '--out', out])).toMatchObject({exitCode: 0})
-      expect(await evalOn((await startServer('tarantool', openServer(), out)).uri, select)).toEqual([[1]])
+      const show = "box.cfg{} print(require('json').encode(box.space.items:select()))"
+      expect(await runLua('tarantool', show, out)).toBe('[[1]]')
     }
   })
 
@@ -97,8 +103,8 @@ describeWithTarantool('getting back what only real Tarantool writes', () => {
       for id = 1, 100 do box.space.rest:insert{id, ('x'):rep(10000)} end`,
       source,
     )
-    const noQuorum = openServer('replication_synchro_quorum = 2, replication_synchro_timeout = 0.05')
-    const {uri} = await startServer('tarantool', `${noQuorum} ${schema('is_sync = true')}`)
+    const noQuorum = 'box.cfg{replication_synchro_quorum = 2, replication_synchro_timeout = 0.05}'
+    const {uri} = await startServer('tarantool', `${openServer()} ${LEAD} ${schema('is_sync = true')} ${noQuorum}`)
     const {stdout, stderr} = await ctl(['play', uri, source, '--json'])
     expect(stderr).toContain('the target refused a commit: Quorum collection')
     expect([JSON.parse(stdout).rows, await evalOn(uri, 'return box.space.rest:len()')]).toEqual([0, 0])

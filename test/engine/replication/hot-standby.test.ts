@@ -1,7 +1,7 @@
 import {existsSync, readFileSync} from 'node:fs'
 import {join} from 'node:path'
 import {expect, test} from 'vitest'
-import {describeOnBothEngines} from '../../support/engines.js'
+import {describeOnBothEngines, isNewerTarantool, NEWER_DATA_REFUSAL} from '../../support/engines.js'
 import {waitFor} from '../../support/process.js'
 import {evalOn} from '../../support/raw-data.js'
 import {runLua, startServer} from '../../support/server.js'
@@ -28,6 +28,7 @@ describeOnBothEngines('a bundled hot standby of a primary', (engine) => {
     const dir = tempDir()
     const shared = `wal_dir = '${primary.dir}', memtx_dir = '${primary.dir}', listen = '${primary.uri}'`
     const standby = startServer('bundled', `${REPORTER} box.cfg{${shared}, hot_standby = true, log = 'a.log'}`, dir)
+    if (engine === 'tarantool' && isNewerTarantool) return expect(standby).rejects.toThrow(NEWER_DATA_REFUSAL)
     const sees = (count) => waitFor(() => existsSync(join(dir, `${count} true`)))
     await sees(30)
     await evalOn(primary.uri, 'box.snapshot()')

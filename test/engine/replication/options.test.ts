@@ -19,7 +19,9 @@ async function upstreamWhen(server, status) {
 
 describeOnBothEngines('a replica of the bundled engine', (engine) => {
   test('stops at a conflict or skips it, runs triggers, and can be anonymous first', async () => {
-    const master = await startServer('bundled', masterScript())
+    // Tarantool 3 changes no schema that is as old as the master's.
+    const seen = "box.schema.space.create('seen', {is_local = true}):create_index('primary')"
+    const master = await startServer('bundled', masterScript() + seen)
     const replica = await startServer(engine, replicaScript(master, 'replication_anon = true, read_only = true'))
     await evalOn(master.uri, 'box.space.items:insert{1}')
     await caughtUp(replica, master)
@@ -36,10 +38,8 @@ describeOnBothEngines('a replica of the bundled engine', (engine) => {
 
     await evalOn(
       replica.uri,
-      `local seen = box.schema.space.create('seen', {is_local = true, id = 900})
-      seen:create_index('primary')
-      box.space.items:insert{2, 'replica'}
-      box.space.items:on_replace(function(_, new) seen:insert{new[1], box.session.type()} end)`,
+      `box.space.items:insert{2, 'replica'}
+      box.space.items:on_replace(function(_, new) box.space.seen:insert{new[1], box.session.type()} end)`,
     )
     await evalOn(master.uri, `box.begin() box.space.items:insert{3} box.space.items:insert{2, 'master'} box.commit()`)
     expect((await upstreamWhen(replica, 'stopped')).message).toContain('Duplicate key exists')

@@ -1,5 +1,5 @@
 import {describe, expect, test} from 'vitest'
-import {describeWithTarantool} from '../../support/engines.js'
+import {describeWithTarantool, isNewerTarantool} from '../../support/engines.js'
 import {waitFor} from '../../support/process.js'
 import {evalOn} from '../../support/raw-data.js'
 import {startServer} from '../../support/server.js'
@@ -42,6 +42,10 @@ function testPairing(masterEngine, replicaEngine, walMode) {
 
       const cable = await cableTo(master.socket)
       const replicaScript = `box.cfg{${options}, read_only = true, replication = '${asCopier(cable.path)}'}`
+      if (masterEngine === 'tarantool' && isNewerTarantool) {
+        await expect(startServer(replicaEngine, replicaScript)).rejects.toThrow(/does not support.*schema version/)
+        return expect(await evalOn(master.uri, 'return box.space._cluster:len()')).toBe(1)
+      }
       let replica = await startServer(replicaEngine, replicaScript)
       const changeAndFollow = async () => {
         await workload.run(40)
