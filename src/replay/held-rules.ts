@@ -73,8 +73,9 @@ export class HeldRules {
 
   /** The changes that create a space, if it has rules to hold back. */
   create(id: number, definition: Buffer): Change[] | undefined {
-    if (!placesOfRules(definition).some((place) => isMap(place) && RULES.some((rule) => rule in place)))
+    if (!placesOfRules(definition).some((place) => isMap(place) && RULES.some((rule) => rule in place))) {
       return undefined
+    }
     return [this.hold(id, definition), changeOf(RowType.insert, SystemSpace.space, without(RULES, definition))]
   }
 
@@ -82,13 +83,13 @@ export class HeldRules {
   release(): Change[] {
     return [...this.held].flatMap(([id, definition]) => [
       changeOf(RowType.replace, SystemSpace.space, definition),
-      changeOf(RowType.delete, SystemSpace.schema, encodeValue([this.keyPrefix + id])),
+      changeOf(RowType.delete, SystemSpace.schema, encodeValue([`${this.keyPrefix}${id}`])),
     ])
   }
 
   private hold(id: number, definition: Buffer): Change {
     // The reader reuses the bytes of a row.
     this.held.set(id, Buffer.from(definition))
-    return changeOf(RowType.replace, SystemSpace.schema, arrayOf([encodeValue(this.keyPrefix + id), definition]))
+    return changeOf(RowType.replace, SystemSpace.schema, arrayOf([encodeValue(`${this.keyPrefix}${id}`), definition]))
   }
 }

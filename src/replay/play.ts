@@ -87,8 +87,9 @@ async function apply(
 ): Promise<PlayRun> {
   const {plan, survey, routes, schemaRows, heldRules} = prepared
   const {argv, dryRun, filter, progress, onConflict} = options
-  for (const {name} of heldRules?.lifted ?? [])
+  for (const {name} of heldRules?.lifted ?? []) {
     progress.warn(`${name} goes without its foreign keys while the snapshot loads`)
+  }
   const format = (position: number) => formatPosition(position, plan.snapshot?.signature)
   const range = {start: survey.options.start, last: survey.lastPosition, formatPosition: format}
   const selection = new Selection(plan, survey.options)

@@ -69,7 +69,11 @@ export class SchemaRows {
     this.builtInFunctionIds = new Set(functions.filter(isBuiltInFunction).map(([id]) => id))
     const created = source.created.filter(({spaceId}) => spaceId === SystemSpace.func).map(({id}) => id)
     const taken = [...this.builtInFunctionIds].filter((id) => !source.builtInFunctionIds.has(Number(id)))
-    this.translation = new Translation(spaces, {taken, created, existing: functions.map(([id]) => id)})
+    this.translation = new Translation(
+      spaces,
+      {taken, created, existing: functions.map(([id]) => id)},
+      this.targetVersion,
+    )
     this.maxSpaceId = this.held(SystemSpace.schema, 'max_id')?.[1] as number | undefined
   }
 

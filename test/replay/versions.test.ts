@@ -112,6 +112,7 @@ function rulesSuite() {
     await runLua(
       'tarantool',
       `box.cfg{} ${spaces('items')} box.schema.func.create('first') box.schema.user.create('ann')
+      box.space.items:create_index('name', {parts = {{2, 'string', is_nullable = true}}})
       box.schema.user.grant('ann', 'execute', 'function', 'first') box.snapshot()`,
       source,
     )

@@ -75,8 +75,9 @@ local FEATURES = {
             begin insert into "$audit" values (new."id", 0, 'audit', null); end]])
         for id = 1, 1 + choice % 9 do sql(([[insert into "$name" values (%d, 1, 'sql', x'ff00')]]):format(id)) end
     end},
-    {'synchronous spaces', box.cfg.replication_synchro_quorum ~= nil, function()
-        if box.ctl.promote then box.ctl.promote() end
+    -- 2.6.0 has them too, but cannot start on its own snapshot of one.
+    {'synchronous spaces', box.ctl.promote ~= nil, function()
+        box.ctl.promote()
         create({is_sync = true})
     end},
 }
@@ -93,6 +94,9 @@ end
 -- With these features a change of the schema may be refused, as the drop of a space that another refers to is.
 local change_schema = workload.change_schema
 function workload.change_schema(kind, choice)
+    -- A server cannot start on a snapshot of a table that was renamed behind the back of its SQL trigger.
+    local renames = workload.schema_changes[kind % #workload.schema_changes + 1] == workload.schema_changes[2]
+    if renames and space_at(choice).name:find('^table') then return end
     pcall(change_schema, kind, choice)
     box.rollback()
     for _, id in ipairs(workload.space_ids()) do

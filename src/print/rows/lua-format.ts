@@ -77,8 +77,9 @@ export class LuaFormat implements RowFormat {
   private wouldBeActedOn(row: Row): boolean {
     const {schema} = this
     if (schema.hasPersistentTriggers) return true
-    if (this.defaults.schemaVersion !== schema.version)
+    if (this.defaults.schemaVersion !== schema.version) {
       this.defaults = {schemaVersion: schema.version, bySpace: new Map()}
+    }
     let fields = this.defaults.bySpace.get(row.spaceId)
     if (!fields) this.defaults.bySpace.set(row.spaceId, (fields = schema.fieldsWithDefaults(row.spaceId)))
     const tuple = fields.length > 0 ? row.tuple : undefined

@@ -1,5 +1,5 @@
 import {CtlError} from '../../errors/ctl-error.js'
-import {decodeFields, isMap, listOf} from '../../history/schema/plain-value.js'
+import {decodeFields, isMap, listOf, propertyOf} from '../../history/schema/plain-value.js'
 import type {Row} from '../../xlog/row/row.js'
 import {SystemSpace} from '../../xlog/system-spaces.js'
 
@@ -9,6 +9,7 @@ export interface Feature {
   /** Versions of the system spaces, as `_schema` has them: of the first server with it, and of the first without. */
   since: string
   until?: string
+  advice?: string
 }
 
 /** Options, and the values of `type` and `sort_order`, in the definitions of spaces and indexes. */
@@ -28,23 +29,40 @@ const BY_WORD = new Map(
   ),
 )
 /** Under the same option, Tarantool 3 expects a value instead of the text of an expression. */
-const SQL_DEFAULTS = {name: 'DEFAULT of SQL', since: '2.1.0', until: '3.0.0'}
+const SQL_DEFAULTS = {
+  name: 'DEFAULT of SQL',
+  since: '2.1.0',
+  until: '3.0.0',
+  advice: 'take the defaults out of the formats in the source, and take a snapshot',
+}
+/** Before Tarantool 3, SQL takes a name without quotes in capitals, and so the same text names another thing. */
+const TABLES_OF_VIEW = /\b(?:from|join)\s+(\w+)/gi
+const NAMES_OF_TRIGGER = /\btrigger\s+(?:if\s+not\s+exists\s+)?(\S+).*?\bon\s+(\S+)/gis
+const UNQUOTED_NAMES: Feature[] = [{since: '2.1.0', until: '3.0.0'}, {since: '3.0.0'}].map((versions) => ({
+  name: 'a view or an SQL trigger with lower-case names that are not in quotes',
+  advice: 'make it again in the source, with the names in quotes, and take a snapshot',
+  ...versions,
+}))
+const SQL_TRIGGERS = {name: 'SQL triggers', since: '2.1.0'}
 const FUNCTION_BODIES = {name: 'the bodies of functions', since: '2.2.1'}
 const SQL_EXPRESSIONS = {name: 'SQL expressions as functions', since: '2.11.0'}
 const PERSISTENT_TRIGGERS = {name: 'persistent triggers', since: '3.1.0'}
 const BY_SPACE: Record<number, Feature | undefined> = {
-  [SystemSpace.trigger]: {name: 'SQL triggers', since: '2.1.0'},
   [SystemSpace.fkConstraint]: {name: '_fk_constraint', since: '2.1.0', until: '2.11.0'},
   [SystemSpace.ckConstraint]: {name: '_ck_constraint', since: '2.2.1', until: '2.11.0'},
 }
+
+const UPGRADE = 'use `ctl restore`, and then box.schema.upgrade() on the newer server'
+const SAME_VERSION = "play into a server of the source's version"
 
 export function isAtLeast(version: string, other: string): boolean {
   return version.localeCompare(other, 'en', {numeric: true}) >= 0
 }
 
+/** Newer servers write `exclude_null = false` unasked, and Translation takes that out. */
 function wordsIn(value: unknown): unknown[] {
   if (!isMap(value)) return listOf(value).flatMap(wordsIn)
-  return [...Object.keys(value), value.type, value.sort_order]
+  return [...Object.keys(value).filter((key) => key !== 'exclude_null' || value[key]), value.type, value.sort_order]
 }
 
 /** An index part may be a pair of a field and a type, and the path of an update may end in an option. */
@@ -55,11 +73,20 @@ function wordsOfDefinition(row: Row): unknown[] {
   return [...wordsIn([fields, operations]), ...pairs, ...paths]
 }
 
+function unquotedNames(options: unknown, pattern: RegExp): Feature[] {
+  const names = [...String(propertyOf(options, 'sql')).matchAll(pattern)].flatMap((match) => match.slice(1))
+  return names.some((name) => /^\w*[a-z]/.test(name)) ? UNQUOTED_NAMES : []
+}
+
 export function featuresOf(row: Row): Feature[] {
   if (row.spaceId === SystemSpace.space || row.spaceId === SystemSpace.index) {
     const words = wordsOfDefinition(row)
     const features = words.flatMap((word) => BY_WORD.get(String(word)) ?? [])
+    features.push(...unquotedNames(decodeFields(row.tuple)[5], TABLES_OF_VIEW))
     return words.includes('default') ? [...features, SQL_DEFAULTS] : features
+  }
+  if (row.spaceId === SystemSpace.trigger) {
+    return [SQL_TRIGGERS, ...unquotedNames(decodeFields(row.tuple)[2], NAMES_OF_TRIGGER)]
   }
   if (row.spaceId !== SystemSpace.func) return [BY_SPACE[row.spaceId] ?? []].flat()
   const fields = decodeFields(row.tuple)
@@ -80,9 +107,9 @@ export function checkFeatures(used: Iterable<Feature>, source: string | undefine
   if (lacking.length === 0) return
   const names = lacking.map(({name}) => name).join(', ')
   throw new CtlError(`the source's schema uses ${names}, which the target's version lacks. Nothing was applied`, [
-    lacking.some(({until}) => until && isAtLeast(target, until))
-      ? 'use `ctl restore`, and then box.schema.upgrade() on the newer server'
-      : "play into a server of the source's version",
+    ...new Set(
+      lacking.map(({advice, until}) => advice ?? (until && isAtLeast(target, until) ? UPGRADE : SAME_VERSION)),
+    ),
     'or create the spaces in the target, and leave out --show-system',
   ])
 }

@@ -10,6 +10,7 @@ import {arrayOf, editMap} from '../raw-map.js'
 import {changeFromRow} from '../row-change.js'
 import {keyedFields, type Scalar} from '../system-spaces.js'
 import type {TargetSpace} from '../target/catalog.js'
+import {isAtLeast} from './features.js'
 
 /** Half of the ids that functions may have. It is fixed, so that every play of one source agrees. */
 const FUNCTION_ID_SHIFT = 16_000
@@ -35,6 +36,7 @@ export class Translation {
   constructor(
     private readonly targetSpaces: ReadonlyMap<number, TargetSpace>,
     private readonly functions: FunctionIds,
+    private readonly targetVersion: string,
   ) {}
 
   isCreated(functionId: Scalar): boolean {
@@ -51,10 +53,18 @@ export class Translation {
   changeFor(row: Row, schema: Schema): Change {
     const logged = changeFromRow(row, row.spaceId)
     const before = itemsOf(row.key ?? row.tuple!)
-    const moved = this.withFunctionMoved(row, before)
+    const moved = this.withKnownOptions(row, this.withFunctionMoved(row, before))
     const after = row.key ? moved : [...moved, ...this.missingFields(row, before.length, schema).map(encodeValue)]
     if (after.length === before.length && moved === before) return logged
     return {...changeOf(row.type, row.spaceId, arrayOf(after), row.operations), indexBase: row.indexBase}
+  }
+
+  private withKnownOptions(row: Row, fields: Buffer[]): Buffer[] {
+    const parts = row.spaceId === SystemSpace.index ? fields[5] : undefined
+    if (!parts?.includes('exclude_null') || isAtLeast(this.targetVersion, '2.7.1')) return fields
+    const isUnset = (key: string, value: Buffer) => key === 'exclude_null' && decodeValue(value) === false
+    const known = itemsOf(parts).map((part) => editMap(part, (key, value) => (isUnset(key, value) ? undefined : value)))
+    return fields.with(5, arrayOf(known))
   }
 
   private withFunctionMoved(row: Row, fields: Buffer[]): Buffer[] {
