@@ -34,3 +34,6 @@ export const FIRST_USER_SPACE_ID = 512
 export function isSystemSpace(spaceId: number): boolean {
   return spaceId > 256 && spaceId < FIRST_USER_SPACE_ID - 1
 }
+
+/** The row of `_schema` in which the bundled engine keeps the name that a cluster config gave to its replica set. */
+export const REPLICA_SET_NAME_KEY = 'ctl_replicaset_name'

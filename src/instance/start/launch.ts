@@ -13,6 +13,7 @@ import {builtFile} from '../../system/installation.js'
 import {findKnownData, type KnownData} from '../data/known-data.js'
 import type {LogMark} from '../log/file.js'
 import type {Alert} from '../status/status.js'
+import {takeoverVariables} from './takeover.js'
 
 const LOG_MODE = 0o640
 
@@ -213,7 +214,11 @@ export function launch(instance: Instance, engine: Engine, pidFd: number, invoca
     const log = {path: logFile, offset: fstatSync(output).size}
     // Writing first finds a full disk while there is still no process to clean up.
     attempting(`write the pid file ${pidFile}`, () => writeSync(pidFd, ' '.repeat(16), 0))
-    const env = {...serverEnvironment(plan, cwd, invocation.isRestart), ...instance.launch.env}
+    const env = {
+      ...serverEnvironment(plan, cwd, invocation.isRestart),
+      ...instance.launch.env,
+      ...takeoverVariables(instance, engine),
+    }
     const child = spawn(...command, {cwd, env, detached: true, stdio: ['pipe', output, output, 'pipe', pidFd]})
     ftruncateSync(pidFd, writeSync(pidFd, String(child.pid ?? ''), 0))
     // An engine that ends before it has read the script is reported by its exit.

@@ -92,6 +92,15 @@ describeClusterEngines('an instance under a cluster config', (engine) => {
     expect(await site.refusal('a')).toContain('Role "api" requires role "db"')
   })
 
+  test("heeds the tags in a role's first comment", async () => {
+    const tagged = (tag) => `-- --- #tarantool.metadata.v1\n-- ${tag}\n-- ...\nloaded_at = type(box.cfg) ${role('db')}`
+    const site = clusterSite(engine, cluster({roles: ['db']}), {'db.lua': tagged('early_load: true')})
+    const a = await site.start('a')
+    expect(await a.call('return loaded_at')).toBe('function')
+    site.write('db.lua', tagged('fail_if: tarantool_version > 3.0.0'))
+    expect(await a.reload()).toContain('Role "db" failed the "fail_if" check')
+  })
+
   test('has the calls of Tarantool 3 that applications make', async () => {
     const site = clusterSite(engine, cluster({compat: {box_error_unpack_type_and_code: 'new'}}))
     site.write('calls.lua', readFileSync(join(import.meta.dirname, 'newer-calls.lua')))
@@ -143,6 +152,8 @@ test('under a cluster config, the bundled engine raises where 2.6 would pass ove
     [`s:create_index('i', {parts = {{2, is_nullable = true, exclude_null = true}}})`, 'exclude_null'],
     [`s:create_index('i', {parts = {{2, sort_order = 'desc'}}})`, 'descending'],
     [`s:select({}, {after = {1}})`, 'after'],
+    [`box.begin({is_sync = true})`, 'synchronous transactions'],
+    [`require('datetime')`, "the module 'datetime'"],
   ]) {
     await expect(a.call(lua)).rejects.toThrow(feature)
   }

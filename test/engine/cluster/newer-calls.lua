@@ -32,6 +32,7 @@ fiber.create(space.insert, space, {1, 'Ann'})
 box.ctl.wal_sync()
 same(box.info.lsn, lsn + 1)
 same(space.index.name:get('ANN').id, 1)
+same(box.atomic({txn_isolation = 'read-committed'}, space.replace, space, {2, 'Bob'}).name, 'Bob')
 same(box.schema.space.create('t', {type = 'data-temporary'}).temporary, true)
 same(box.error.new({type = 'Mine', reason = 'x'}):unpack().base_type, nil)
 

@@ -1,7 +1,9 @@
 import {rmSync, truncateSync, readdirSync, statSync} from 'node:fs'
-import {join} from 'node:path'
-import {expect, test} from 'vitest'
+import {basename, join} from 'node:path'
+import {expect, onTestFinished, test} from 'vitest'
+import {codeBlocks} from '../../support/docs-page.js'
 import {isTarantool3} from '../../support/engines.js'
+import {ctl, waitFor} from '../../support/process.js'
 import {cluster, clusterSite, describeClusterEngines, replicating} from './site.js'
 
 const APP = `box.watch('box.status', function(_, status)
@@ -70,7 +72,8 @@ describeClusterEngines('a replica set under a cluster config', (engine) => {
 test('a bundled writer takes back the rows that it lost before it writes, and can change the password of its peers', async () => {
   const members = {a: {}, b: {}}
   const site = clusterSite('bundled', manual('a', 'old', members), {'app.lua': APP})
-  let [a, b] = await Promise.all([site.start('a'), site.start('b')])
+  const [first, b] = await Promise.all([site.start('a'), site.start('b')])
+  let a = first
   await a.until(COUNT, 0)
   const folder = join(site.dir, 'var/lib/a')
   const xlog = join(
@@ -94,33 +97,34 @@ test('a bundled writer takes back the rows that it lost before it writes, and ca
   await a.until('return box.info.replication[2].upstream.status', 'follow')
 })
 
-/** As the manual has it. */
-const UPGRADE = `box.schema.upgrade()
-for _, m in ipairs(box.space._cluster:select()) do box.space._cluster:update(m[1], {{'=', 3, m[4]}}) end`
-
 if (isTarantool3) {
-  test('Tarantool 3 takes over the folders of a bundled replica set (on tarantool)', async () => {
+  test('Tarantool 3 takes over the folders of a bundled replica set, as the manual says (on tarantool)', async () => {
     const config = manual('a', 'secret', {a: {}, b: {}})
     const withAnn = {...config, credentials: {users: {...config.credentials.users, ann: {roles: ['super']}}}}
-    const site = clusterSite('bundled', withAnn, {'app.lua': APP})
-    const bundled = await Promise.all([site.start('a'), site.start('b')])
-    await bundled[0].until(COUNT, 0)
-    await bundled[0].call('box.space.rows:insert({1})')
-    await Promise.all(bundled.map((member) => member.stop()))
+    const site = clusterSite('bundled', withAnn, {'app.lua': APP, 'tt.yaml': 'env: {}', 'instances.yml': 'a:\nb:\n'})
+    const app = basename(site.dir)
+    async function must(...args) {
+      const {exitCode, stdout, stderr} = await ctl(args, {cwd: site.dir})
+      expect(exitCode, stdout + stderr).toBe(0)
+      return stdout
+    }
+    const value = async (name, lua) => JSON.parse(await must('eval', `${app}:${name}`, '-x', 'json', '-e', lua))[0]
+    onTestFinished(async () => void (await ctl(['stop', app], {cwd: site.dir})))
+    await must('start', app, '--engine', 'bundled')
+    await value('a', 'return box.space.rows:insert({1})')
+    await must('stop', app)
 
-    const env = {TT_COMPAT_SKIP_REPLICATION_NAMES: 'old'}
-    const [a, b] = await Promise.all(['a', 'b'].map((name) => site.start(name, {on: 'tarantool', env})))
-    await a.until('return box.info.ro', false)
-    await a.call(UPGRADE)
-    await a.call('box.space.rows:insert({2})')
-    await b.until(COUNT, 2)
-    expect(await b.call(NAMES)).toEqual({a: 1, b: 2})
-    await Promise.all([a, b].map((member) => member.call('box.snapshot()')))
+    await must('start', app, '--engine', 'tarantool')
+    await value('a', 'box.ctl.wait_rw(5) return box.snapshot()')
+    await must('restart', app, '--engine', 'tarantool')
+    const [upgrade] = codeBlocks('cluster-config.md', {heading: 'On the bundled engine', language: 'lua'})
+    await value('a', `box.ctl.wait_rw(5) ${upgrade} return box.space.rows:insert({2})`)
+    await waitFor(async () => (await value('b', COUNT)) === 2)
+    for (const name of ['a', 'b']) await value(name, 'return box.snapshot()')
     site.configure(config)
-    expect(await a.reload()).toBe(true)
-    expect(await a.call(`return {config:info().status, box.schema.user.exists('ann')}`)).toEqual(['ready', false])
-    await b.stop()
-    const named = await site.start('b', {on: 'tarantool'})
-    expect(await named.call('return {box.info.name, box.info.replicaset.name}')).toEqual(['b', 'set'])
+    await must('restart', app)
+    expect(await value('b', NAMES)).toEqual({a: 1, b: 2})
+    const state = `return {require('config'):info().status, box.info.replicaset.name, box.schema.user.exists('ann')}`
+    await waitFor(async () => (expect(await value('a', state)).toEqual(['ready', 'set', false]), true), 5000)
   })
 }

@@ -1,5 +1,7 @@
 import {hostname} from 'node:os'
 import {resolve} from 'node:path'
+import {BUNDLED_CONFIG_VERSION} from '../../../cluster-config/bundled-support.js'
+import {holds} from '../../../cluster-config/condition.js'
 import {valueAt, type Effective} from '../../../cluster-config/effective.js'
 import {CtlError} from '../../../errors/ctl-error.js'
 import {explainSystemError} from '../../../errors/system-error.js'
@@ -44,8 +46,9 @@ function shown(): Reading {
 
 function settingsOf(name: string | undefined): Effective {
   if (name === undefined) return shown().self
-  if (!shown().cluster.members.some((member) => member.name === name))
+  if (!shown().cluster.members.some((member) => member.name === name)) {
     throw new LuaError(`Unknown instance "${name}"`, 0)
+  }
   return shown().peer(name)
 }
 
@@ -120,6 +123,9 @@ export default {
   instance_uri: explained((lua) =>
     lua.results(instanceUri(settingsOf(optionalText(lua, 2)), lua.checkText(1), optionalText(lua, 3))),
   ),
+
+  /** (a condition on `tarantool_version`) */
+  holds: (lua: Lua) => lua.results(holds(lua.checkText(1), () => BUNDLED_CONFIG_VERSION)),
 
   replica_set_name: (lua: Lua) => lua.results(server.place?.names.replicaSet),
   hostname: (lua: Lua) => lua.results(hostname()),

@@ -21,7 +21,7 @@ end
 
 local function synchronize_or_alert()
     local ok, failure = pcall(credentials.synchronize)
-    if not ok then return state.raise('credentials', 'failure', {type = 'error', message = tostring(failure)}) end
+    if not ok then state.raise('credentials', 'failure', {type = 'error', message = tostring(failure)}) end
 end
 
 -- It has more to do when the instance becomes a writer, and when an object appears that a grant may wait for.

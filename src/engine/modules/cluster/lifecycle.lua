@@ -3,6 +3,7 @@ local import = ...
 local apply_box = import('cluster/box-options')
 local apply_console = import('cluster/console-socket')
 local apply_roles = import('cluster/roles')
+local check_tags = import('cluster/tags')
 local credentials = import('cluster/credentials')
 local host = import('cluster/cluster.host')
 local state = import('cluster/state')
@@ -17,17 +18,27 @@ local function run_app(app)
     end
 end
 
+local function load_early(roles, app)
+    local is_first = type(box.cfg) == 'function'
+    for _, name in ipairs(roles) do
+        if check_tags('Role', name, package.search(name)) and is_first then require(name) end
+    end
+    if check_tags('App', app.file or app.module, app.file or package.search(app.module)) and is_first then run_app(app) end
+end
+
 local function apply()
     local plan, settings = host.read()
     import('cluster/newer-calls/error-compat')(settings.compat)
     host.make_folders()
     apply_console(plan.console_socket)
+    local roles, app = settings.roles or {}, settings.app or {}
+    load_early(roles, app)
     apply_box(plan)
     credentials.apply(settings.credentials)
     host.adopt()
     state.hierarchy = plan.hierarchy
-    apply_roles(settings.roles or {}, settings.roles_cfg or {})
-    run_app(settings.app or {})
+    apply_roles(roles, settings.roles_cfg or {})
+    run_app(app)
     -- The status must not warn of grants whose objects the application has just made.
     credentials.synchronize()
 end

@@ -18,8 +18,9 @@ export function settingsAt(tree: Tree, steps: readonly Key[]): Tree | undefined 
   let type: OptionType | undefined = OPTIONS
   for (const [at, step] of steps.entries()) {
     type = type && typeBelow(type, step)
-    if (!type)
+    if (!type) {
       throw new LuaError(`[instance_config] ${steps.slice(0, at + 1).join('.')}: No such field in the schema`, 0)
+    }
   }
   return steps.reduce<Tree | undefined>((parent, step) => childrenOf(parent).get(step), tree)
 }

@@ -1,3 +1,4 @@
+import {REPLICA_SET_NAME_KEY} from '../../../xlog/system-spaces.js'
 import {MAX_SYSTEM_SPACE_ID, SCHEMA_VERSION, SystemSpace} from '../schema/system-spaces.js'
 import {collationRows} from './collations.js'
 import {functionRows} from './functions.js'
@@ -27,7 +28,7 @@ export function initialRows({instanceUuid, replicasetUuid, names}: InstanceIdent
       SystemSpace.schema,
       [
         ['cluster', replicasetUuid],
-        ...(names ? [['ctl_replicaset_name', names.replicaSet]] : []),
+        ...(names ? [[REPLICA_SET_NAME_KEY, names.replicaSet]] : []),
         ['max_id', MAX_SYSTEM_SPACE_ID],
         ['version', ...SCHEMA_VERSION],
       ],

@@ -43,6 +43,31 @@ local function refuse_paging(methods)
     end
 end
 
+-- Transactions here run one after another, which meets every level of isolation.
+local function allow_atomic_options(transaction)
+    local begin, atomic = transaction.begin, transaction.atomic
+    local function check(options)
+        if options.is_sync then unsupported('synchronous transactions') end
+        if options.txn_isolation == 'linearizable' then unsupported('linearizable transactions') end
+    end
+    function transaction.begin(options)
+        if type(options) == 'table' then check(options) end
+        return begin()
+    end
+    function transaction.atomic(first, ...)
+        if type(first) ~= 'table' or getmetatable(first) then return atomic(first, ...) end
+        check(first)
+        return atomic(...)
+    end
+end
+
+local NEWER_MODULES = 'checks compat datetime experimental.connpool metrics trigger varbinary version'
+
+-- It comes last, since some of these can be installed as rocks.
+local function explain_newer_module(name)
+    if (' ' .. NEWER_MODULES .. ' '):find(' ' .. name .. ' ', 1, true) then unsupported(("the module '%s'"):format(name)) end
+end
+
 return function(name)
     table.equals = equals
     add_info(name)
@@ -56,5 +81,7 @@ return function(name)
     package.preload['experimental.config.utils.schema'] = function() return import('cluster/config-schema/module') end
     import('cluster/newer-calls/log')
     import('cluster/newer-calls/schema')
+    table.insert(package.loaders, explain_newer_module)
+    allow_atomic_options(import('box/transaction'))
     refuse_paging(import('box/index-object').methods)
 end
