@@ -1,6 +1,6 @@
-import {isValues, nodeAt, type Value} from '../yaml/node.js'
+import {leavesIn, isValues, nodeAt, type Value} from '../yaml/node.js'
 import {ProblemsError} from '../yaml/problem.js'
-import {leavesIn, valueAt, type Effective} from './effective.js'
+import {valueAt, type Effective} from './effective.js'
 import {leavesOf} from './option-types.js'
 import {OPTIONS} from './options.js'
 import {problemAt, type Tree} from './setting-tree.js'

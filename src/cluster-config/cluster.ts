@@ -1,6 +1,6 @@
 import {dirname, resolve} from 'node:path'
 import {readYamlTree} from '../yaml/file.js'
-import {childrenOf, itemsOf, nodeAt, type Key, type Node, type Place} from '../yaml/node.js'
+import {childrenOf, itemsOf, leavesIn, nodeAt, type Key, type Node, type Place} from '../yaml/node.js'
 import {ProblemsError, type Problem} from '../yaml/problem.js'
 import {holds} from './condition.js'
 import {glob} from './glob.js'
@@ -191,6 +191,13 @@ export function readCluster(path: string, options: ReadOptions): Cluster {
     }
   }
   add(path)
+  for (const [keys, {place}] of leavesIn(tree)) {
+    const path = keys.slice(0, keys.indexOf('<<') + 1).join('.')
+    if (path === '' || warnings.at(-1)?.message.startsWith(`${path} `)) continue
+    warnings.push(
+      problemAt(place, `${path} stays a key called <<, as Tarantool has no merge keys`, 'write the values out'),
+    )
+  }
   refuseCentralStorage(tree)
   findings.throwIfAny()
   const members = listMembers(tree, findings)

@@ -1,6 +1,6 @@
 import {CtlError} from '../errors/ctl-error.js'
 import {nearestName} from '../errors/nearest-name.js'
-import {isValues, nodeAt, plainValue, type Node, type Value, type Values} from '../yaml/node.js'
+import {isValues, leavesIn, nodeAt, plainValue, type Value, type Values} from '../yaml/node.js'
 import {Findings, refuseCentralStorage, scopesAround, settingsInFiles, type Cluster, type Member} from './cluster.js'
 import {withDefaults, type Feature} from './defaults.js'
 import {checkReplicaSet} from './replica-set-rules.js'
@@ -31,12 +31,6 @@ export interface EffectiveOptions {
   features?: readonly Feature[] | undefined
   /** As `get(path, {instance = name})` sees it: no `TT_*` variable counts, and the replica set is not checked. */
   asPeer?: boolean
-}
-
-/** Every scalar, list and empty map, with its path. */
-export function leavesIn<P>(tree: Node<P>, path: string[] = []): [string[], Node<P>][] {
-  if (!(tree.value instanceof Map) || tree.value.size === 0) return [[path, tree]]
-  return [...tree.value].flatMap(([key, child]) => leavesIn(child, [...path, String(key)]))
 }
 
 function findMember({members, path}: Cluster, name: string): Member {

@@ -100,3 +100,26 @@ export function* checkReplicaSet(cluster: Cluster, member: Member, own: Tree): G
   }
   yield* checkFailoverSection(cluster, own)
 }
+
+/** What a replica set may run with once it has data, but cannot be set up with. */
+export function* doubtReplicaSet(cluster: Cluster, member: Member, own: Tree): Generator<Problem> {
+  const set = scopesAround(cluster, member)[2]
+  const peers = cluster.members
+    .filter(({replicaSet}) => replicaSet === member.replicaSet)
+    .map((peer) => ({...peer, settings: peer.name === member.name ? own : settingsInFiles(cluster, peer)}))
+  const failover = textOf(nodeAt(own, 'replication', 'failover'))
+  const modes = peers.map(
+    ({settings}) => textOf(nodeAt(settings, 'database', 'mode')) ?? (peers.length > 1 ? 'ro' : 'rw'),
+  )
+  if (failover === 'manual' ? !nodeAt(set, 'leader') : failover === 'off' && !modes.includes('rw')) {
+    const advice = failover === 'manual' ? 'name a leader in it' : 'give one of them database.mode: rw'
+    yield at(set, `no instance of ${member.replicaSet} takes writes, so it cannot start without data`, advice)
+  }
+  if (nodeAt(own, 'replication', 'peers')) return
+  for (const {name, settings} of peers) {
+    const hasAddress =
+      itemsOf(nodeAt(settings, 'iproto', 'listen')).length > 0 || nodeAt(settings, 'iproto', 'advertise', 'peer', 'uri')
+    if (name === member.name || hasAddress || nodeAt(settings, 'replication', 'anon')?.value === true) continue
+    yield at(nodeAt(set, 'instances', name)!, `${name} has no address from which to replicate`, 'give it iproto.listen')
+  }
+}

@@ -15,6 +15,8 @@ interface Surroundings {
   report: (problem: Problem, path: string) => void
 }
 
+/** Tarantool goes twice over an option that has a choice of types. */
+const EXPANDED_TWICE = /^(log\.modules\.|replication\.\w+_quorum$|metrics\.(in|ex)clude$)/
 const MAX_EXPANDED_CHARACTERS = 64 * 2 ** 20
 
 function readContext(name: string, definition: Tree, folder: string, env: NodeJS.ProcessEnv): string | Problem {
@@ -96,7 +98,7 @@ export function expandTemplates(
     }
     if (typeof value !== 'string') return node
     const {text, usesContext} = fill(value, node, path)
-    const filled = {...node, value: text}
+    const filled = {...node, value: EXPANDED_TWICE.test(path) ? fill(text, node, path).text : text}
     if (usesContext) fromContext.add(filled)
     return filled
   }

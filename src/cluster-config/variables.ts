@@ -46,6 +46,13 @@ function decode(text: string, type: OptionType): Value {
   }
 }
 
+/** What a variable with the name of a `box.cfg` option should have been, if it is not. */
+function lacksBoxForm(text: string | undefined, {kind}: OptionType): string | false {
+  if (!text) return false
+  if (kind === 'flag') return !/^(true|false)$/i.test(text) && 'true or false'
+  return (kind === 'size' || kind === 'seconds') && parseNumber(text) === undefined && 'a plain number'
+}
+
 /** `TT_LISTEN` is as `box.cfg` takes it. */
 function decodeListen(text: string): Value {
   const given = /^(\[\s*["{\d]|\{)/.test(text) && !parseUri(text) ? (JSON.parse(text) as Value) : text.split(',')
@@ -71,6 +78,17 @@ export function settingsInVariables(
     const own = `TT_${path.join('_').toUpperCase()}`
     const boxName = dotted === 'iproto.listen' ? 'listen' : type.boxName
     const names = role === 'override' ? [own] : [`${own}_DEFAULT`, ...(boxName ? [`TT_${boxName.toUpperCase()}`] : [])]
+    const expected = role === 'fall back' && names[1] && lacksBoxForm(env[names[1]], type)
+    if (expected) {
+      report(
+        problemAt(
+          {kind: 'env', name: names[1]!},
+          `box.cfg reads it too, and takes only ${expected}`,
+          `write it so, or set ${own}_DEFAULT`,
+        ),
+        dotted,
+      )
+    }
     const name = names.find((each) => env[each])
     if (name === undefined) continue
     const place: Origin = {kind: 'env', name}

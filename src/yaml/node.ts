@@ -36,6 +36,12 @@ export function nodeAt<P>(root: Node<P> | undefined, ...path: Key[]): Node<P> | 
   return node?.value === null ? undefined : node
 }
 
+/** Every scalar, list and empty map, with its path. */
+export function leavesIn<P>(tree: Node<P>, path: string[] = []): [string[], Node<P>][] {
+  if (!(tree.value instanceof Map) || tree.value.size === 0) return [[path, tree]]
+  return [...tree.value].flatMap(([key, child]) => leavesIn(child, [...path, String(key)]))
+}
+
 export const isValues = (value: Value | undefined): value is Values =>
   typeof value === 'object' && value !== null && !Array.isArray(value)
 

@@ -1,6 +1,7 @@
 import {existsSync} from 'node:fs'
 import {resolve} from 'node:path'
 import {refuseUnsupported} from '../../cluster-config/bundled-support.js'
+import {doubtReplicaSet} from '../../cluster-config/replica-set-rules.js'
 import {problemAt} from '../../cluster-config/setting-tree.js'
 import type {Engine} from '../../config/engine/engines.js'
 import type {Instance} from '../../config/instance.js'
@@ -14,10 +15,12 @@ import {checkSyntax} from './script.js'
 export async function checkMember(instance: Instance, engine: Engine, env?: NodeJS.ProcessEnv): Promise<Problem[]> {
   const {launch, workDir} = instance
   if (launch.kind !== 'cluster') return []
-  const {effective, warnings, refusal} = await readMember(instance, launch, engine, env)
+  const {cluster, effective, warnings, refusal} = await readMember(instance, launch, engine, env)
   if (refusal) throw new ProblemsError([refusal])
   if (engine === 'bundled') refuseUnsupported(effective)
-  const problems = warnings.map((warning) => fromYaml(warning, 'warning'))
+  const problems = [...warnings, ...doubtReplicaSet(cluster, effective.member, effective.tree)].map((warning) =>
+    fromYaml(warning, 'warning'),
+  )
 
   const app = nodeAt(effective.tree, 'app', 'file')
   if (typeof app?.value !== 'string') return problems

@@ -1,6 +1,7 @@
 -- Asks a Tarantool 3 what it was built with, and what it has against a cluster config. Nothing is applied.
 local request = ...
 package.setsearchroot(request.workDir)
+pcall(require('log').level, 1)
 
 local features = {}
 if require('tarantool').package == 'Tarantool Enterprise' then table.insert(features, 'enterprise') end

@@ -1,7 +1,7 @@
-import {leavesIn, type Effective} from '../../cluster-config/effective.js'
+import {type Effective} from '../../cluster-config/effective.js'
 import type {Instance} from '../../config/instance.js'
 import {formatNumber} from '../../lua/number-text.js'
-import {plainValue, type Value, type Values} from '../../yaml/node.js'
+import {leavesIn, plainValue, type Value, type Values} from '../../yaml/node.js'
 import {callInstance} from '../control.js'
 import runningQuery from './running.lua'
 
