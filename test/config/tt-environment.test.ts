@@ -92,3 +92,9 @@ test("tt's -u, -p and -f sign in and run a file, and its names reach the control
   expect(await site.must('connect', 'db', '-f', 'who.lua')).toContain('admin')
   expect((await site.ctl(['connect', 'db', '-u', 'ann'])).exitCode).toBe(2)
 })
+
+test('members that share a console socket are refused', async () => {
+  const config = 'console: {socket: one.sock}\ngroups: {g: {replicasets: {r: {instances: {x: {}, y: {}}}}}}'
+  const site = makeTtSite({'apps/db/config.yaml': config, 'apps/db/instances.yml': 'x:\ny:'})
+  expect((await site.ctl(['start', 'db:x'])).stderr).toContain('gives x and y the same console.socket')
+})

@@ -8,7 +8,7 @@ import {applicationOf, checkName, isPresent, isValidName, PATHS_FILE, type Insta
 import {listRunFolder, socketNamesIn} from '../script-folder.js'
 import {candidateNames, findApplication, scriptApplication, type Application} from './application.js'
 import {folderOfInstances, layoutOf} from './layout.js'
-import {describeMember, readClusterForPaths} from './member.js'
+import {describeMember, readClusterForPaths, type ClusterFile} from './member.js'
 import {scriptLaunch} from './script-launch.js'
 import {interpretSettings, readYamlMap, type TtSettings} from './settings.js'
 
@@ -82,9 +82,15 @@ class TtCatalog implements Catalog {
     return this.applications.get(name)
   }
 
-  private clusterFile(path: string) {
+  private clusterFile(app: Application, path: string): ClusterFile {
     const read = () => this.clusters.get(path) ?? this.clusters.set(path, readClusterForPaths(path)).get(path)!
-    return {path, read}
+    return {
+      path,
+      read,
+      folder: app.folder,
+      members: app.instances ?? [],
+      layoutOf: (member) => layoutOf(this.settings, app, member),
+    }
   }
 
   private namesInRunFolder(app: Application): string[] {
@@ -105,7 +111,7 @@ class TtCatalog implements Catalog {
     const own =
       app.clusterFile === undefined
         ? {launch: scriptLaunch(app, instance, layout), controlSocket, configured, problem: undefined}
-        : describeMember(this.clusterFile(app.clusterFile), instance, layout, app.folder)
+        : describeMember(this.clusterFile(app, app.clusterFile), instance)
     const isDropped = app.instancesFile !== undefined && !app.instances?.includes(instance)
     const dropped = isDropped ? new CtlError(`${app.instancesFile!} no longer names it`, ['add it there']) : undefined
     return {

@@ -55,20 +55,47 @@ function fromSettings(launch: ClusterLaunch, {values, member}: Effective, layout
   }
 }
 
-/** The instance `member` of a cluster config, which starts in `folder`. */
-export function describeMember(
-  file: {path: string; read: () => Cluster},
-  member: string,
-  layout: Layout,
-  folder: string,
-): Member {
-  const launch: ClusterLaunch = {kind: 'cluster', path: file.path, member, env: defaultVariables(layout, folder)}
+/** A cluster config, and the instances of it that run on this host, in `folder`. */
+export interface ClusterFile {
+  path: string
+  folder: string
+  members: string[]
+  read: () => Cluster
+  layoutOf: (member: string) => Layout
+}
+
+function defaultLaunch({path, folder, layoutOf}: ClusterFile, member: string): ClusterLaunch {
+  return {kind: 'cluster', path, member, env: defaultVariables(layoutOf(member), folder)}
+}
+
+function readMember(file: ClusterFile, member: string): Member {
+  const launch = defaultLaunch(file, member)
+  const effective = effectiveConfig(file.read(), member, {env: {...process.env, ...launch.env}, cwd: file.folder})
+  return fromSettings(launch, effective, file.layoutOf(member), file.folder)
+}
+
+/** Whoever listens on an instance's socket is taken for it, so a shared one would have ctl stop the wrong server. */
+function refuseSharedSocket(file: ClusterFile, member: string, socket: string): void {
+  if (socket === file.layoutOf(member).controlSocket) return
+  const others = file.members.filter(
+    (other) => other !== member && file.read().members.some(({name}) => name === other),
+  )
+  const rival = others.find((other) => readMember(file, other).controlSocket === socket)
+  if (rival === undefined) return
+  throw new CtlError(`${file.path} gives ${member} and ${rival} the same console.socket, ${socket}`, [
+    'put {{ instance_name }} in it',
+  ])
+}
+
+export function describeMember(file: ClusterFile, member: string): Member {
   try {
-    const effective = effectiveConfig(file.read(), member, {env: {...process.env, ...launch.env}, cwd: folder})
-    return fromSettings(launch, effective, layout, folder)
+    const described = readMember(file, member)
+    refuseSharedSocket(file, member, described.controlSocket)
+    return described
   } catch (error) {
     if (!(error instanceof CtlError)) throw error
-    const {walDir, memtxDir, vinylDir, logFile, controlSocket} = layout
-    return {launch, controlSocket, configured: {walDir, memtxDir, vinylDir, logFile}, problem: error}
+    const {walDir, memtxDir, vinylDir, logFile, controlSocket} = file.layoutOf(member)
+    const configured = {walDir, memtxDir, vinylDir, logFile}
+    return {launch: defaultLaunch(file, member), controlSocket, configured, problem: error}
   }
 }
