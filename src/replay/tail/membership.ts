@@ -51,8 +51,9 @@ export class Membership {
     // Replicas that join take the lowest ids.
     let id = MAX_REPLICA_ID
     while (members.some(([taken]) => taken === id)) id--
-    if (id === 0)
+    if (id === 0) {
       throw new CtlError('the replica set has no free id for a tail', ['delete a retired replica from _cluster'])
+    }
     await changeCluster(client, RequestType.insert, [id, this.uuid]).catch((error: unknown) => {
       const isTaken = error instanceof ServerError && error.code === ServerCode.duplicateKey
       if (isTaken) return this.enter(client)

@@ -43,11 +43,12 @@ export class Verdicts {
     for (const row of transaction) waiter = this.queue.add(row, row.isCommit ? marks : 0)
     if (!waiter) return this.show?.(transaction) ?? false
     if (isPast) this.past.add(waiter)
-    if (this.show)
+    if (this.show) {
       this.held.set(
         waiter,
         transaction.map((row) => row.clone()),
       )
+    }
     return false
   }
 
