@@ -2,7 +2,7 @@ import {copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync} from 'no
 import {join} from 'node:path'
 import {describe, expect, test} from 'vitest'
 import {runDocsCommands} from '../support/docs-page.js'
-import {describeOnBothEngines} from '../support/engines.js'
+import {describeOnBothEngines, tarantoolIsAtLeast} from '../support/engines.js'
 import {encodeLegacyLog, legacy} from '../support/log-files.js'
 import {anyEngine, openInstance, openServer} from '../support/points.js'
 import {ctl, ctlPath, run} from '../support/process.js'
@@ -39,8 +39,10 @@ describeOnBothEngines('play', (engine) => {
       items:insert{3, 'source'} items:insert{4}`)
     const server = await target(`items:insert{2, 'target'} items:insert{3, 'target'}`, engine)
     const stopped = await ctl(['play', server.uri, source, '--json'])
+    // Newer servers log no counter of space ids.
+    const lsn = tarantoolIsAtLeast(2, 11) ? 5 : 6
     expect(stopped.exitCode).toBe(1)
-    expect(stopped.stderr).toMatch(/Duplicate key.*\n {2}row: Insert, lsn: 6, .* \[2, 'source'\]/)
+    expect(stopped.stderr).toMatch(new RegExp(`Duplicate key.*\\n {2}row: Insert, lsn: ${lsn}, .* \\[2, 'source'\\]`))
     expect(JSON.parse(stopped.stdout)).toMatchObject({complete: false, rows: 1, transactions: 1, error: {exitCode: 1}})
     expect(await select(server)).toEqual([
       [1, 0],
@@ -48,9 +50,9 @@ describeOnBothEngines('play', (engine) => {
       [3, 'target'],
     ])
 
-    const resumed = await resume(stopped, '--on-conflict replace --to 6')
+    const resumed = await resume(stopped, `--on-conflict replace --to ${lsn}`)
     expect(JSON.parse(resumed.stdout)).toMatchObject({complete: true, rows: 2, conflicts: 1})
-    const rest = await ctl(['play', server.uri, source, '--from', '7', '--on-conflict', 'skip'])
+    const rest = await ctl(['play', server.uri, source, '--from', String(lsn + 1), '--on-conflict', 'skip'])
     expect(rest.stdout).toContain('1 row met a duplicate key: skipped')
     expect(await select(server)).toEqual([[1, 1], [2, 'source'], [3, 'target'], [4]])
   })
