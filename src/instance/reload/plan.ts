@@ -34,8 +34,11 @@ export async function planReload(instance: Instance): Promise<ReloadPlan> {
   }
   await askRunning(instance)
   if (config.kind === 'tarantoolctl') return {apply: () => reloadScript(instance)}
-  throw new CtlError(
-    `${name} has no config to reload: its settings are in ${launch.path}, which runs only at the start`,
-    [`run \`ctl restart ${name}\``],
-  )
+  // A script of a tt environment has no settings that can change as it runs, so it is either up to date or not.
+  const files = [launch.path, config.path, launch.env.TARANTOOL_CFG ?? launch.path]
+  const edited = files.find((path) => modifiedMs(path) > modifiedMs(instance.pidFile))
+  if (edited === undefined) return {apply: () => Promise.resolve([])}
+  throw new CtlError(`${name} has no config to reload: ${edited} has changed, and is read only at the start`, [
+    `run \`ctl restart ${name}\``,
+  ])
 }

@@ -4,7 +4,7 @@ import {loadConfig} from '../../../src/config/config.js'
 import {resolveInstance} from '../../../src/config/instance.js'
 import {callInstance} from '../../../src/instance/control.js'
 import {findActualPaths} from '../../../src/instance/data/actual-paths.js'
-import {reloadConfiguration} from '../../../src/instance/reload.js'
+import {reloadConfiguration} from '../../../src/instance/reload/defaults.js'
 import {describeOnBothEngines} from '../../support/engines.js'
 import {makeSite} from '../../support/site.js'
 
