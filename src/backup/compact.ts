@@ -55,7 +55,7 @@ async function foldWith(engine: Engine, dir: string, role: 'member' | 'anonymous
   const {execa} = await import('execa')
   attempting(`write to ${dir}`, () => writeFileSync(join(dir, 'compact.lua'), compactScript))
   const [program, args] = engineCommand(engine, 'compact.lua', String(memoryLimitBytes()), role)
-  const place = {cwd: dir, env: privateEnvironment(engine), extendEnv: false}
+  const place = {cwd: dir, env: privateEnvironment(), extendEnv: false}
   const {failed, all, shortMessage} = await execa(program, args, {...place, reject: false, all: true, stdin: 'ignore'})
   if (!failed) return
   // Only a recovery shows that the data is an anonymous replica's, which loads under no other setting.

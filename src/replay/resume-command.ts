@@ -6,9 +6,15 @@ function withoutPassword(word: string): string {
   return uri?.password === undefined ? word : formatUri(uri)
 }
 
+function withoutPasswords(argv: readonly string[]): string[] {
+  const givesPassword = (word: string, at: number) =>
+    /^(-p|--password(=|$))/.test(word) || argv[at - 1] === '-p' || argv[at - 1] === '--password'
+  return argv.filter((word, at) => !givesPassword(word, at)).map(withoutPassword)
+}
+
 /** Whether the command line holds a password, which `playCommand` leaves out. */
 export function hasPassword(argv: readonly string[]): boolean {
-  return argv.some((word) => withoutPassword(word) !== word)
+  return withoutPasswords(argv).join(' ') !== argv.join(' ')
 }
 
 /** The command line of a play, fit to paste into a shell, with some flags given new values. */
@@ -18,5 +24,5 @@ export function playCommand(argv: readonly string[], flags: Record<string, strin
   const end = argv.includes('--') ? argv.indexOf('--') : argv.length
   const kept = argv.slice(0, end).filter((word, at) => !isChanged(word.split('=')[0]) && !isChanged(argv[at - 1]))
   const added = changed.flatMap(([name, value]) => [`--${name}`, String(value)])
-  return ['ctl', 'play', ...kept, ...added, ...argv.slice(end)].map(withoutPassword).map(quoteForShell).join(' ')
+  return ['ctl', 'play', ...withoutPasswords([...kept, ...added, ...argv.slice(end)])].map(quoteForShell).join(' ')
 }

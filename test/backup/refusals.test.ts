@@ -83,6 +83,17 @@ test('backup and compact write over nothing that they were not told to', async (
   await expectRefusal(site, ['compact', 'data/shop', '--out', 'data/shop'], 1, /holds data already/)
 })
 
+test("compact's own engine does not become the member that TT_* variables name", async () => {
+  const site = await stoppedShop()
+  writeFileSync(
+    site.path('config.yaml'),
+    `{process: {work_dir: ${site.path('live')}}, groups: {g: {replicasets: {r: {instances: {i: {}}}}}}}`,
+  )
+  const env = {TT_CONFIG: site.path('config.yaml'), TT_INSTANCE_NAME: 'i'}
+  const result = await site.ctl(['compact', 'data/shop', '--out', 'compacted', '--engine', 'bundled'], {env})
+  expect([result.exitCode, existsSync(site.path('live'))]).toEqual([0, false])
+})
+
 test('a backup that meets damage keeps the archive that it was to replace', async () => {
   const site = await stoppedShop()
   writeFileSync(site.path('shop.tar.gz'), 'the last good one')

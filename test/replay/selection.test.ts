@@ -105,6 +105,13 @@ test('a row that lacks its tuple, or whose type cannot be applied, is refused', 
   }
 })
 
+test.each(['-p secret', '-psecret', '--password secret', '--password=secret'])(
+  '%s is left out of the resume command',
+  (flag) => {
+    expect(playCommand(['3301', '-u', 'ann', ...flag.split(' '), 'a.xlog'], {})).toBe('ctl play 3301 -u ann a.xlog')
+  },
+)
+
 test('the resume command is quoted for a shell, has no password, and replaces earlier positions', () => {
   const argv = ['ann:secret@db:3301', "it's here", '--resume', '5', '--limit=9', '--until', '2026-03-01 14:02']
   expect(playCommand(argv, {resume: '7', limit: 2})).toBe(

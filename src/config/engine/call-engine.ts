@@ -23,7 +23,7 @@ export async function callEngine<Result>(
     new CtlError(`cannot ${purpose}: ${reason}`, ['mend that, then run the command again'])
   const evaluate = async (chunk: string, args: Uint8Array) => {
     const child = spawn(...engineCommand(engine, '-'), {
-      env: privateEnvironment(engine),
+      env: privateEnvironment(),
       stdio: ['pipe', 'pipe', 'inherit'],
     })
     const deadline = setTimeout(() => child.kill('SIGKILL'), TIMEOUT_MS)

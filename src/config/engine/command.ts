@@ -30,8 +30,7 @@ export function engineCommand(engine: Engine, ...scriptAndArgs: string[]): [prog
   ])
 }
 
-/** For an engine that ctl runs for itself. TT_* variables could point a real one at a live server's folders or peers. */
-export function privateEnvironment(engine: Engine): NodeJS.ProcessEnv {
-  if (engine === 'bundled') return process.env
+/** For an engine that ctl runs for itself. TT_* variables could point it at a live server's folders or peers. */
+export function privateEnvironment(): NodeJS.ProcessEnv {
   return Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('TT_')))
 }
