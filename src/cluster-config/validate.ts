@@ -1,6 +1,7 @@
 import {nearestName} from '../errors/nearest-name.js'
 import {hidePassword} from '../iproto/uri.js'
 import {plainValue, type Key, type Node} from '../yaml/node.js'
+import {KEYWORDS, parseNumber} from '../yaml/plain-scalars.js'
 import type {Problem} from '../yaml/problem.js'
 import {ANYTHING, leavesOf, type OptionType} from './option-types.js'
 import {OPTIONS} from './options.js'
@@ -66,6 +67,8 @@ function adviseOnValue(type: OptionType, value: Node<unknown>['value']): string 
   if (value === '') return `give it a value${convert(type, []) ? ', such as {}' : ''}, or remove the key`
   if (typeof value === 'bigint' && type.kind !== 'text') return 'write a number of 15 digits or more as 1e15 is written'
   if (type.kind === 'text' && typeof value !== 'object') return 'put the value in quotes'
+  const unquoted = typeof value === 'string' ? (KEYWORDS.get(value) ?? parseNumber(value)) : undefined
+  if (unquoted !== undefined && convert(type, unquoted) !== undefined) return 'write it without quotes'
   if (type.kind === 'list') return 'start each item with "- ", or write [a, b]'
   if (type.kind !== 'oneOf' || typeof value !== 'string') return `write ${expectation(type)}`
   const nearest = nearestName(value, type.choices.map(String))

@@ -36,7 +36,8 @@ function parse(text: string, path: string) {
     const where = formatPlace({path, ...error.place})
     const source = text.split('\n', line)[line - 1] ?? ''
     if (/^ *\t/.test(source)) refuse(where, 'this line is indented with a tab, which YAML forbids', USE_SPACES)
-    if (/^\s*\u00a0/.test(source)) refuse(where, 'this line is indented with a no-break space', USE_SPACES)
+    if (source.includes('\u00a0')) refuse(where, 'this line has a no-break space', 'type a plain space in its place')
+    if (source.startsWith('```')) refuse(where, 'this line is a Markdown fence', 'remove it')
     const advice = /[:-] +\{\{/.test(source)
       ? 'put quotes around a value that starts with {{'
       : 'check the indentation, quotes and brackets here and on the line above'

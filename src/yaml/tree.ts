@@ -2,6 +2,7 @@ import {
   isAlias,
   isScalar,
   isSeq,
+  parse,
   Scalar as Written,
   type Alias,
   type Document,
@@ -35,6 +36,16 @@ function scalarValue({source, tag, type}: Written.Parsed, dialect: Dialect): Sca
     return Math.abs(Number(source)) < FIRST_BIG_INTEGER ? Number(source) + 0 : BigInt(source)
   }
   return /^[+-]?0b/i.test(source) ? source : (parseNumber(source) ?? source)
+}
+
+/** After an escaped line break, each empty line stands for a newline. The library reads the first as a space. */
+function mendEscapedBreaks(written: Written.Parsed, text: string): void {
+  if (written.type !== Written.QUOTE_DOUBLE) return
+  const quoted = text.slice(written.range[0], written.range[1])
+  const mended = quoted.replace(/\\\n[ \t]*\n[ \t\n]*|\\./gs, (escape) =>
+    escape.length > 2 ? '\\n'.repeat(escape.split('\n').length - 2) : escape,
+  )
+  if (mended !== quoted) written.source = parse(mended) as string
 }
 
 interface Source {
@@ -92,7 +103,10 @@ class TreeBuilder {
       this.seen.add(written)
       this.anchors.set(written.anchor, written)
     }
-    if (isScalar(written)) return {value: scalarValue(written, this.source.dialect), place}
+    if (isScalar(written)) {
+      mendEscapedBreaks(written, this.source.text)
+      return {value: scalarValue(written, this.source.dialect), place}
+    }
     this.open.add(written)
     const value = isSeq(written) ? written.items.map((item) => this.build(item)) : this.entries(written)
     this.open.delete(written)

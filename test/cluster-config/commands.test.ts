@@ -82,6 +82,7 @@ describe.each(['bundled', ...(isTarantool3 ? ['tarantool'] : [])])('a cluster co
     await site.must('start', 'shop')
 
     site.edit(['leader: a', 'leader: b'], ['level: 6', 'level: 4'])
+    expect((await reload('shop:b')).stderr).toContain('not reloaded, as shop:a still takes writes')
     expect(reportOf(await site.must('config', 'shop:a', '--json')).stale).toEqual(['log.level'])
     expect(await reload()).toMatchObject({
       exitCode: 0,
@@ -115,10 +116,8 @@ describe.each(['bundled', ...(isTarantool3 ? ['tarantool'] : [])])('a cluster co
     site.edit(['leader: a', 'leader: b'], ['fails: no', 'fails: yes'])
     expect(await reload('shop:a')).toMatchObject({exitCode: 1, stderr: expect.stringContaining('the app objects')})
 
-    // The writer fails before it steps down, as memory cannot shrink.
-    site.edit(['b: {}', 'b: {memtx: {memory: 64MiB}}'])
-    expect((await reload()).exitCode).toBe(1)
-    expect([await settingOf('shop:a', 'box.info.ro'), await settingOf('shop:b', 'box.info.ro')]).toContain('true')
+    site.edit(['leader: a', 'leader: b'], ['b: {}', 'b: {console: {socket: moved.control}}'])
+    expect(await reload('--all')).toMatchObject({exitCode: 2, stderr: expect.stringContaining('shop:b runs, but')})
   })
 })
 

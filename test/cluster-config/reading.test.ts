@@ -21,6 +21,12 @@ function refusalOf(text, env = {}, options = {}) {
 /** [what, the file, the variables, Tarantool 3.8's values]. With that server on PATH, it is asked again. */
 const ANSWERS = [
   [
+    'an escaped line break keeps the empty lines after it',
+    `labels:\n  a: "x\\\n\n    y"\n${ONE}`,
+    {},
+    {'labels.a': 'x\ny'},
+  ],
+  [
     'the narrowest scope wins, and null overrides nothing',
     `log: {level: 6, format: json}\n${topology('{log: {level: warn, format: null}}')}`,
     {},

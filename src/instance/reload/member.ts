@@ -1,15 +1,17 @@
 import {setTimeout as sleep} from 'node:timers/promises'
+import {settingsInFiles} from '../../cluster-config/cluster.js'
 import {valueAt, type Effective} from '../../cluster-config/effective.js'
 import {leavesOf} from '../../cluster-config/option-types.js'
 import {OPTIONS} from '../../cluster-config/options.js'
-import type {ClusterLaunch, Instance} from '../../config/instance.js'
+import {listInstances, type ClusterLaunch, type Instance} from '../../config/instance.js'
 import {CtlError} from '../../errors/ctl-error.js'
+import {nodeAt} from '../../yaml/node.js'
 import {checkMember} from '../check/member.js'
 import {describeProblem} from '../check/problem.js'
 import {callInstance} from '../control.js'
 import reloadQuery from './member.lua'
 import {readMember} from '../settings/member.js'
-import {askRunning, flatten, staleOptions, type Running} from '../settings/running.js'
+import {askIfRunning, askRunning, flatten, staleOptions, type Running} from '../settings/running.js'
 
 /** A replica warns of a new user or space until the writer's row has reached it. */
 const SETTLE_MS = 2000
@@ -21,21 +23,44 @@ export interface MemberReload {
   before: Running
   /** It takes writes, and the file says that it shall not. */
   stepsDown: boolean
+  /** If it is to start taking writes: the members that must have stopped by then. */
+  predecessors: string[]
+}
+
+/** Undefined where the servers elect their writer. */
+function isToWrite({values, leader, member}: Effective): boolean | undefined {
+  const failover = valueAt(values, 'replication.failover')
+  if (failover === 'manual') return leader === member.name
+  return failover === 'off' ? valueAt(values, 'database.mode') === 'rw' : undefined
 }
 
 /** Checks the config as the running server would read it, with that server's variables. Changes nothing. */
-export async function planMemberReload(instance: Instance, launch: ClusterLaunch): Promise<MemberReload> {
-  const before = await askRunning(instance)
+export async function planMemberReload(
+  instance: Instance,
+  launch: ClusterLaunch,
+  before: Running,
+): Promise<MemberReload> {
   const engine = before.isBundled ? 'bundled' : 'tarantool'
   const fault = (await checkMember(instance, engine, before.env)).find(({severity}) => severity === 'error')
   if (fault) throw new CtlError(describeProblem(fault), fault.suggestion ? [fault.suggestion] : [])
-  const {effective} = await readMember(instance, launch, engine, before.env)
-  const failover = valueAt(effective.values, 'replication.failover')
-  const mayWrite =
-    failover === 'manual'
-      ? effective.leader === launch.member
-      : failover !== 'off' || valueAt(effective.values, 'database.mode') === 'rw'
-  return {effective, before, stepsDown: before.isWriter && !mayWrite}
+  const {cluster, effective} = await readMember(instance, launch, engine, before.env)
+  const stepsUp = !before.isWriter && isToWrite(effective) === true
+  const predecessors = cluster.members
+    .filter((peer) => stepsUp && peer.replicaSet === effective.member.replicaSet && peer.name !== launch.member)
+    .filter((peer) => nodeAt(settingsInFiles(cluster, peer), 'database', 'mode')?.value !== 'rw')
+    .map(({name}) => name)
+  return {effective, before, predecessors, stepsDown: before.isWriter && isToWrite(effective) === false}
+}
+
+/** Only the members that run on this machine can be asked. */
+async function refuseSecondWriter({config, launch: own}: Instance, predecessors: string[]): Promise<void> {
+  if (predecessors.length === 0) return
+  for (const peer of listInstances(config)) {
+    const {launch, name} = peer
+    if (launch.kind !== 'cluster' || launch.path !== own.path || !predecessors.includes(launch.member)) continue
+    if (!(await askIfRunning(peer))?.isWriter) continue
+    throw new CtlError(`not reloaded, as ${name} still takes writes`, [`reload or stop ${name} first`])
+  }
 }
 
 function changedOptions({settings: before = {}}: Running, {settings: after = {}}: Running): string[] {
@@ -65,8 +90,12 @@ async function awaitSettled(instance: Instance): Promise<Running> {
 }
 
 /** Returns the options that changed. Throws if the server refuses, raises an alert or keeps an old value. */
-export async function reloadMember(instance: Instance, {effective, before}: MemberReload): Promise<string[]> {
+export async function reloadMember(
+  instance: Instance,
+  {effective, before, predecessors}: MemberReload,
+): Promise<string[]> {
   const {name} = instance
+  await refuseSecondWriter(instance, predecessors)
   // A change of peers may wait for them, however long that takes.
   const {refusal} = await callInstance<{refusal?: string}>(instance, reloadQuery, {timeoutMs: 0})
   if (refusal !== undefined) {

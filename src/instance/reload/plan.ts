@@ -3,12 +3,11 @@ import type {Instance} from '../../config/instance.js'
 import {CtlError} from '../../errors/ctl-error.js'
 import {planMemberReload, reloadMember} from './member.js'
 import {reloadConfiguration} from './defaults.js'
-import {askRunning} from '../settings/running.js'
+import {askIfRunning} from '../settings/running.js'
 
 export interface ReloadPlan {
-  /** It is a writer that is to become read-only, for which the rest of `replicaSet` must wait. */
+  /** It is a writer that is to become read-only, for which the others must wait. */
   stepsDown?: boolean
-  replicaSet?: string
   /** Returns the options that changed. */
   apply: () => Promise<string[]>
 }
@@ -24,15 +23,21 @@ async function reloadScript(instance: Instance): Promise<string[]> {
   ])
 }
 
-/** Checks that a running instance can take its files as they are now. Nothing changes until `apply`. */
-export async function planReload(instance: Instance): Promise<ReloadPlan> {
-  const {name, launch, config} = instance
-  if (launch.kind === 'cluster') {
-    const plan = await planMemberReload(instance, launch)
-    const replicaSet = `${launch.path} ${plan.effective.member.replicaSet}`
-    return {replicaSet, stepsDown: plan.stepsDown, apply: () => reloadMember(instance, plan)}
+/** Checks that an instance can take its files as they are now. Nothing changes until `apply`. Undefined if it is stopped. */
+export async function planReload(instance: Instance): Promise<ReloadPlan | undefined> {
+  const {name, launch, config, problem} = instance
+  // With such a problem, the socket's path is only a guess.
+  const running = await askIfRunning(instance).catch((error: unknown) => {
+    throw problem ?? error
+  })
+  if (!running) {
+    if (problem) throw problem
+    return undefined
   }
-  await askRunning(instance)
+  if (launch.kind === 'cluster') {
+    const plan = await planMemberReload(instance, launch, running)
+    return {stepsDown: plan.stepsDown, apply: () => reloadMember(instance, plan)}
+  }
   if (config.kind === 'tarantoolctl') return {apply: () => reloadScript(instance)}
   // A script of a tt environment has no settings that can change as it runs, so it is either up to date or not.
   const files = [launch.path, config.path, launch.env.TARANTOOL_CFG ?? launch.path]

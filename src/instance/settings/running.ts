@@ -2,7 +2,8 @@ import {type Effective} from '../../cluster-config/effective.js'
 import type {Instance} from '../../config/instance.js'
 import {formatNumber} from '../../lua/number-text.js'
 import {leavesIn, plainValue, type Value, type Values} from '../../yaml/node.js'
-import {callInstance} from '../control.js'
+import {callInstance, ControlError} from '../control.js'
+import {readStatus} from '../status/status.js'
 import runningQuery from './running.lua'
 
 export interface Running {
@@ -19,6 +20,20 @@ export interface Running {
 
 export function askRunning(instance: Instance): Promise<Running> {
   return callInstance<Running>(instance, runningQuery, {argument: {isMember: instance.launch.kind === 'cluster'}})
+}
+
+/** Undefined if no server runs. One that runs and cannot be asked, as when its socket was renamed, is an error. */
+export async function askIfRunning(instance: Instance): Promise<Running | undefined> {
+  try {
+    return await askRunning(instance)
+  } catch (error) {
+    if (!(error instanceof ControlError) || error.reason !== 'absent') throw error
+    if (['stopped', 'dead'].includes((await readStatus(instance)).state)) return undefined
+    const {name, controlSocket} = instance
+    throw new ControlError('silent', `${name} runs, but nothing listens on ${controlSocket}`, [
+      `if the socket's path was edited, undo that or run \`ctl restart ${name}\``,
+    ])
+  }
 }
 
 /** As running.lua does it. */

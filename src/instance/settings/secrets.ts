@@ -4,12 +4,12 @@ import type {Key, Node} from '../../yaml/node.js'
 const MASK = '***'
 /** Also in the free-form settings of roles and applications. */
 const SECRET_KEY =
-  /(pass(word|wd|phrase)|secret|token|credential|(api|access|private)[_-]?key)s?(_file|[_-]key)?$|^(pass|pwd)$/i
+  /(pass(word|wd|phrase)|secret|token|credential|(api|access|private)[_-]?key)s?(_file|[_-]key)?$|(^|[_-])(pass|pwd)$/i
 
 function hideInText(text: string): string {
   return hidePassword(text)
     .replace(/(:\/\/[^\s:@/]{0,256}):\S{0,1024}@/g, `$1:${MASK}@`)
-    .replace(/(password=)[^&\s]*/gi, `$1${MASK}`)
+    .replace(/((?:password|secret|token)=)[^&\s]*/gi, `$1${MASK}`)
 }
 
 /** A context variable is a secret where it is written out, and so is all that it goes into. */

@@ -5,7 +5,7 @@ import {leavesIn, nodeAt, plainValue, type Node, type Value} from '../../yaml/no
 import {ControlError} from '../control.js'
 import {engineFor} from '../start/start.js'
 import {readMember} from './member.js'
-import {askRunning, staleOptions, type Running} from './running.js'
+import {askIfRunning, staleOptions, type Running} from './running.js'
 import {readScriptSettings} from './script.js'
 import {maskSecrets} from './secrets.js'
 import type {Source} from './source.js'
@@ -59,9 +59,9 @@ export async function readSettings(
   const {launch, config} = instance
   if (instance.problem && launch.kind === 'script') throw instance.problem
   const unanswered: string[] = []
-  const running = await askRunning(instance).catch((error: unknown) => {
+  const running = await askIfRunning(instance).catch((error: unknown) => {
     if (!(error instanceof ControlError)) throw error
-    if (error.reason !== 'absent') unanswered.push(`${error.message}; these are the settings of a new start`)
+    unanswered.push(`${error.message}; these are the settings of a new start`)
     return undefined
   })
   const found: Found =

@@ -7,7 +7,7 @@ export type Source =
   | {kind: 'default' | 'server'}
 
 export function formatSource(source: Source, showPath: (path: string) => string): string {
-  if (source.kind === 'env') return `$${source.name}${source.setBy ? ` (for ${showPath(source.setBy)})` : ''}`
+  if (source.kind === 'env') return `$${source.name}${source.setBy ? ` (from ${showPath(source.setBy)})` : ''}`
   if (source.kind !== 'file') return source.kind
   const {path, line, column, scope} = source
   return `${[showPath(path), line, column].filter(Boolean).join(':')}${scope ? ` (${scope})` : ''}`
