@@ -37,10 +37,10 @@ const rounded = (json) =>
     if (typeof value === 'number') return Number(value.toPrecision(14))
     return isNewerTarantool && typeof value === 'string' && /^\d+E\+\d$/.test(value) ? String(Number(value)) : value
   })
-/** Each new kind of bloom filter takes the plain name from the one before. */
+/** A newer server has other names for old bloom filters and for the index of a page's rows. */
 const keysOf = (body) =>
   Object.keys(body)
-    .map((key) => (isNewerTarantool ? key.replace(/_legacy.*/, '') : key))
+    .map((key) => (isNewerTarantool ? key.replace(/_legacy.*/, '').replace(/^data$/, 'row_index') : key))
     .sort()
 
 function* rowsOf(path: string) {
