@@ -26,6 +26,7 @@ import {PHASE_ACTIVITY, StartDeadline} from './deadline.js'
 import {describeDroppedRows} from './dropped-rows.js'
 import {startFailure} from './failure.js'
 import {launch, type Invocation, type Launch, type Phase} from './launch.js'
+import {handOverEmptyXlog} from './takeover.js'
 
 const POLL_MS = 100
 const PROGRESS_INTERVAL_MS = 1500
@@ -181,6 +182,7 @@ async function launchIfFree(instance: Instance, engine: Engine, options: StartOp
   if (pidFd === undefined) return undefined
   let server
   try {
+    if (engine === 'tarantool') handOverEmptyXlog(instance)
     server = launch(instance, engine, pidFd, options)
   } catch (error) {
     releasePidFile(instance, pidFd)

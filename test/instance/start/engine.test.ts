@@ -5,6 +5,8 @@ import {dataFilesIn} from '../../../src/instance/data/data-files.js'
 import {chooseEngine} from '../../../src/instance/start/choose-engine.js'
 import {listLogFiles} from '../../../src/xlog/file/log-file.js'
 import {ENGINE_SIGNATURE} from '../../../src/xlog/file/header.js'
+import {describeWithTarantool} from '../../support/engines.js'
+import {makeSite} from '../../support/site.js'
 import {tempDir} from '../../support/temp.js'
 
 afterEach(() => vi.unstubAllEnvs())
@@ -50,4 +52,18 @@ test('a new instance gets Tarantool if it is installed', () => {
   expect(chooseEngine({files: dataFilesIn({memtxDir: '/nonexistent', walDir: '/nonexistent'})})).toBe('tarantool')
   setPath(false)
   expect(chooseEngine({files: writtenBy()})).toBe('bundled')
+})
+
+describeWithTarantool('once Tarantool has taken over', () => {
+  test('an instance stays on it, with every row, though it has begun no file of its own', async () => {
+    const site = makeSite(undefined, {app: "box.cfg{} box.space._schema:replace{'start ' .. box.info.lsn}"})
+    const start = async (...flags) =>
+      JSON.parse((await site.ctl(['start', 'app', '--json', ...flags])).stdout).instances
+    for (const engine of ['bundled', 'tarantool', 'bundled', 'tarantool']) {
+      await start('--engine', engine)
+      await site.ctl(['stop', 'app', '--force', '--timeout', engine === 'bundled' ? '30' : '0'])
+    }
+    expect(await start()).toMatchObject([{engine: 'tarantool'}])
+    expect((await site.ctl(['eval', 'app', '-e', 'box.info.lsn'])).stdout).toContain('- 5')
+  })
 })
