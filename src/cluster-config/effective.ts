@@ -59,6 +59,10 @@ export function effectiveConfig(cluster: Cluster, name: string, options: Effecti
   const {tree, fromContext} = expandTemplates(withDefaults(given, options.features ?? []), member, {...options, report})
   if (!options.asPeer && !cluster.isLenient) {
     for (const problem of checkReplicaSet(cluster, member, tree)) report(problem)
+    // A server works out its peers' settings too, and fails if it cannot.
+    for (const peer of cluster.members.filter(({replicaSet}) => replicaSet === member.replicaSet)) {
+      expandTemplates(settingsInFiles(cluster, peer), peer, {...options, report})
+    }
   }
   findings.throwIfAny()
   const ofSet = (key: string) => {

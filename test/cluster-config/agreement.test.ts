@@ -5,6 +5,7 @@ import {ProblemsError} from '../../src/yaml/problem.js'
 import {isTarantool3} from '../support/engines.js'
 import {run} from '../support/process.js'
 import {askTarantool, comparable, readOwn, writeFiles} from './answers.js'
+import recordedDefaults from './defaults.json' with {type: 'json'}
 import {randomConfig} from './random-config.js'
 
 /** A soak: CTL_TEST_SEEDS=500, with Tarantool 3.8 on PATH. To replay one seed: CTL_TEST_FIRST_SEED=N CTL_TEST_SEEDS=1. */
@@ -19,6 +20,11 @@ function ownAnswer(dir, env) {
     return {refusal: error.message}
   }
 }
+
+test('the defaults are those recorded from Tarantool 3.8, built without feedback', () => {
+  const dir = writeFiles({'config.yaml': 'groups: {g: {replicasets: {r: {instances: {i: {}}}}}}'})
+  expect(readOwn(dir, 'i').values).toEqual(recordedDefaults)
+})
 
 if (isTarantool3) {
   describe('a random cluster config on tarantool', () => {

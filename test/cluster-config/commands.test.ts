@@ -93,7 +93,7 @@ describe.each(['bundled', ...(isTarantool3 ? ['tarantool'] : [])])('a cluster co
       'false',
     ])
 
-    site.edit(['b: {}', "b: {labels: {x: '{{ nothing }}'}}"])
+    site.edit(['b: {}', 'b: {app: {file: gone.lua}}'])
     expect((await reload()).stderr).toContain('shop:a: not reloaded, as the config is wrong for shop:b')
     expect(await settingOf('shop:a', 'box.cfg.log_level')).toBe('4')
 
@@ -166,11 +166,13 @@ describeOnBothEngines('a script', (engine) => {
   })
 })
 
-test('a script of a tt application shows its variables, and has nothing to reload', async () => {
+test('a script of a tt application shows its variables, and cannot reload an edit', async () => {
   const site = makeTtSite({'apps/a.lua': 'box.cfg{}'}, {CTL_ENGINE: 'bundled', TT_READAHEAD: '20000'})
   expect((await site.ctl(['config', 'a'], {env: {TT_REPLICATION: 'u:hunter@db:1'}})).stdout).toMatch(
     /^replication +\$TT_REPLICATION +\["u:\*\*\*@db:1"\]$/m,
   )
   await site.must('start', 'a')
+  await site.must('reload', 'a')
+  site.write('apps/a.lua', 'box.cfg{readahead = 30000}')
   expect(await site.ctl(['reload', 'a'])).toMatchObject({exitCode: 1, stderr: expect.stringContaining('ctl restart a')})
 })

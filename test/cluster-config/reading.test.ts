@@ -93,6 +93,7 @@ const ANSWERS = [
 
 /** [the file, what ctl says]. Tarantool 3.8 refuses each too. */
 const REFUSED = [
+  [ONE.replace('j: {}', "j: {labels: {a: '{{ b }}'}}"), 'labels.a uses the unknown variable {{ b }}'],
   [`log:\n  levle: 5\n${ONE}`, 'FILE:2:3: unknown key log.levle\ndid you mean level?'],
   [`memtx_memory: 5\n${ONE}`, 'did you mean memtx: memory:'],
   [`log:\n  level: 5\n  iproto: {}\n${ONE}`, 'iproto belongs directly in a scope'],
