@@ -34,8 +34,6 @@ const target = (lua = '', engine = anyEngine) => startServer(engine, `${openServ
 describeOnBothEngines('play', (engine) => {
   test('stops at a refused row with its transaction undone, and the printed command goes on from there', async () => {
     const source = await history(`
-      -- A newer server makes a space in one row fewer.
-      if box.info.lsn < 3 then box.space._schema:insert{'padding'} end
       items:insert{1, 0}
       box.atomic(function() items:update(1, {{'+', 2, 1}}) items:insert{2, 'source'} end)
       items:insert{3, 'source'} items:insert{4}`)
