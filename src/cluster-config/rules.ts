@@ -66,7 +66,10 @@ export const RULES = new Map<string, Rule>(
     'lua.memory': (bytes: Value) => Number(bytes) < 256 * 2 ** 20 && 'must be at least 256 MiB',
     'metrics.exclude': unique,
     'metrics.include': unique,
-    'replication.autoexpel': onMap((map) => map.enabled === true && (needs(map, 'by') || needs(map, 'prefix'))),
+    // Tarantool takes a null here for true.
+    'replication.autoexpel': onMap(
+      (map) => (map.enabled === true || map.enabled === null) && (needs(map, 'by') || needs(map, 'prefix')),
+    ),
     'session.users.*.idle_timeout': (value: Value) => Number(value) < 0 && 'cannot be negative',
     'sharding.roles': onList(
       (roles) => roles.includes('rebalancer') && !roles.includes('storage') && 'needs storage beside rebalancer',
