@@ -1,30 +1,45 @@
 import {Args, Flags} from '@oclif/core'
+import {backUpApplication} from '../src/backup/application/backup.js'
+import {formatApplicationBackup} from '../src/backup/application/report-text.js'
 import {backUp} from '../src/backup/backup.js'
 import {formatBackup} from '../src/backup/report-text.js'
 import {BaseCommand} from '../src/cli/base-command.js'
 import {configFlag} from '../src/cli/flags/config.js'
+import {secondsFlag} from '../src/cli/flags/seconds.js'
 import {loadConfig} from '../src/config/config.js'
-import {resolveInstance} from '../src/config/instance.js'
+import {resolveAll} from '../src/config/instance.js'
 import {withProgress} from '../src/terminal/progress.js'
 
 export default class Backup extends BaseCommand {
   static override summary = 'Copy a running or stopped instance into an archive'
-  static override description = `The archive holds the last checkpoint (vinyl's files too), the logs after it, the script, and a manifest with checksums. Every file is verified on the way in, and the instance's writes are never held up. The archive is a plain .tar.gz that only its owner can read, and gets its name only when it is whole.`
+  static override description = `The archive holds the last checkpoint (vinyl's files too), the logs after it, the script, and a manifest with checksums. Every file is verified on the way in, and the instance's writes are never held up. The archive is a plain .tar.gz that only its owner can read, and gets its name only when it is whole.
+
+An application, or several names, makes a folder of such archives. With vshard they are taken while no bucket moves, and must hold each bucket exactly once.`
   static override examples = [
     {description: 'Back up an instance', command: 'ctl backup orders --out orders.tar.gz'},
     {description: "Replace last night's backup", command: 'ctl backup orders --out nightly.tar.gz --force'},
+    {description: 'Back up a sharded application', command: 'ctl backup shop --out shop-monday'},
   ]
   static override enableJsonFlag = true
-  static override args = {name: Args.string({required: true, description: 'instance to back up'})}
+  static override strict = false
+  static override args = {name: Args.string({required: true, description: 'instance or application to back up'})}
   static override flags = {
     out: Flags.string({required: true, helpValue: 'FILE', summary: 'The archive to write, such as orders.tar.gz'}),
     force: Flags.boolean({summary: 'Replace FILE if it exists, once the new archive is whole'}),
+    timeout: secondsFlag({default: 600, summary: 'How long to wait for buckets to stop moving'}),
     ...configFlag,
   }
 
   async run() {
-    const {args, flags} = await this.parse(Backup)
-    const instance = resolveInstance(await loadConfig(flags.config), args.name)
+    const {argv, flags} = await this.parse(Backup)
+    const instances = resolveAll(await loadConfig(flags.config), argv)
+    if (instances.length > 1) {
+      const options = {out: flags.out, force: flags.force, timeoutMs: flags.timeout * 1000}
+      const report = await withProgress((progress) => backUpApplication(instances, {...options, progress}))
+      this.log(formatApplicationBackup(report))
+      return report
+    }
+    const instance = instances[0]!
     const report = await withProgress((progress) => backUp(instance, {out: flags.out, force: flags.force, progress}))
     this.log(formatBackup(report))
     return report

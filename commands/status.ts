@@ -62,8 +62,9 @@ With --replication it shows each link of local instances and remote URIs, and ex
     if (statuses.length > 0) {
       this.log(isListing ? formatStatusTable(statuses) : statuses.map(formatStatusLine).join('\n'))
     }
-    for (const {name, state, alerts = [], suggestions = []} of statuses) {
+    for (const {name, state, alerts = [], sharding, suggestions = []} of statuses) {
       for (const alert of alerts) warn(`${name}: ${describeAlert(alert)}`)
+      for (const alert of sharding?.alerts ?? []) warn(`${name}: vshard reports ${alert}`)
       raiseExitCode(STATE_EXIT_CODES[state])
       for (const suggestion of suggestions) note(`  try: ${suggestion}`)
     }

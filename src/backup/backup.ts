@@ -28,6 +28,8 @@ export interface BackupOptions {
   /** Whether to replace a file at `out`. */
   force: boolean
   progress: Progress
+  /** May read the verified files while they are held. The backup has their rows up to `end`. */
+  inspect?: (history: Checkpoint['history'], end: Vclock) => void
 }
 
 /** The output of `backup --json`. */
@@ -35,6 +37,7 @@ export type BackupReport = Manifest & {archive: string; sizeBytes: number}
 
 interface Contents {
   entries: ArchiveEntry[]
+  history: Checkpoint['history']
   instanceUuid: string
   vclock: Vclock
 }
@@ -92,7 +95,7 @@ function gather(name: string, paths: DataPaths, held: HeldFiles, progress: Progr
   const {copies, vclock} = readXlogs(history, progress)
   const all = [[snapshotName(header), snapshotCopy] as const, ...vinylCopies, ...copies]
   const entries = all.map(([file, copy]) => ({path: `${DATA_FOLDER}/${file}`, ...copy}))
-  return {entries, vclock, instanceUuid: header.instanceUuid ?? ''}
+  return {entries, history, vclock, instanceUuid: header.instanceUuid ?? ''}
 }
 
 function gatherUntilSteady(name: string, paths: DataPaths, held: HeldFiles, progress: Progress): Contents {
@@ -107,7 +110,7 @@ function gatherUntilSteady(name: string, paths: DataPaths, held: HeldFiles, prog
 }
 
 /** Root follows a link only as far as the service user could. */
-function readScript({config}: Instance, script: string): Buffer {
+export function readScript({config}: Instance, script: string): Buffer {
   if (lstatSync(script).isSymbolicLink()) return asUser(serviceUser(config), () => readFileSync(script))
   const fd = openSync(script, constants.O_RDONLY | constants.O_NOFOLLOW)
   try {
@@ -127,7 +130,7 @@ export async function backUp(instance: Instance, options: BackupOptions): Promis
   const reached = await askPosition(instance, progress)
   const held = new HeldFiles(serviceUser(instance.config))
   try {
-    const {entries, vclock, instanceUuid} = gatherUntilSteady(instance.name, paths, held, progress)
+    const {entries, history, vclock, instanceUuid} = gatherUntilSteady(instance.name, paths, held, progress)
     if (reached && !vclock.covers(reached)) {
       throw new CtlError(
         `${instance.name} is at ${describeVclock(reached)}, and its files end at ${describeVclock(vclock)}: a log is missing`,
@@ -135,6 +138,7 @@ export async function backUp(instance: Instance, options: BackupOptions): Promis
         ExitCode.damagedLog,
       )
     }
+    options.inspect?.(history, vclock)
     // A cluster config is no script: it belongs to all its members.
     const script = scriptOf(instance)
     if (script !== undefined && existsSync(script)) {

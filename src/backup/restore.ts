@@ -104,8 +104,8 @@ async function putInPlace(
   }
 }
 
-/** Plans and verifies, then gives a stopped instance the data. If it fails or is killed, the old data is in place. */
-export async function restore(instance: Instance, options: RestoreOptions): Promise<RestoreReport> {
+/** Plans and verifies, and changes nothing until `apply` is called. */
+export async function prepareRestore(instance: Instance, options: RestoreOptions) {
   const {dryRun, progress} = options
   const {source, later} = await openRequest(options)
   const savedScript = source.backup?.scriptPath
@@ -120,8 +120,16 @@ export async function restore(instance: Instance, options: RestoreOptions): Prom
   const plan = planRestore(options, source, later)
   // The source may be the very folder that is about to move.
   const report = {instance: instance.name, dryRun, ...reportPoint(plan)}
-  const movedAside = dryRun ? [] : await putInPlace(instance, paths, plan, options)
-  // The script comes last, or a boot after an interruption would start an empty instance.
-  if (!dryRun && script === 'restored') installScript(instance, savedScript!)
-  return {...report, folders: outermostFolders(paths), movedAside, script}
+  const apply = async (): Promise<RestoreReport> => {
+    const movedAside = dryRun ? [] : await putInPlace(instance, paths, plan, options)
+    // The script comes last, or a boot after an interruption would start an empty instance.
+    if (!dryRun && script === 'restored') installScript(instance, savedScript!)
+    return {...report, folders: outermostFolders(paths), movedAside, script}
+  }
+  return {manifest: source.backup?.manifest, apply}
+}
+
+/** Plans and verifies, then gives a stopped instance the data. If it fails or is killed, the old data is in place. */
+export async function restore(instance: Instance, options: RestoreOptions): Promise<RestoreReport> {
+  return (await prepareRestore(instance, options)).apply()
 }

@@ -122,6 +122,12 @@ export function resolveInstances(config: Config, name: string): Instance[] {
   ])
 }
 
+/** The instances that any of the names means, each once. */
+export function resolveAll(config: Config, names: unknown[]): Instance[] {
+  const found = names.flatMap((name) => resolveInstances(config, String(name)))
+  return [...new Map(found.map((instance) => [instance.name, instance])).values()]
+}
+
 export function applicationOf(name: string): string {
   return name.split(':')[0]!
 }

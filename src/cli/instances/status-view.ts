@@ -1,3 +1,4 @@
+import {describeSharding} from '../../instance/status/sharding.js'
 import type {State, Status} from '../../instance/status/status.js'
 import {escapeControls, paint} from '../../terminal/output.js'
 import {formatColumns} from '../columns.js'
@@ -26,6 +27,10 @@ function colour(state: State, text: string): string {
   return paint.stdout[COLOURS[state]](text)
 }
 
+function noteOf({detail, sharding}: Status): string {
+  return [detail, sharding && describeSharding(sharding)].filter(Boolean).join('; ')
+}
+
 /** One line, such as `orders: running (tarantool engine, pid 812, up 3h7m, ...)`. */
 export function formatStatusLine(status: Status): string {
   const facts = [
@@ -38,12 +43,13 @@ export function formatStatusLine(status: Status): string {
     ifKnown(status.lsn, (lsn) => `LSN ${lsn}`),
     ifKnown(status.memoryBytes, formatMemory),
   ].filter(Boolean)
-  const rest = `${facts.length > 0 ? ` (${facts.join(', ')})` : ''}${status.detail ? `; ${status.detail}` : ''}`
+  const note = noteOf(status)
+  const rest = `${facts.length > 0 ? ` (${facts.join(', ')})` : ''}${note && `; ${note}`}`
   return `${status.name}: ${colour(status.state, status.state)}${escapeControls(rest)}`
 }
 
 export function formatStatusTable(statuses: Status[]): string {
-  const hasDetails = statuses.some(({detail}) => detail !== undefined)
+  const hasDetails = statuses.some(noteOf)
   const rows = statuses.map((status) => [
     status.name,
     status.state,
@@ -56,7 +62,7 @@ export function formatStatusTable(statuses: Status[]): string {
       ifKnown(status.lsn, String),
       ifKnown(status.memoryBytes, formatMemory),
     ].map((cell) => cell ?? '-'),
-    ...(hasDetails ? [status.detail ?? ''] : []),
+    ...(hasDetails ? [noteOf(status)] : []),
   ])
   return formatColumns([hasDetails ? [...HEADINGS, 'NOTE'] : HEADINGS, ...rows], (cell, row, column) =>
     row > 0 && column === STATE_COLUMN ? colour(statuses[row - 1]!.state, cell) : cell,

@@ -2,6 +2,7 @@
 local launcher = package.loaded['ctl.launcher']
 local report = {
     engine = package.loaded['ctl.host'] and 'bundled' or 'tarantool',
+    hasVshard = (package.loaded['vshard.storage'] or package.loaded['vshard.router']) ~= nil,
     isStarting = launcher ~= nil and not launcher.ready,
 }
 local is_member = ...

@@ -6,6 +6,7 @@ import {hidePassword} from '../../iproto/uri.js'
 import {callInstance, ControlError} from '../control.js'
 import {probeLiveness} from '../process/pid-file.js'
 import {isSuspended, residentBytes, titleStatus} from '../process/server-process.js'
+import {askSharding, type Sharding} from './sharding.js'
 import statusQuery from './status.lua'
 
 export type State = 'running' | 'loading' | 'stopped' | 'dead' | 'not answering'
@@ -49,6 +50,7 @@ export interface Status {
   /** The size of the memtx tuples. */
   dataBytes?: number
   alerts?: Alert[]
+  sharding?: Sharding
   /** The process of tt's that started the server, and may restart it. */
   watchdogPid?: number
 }
@@ -57,6 +59,7 @@ export interface Status {
 interface Answer {
   engine: Engine
   isStarting: boolean
+  hasVshard: boolean
   alerts?: Alert[]
   box?: Required<Pick<Status, 'version' | 'uptimeSeconds' | 'readOnly' | 'lsn' | 'dataBytes'>> & {
     status: string
@@ -132,7 +135,13 @@ export async function readStatus(instance: Instance, timeoutMs = DEFAULT_STATUS_
     try {
       const argument = instance.launch.kind === 'cluster'
       const answer = await callInstance<Answer>(instance, statusQuery, {timeoutMs, argument})
-      return {...fromAnswer(instance, answer), ...(answer.alerts && {alerts: answer.alerts}), ...watchdogOf(instance)}
+      const sharding = answer.hasVshard && (await askSharding(instance, timeoutMs))
+      return {
+        ...fromAnswer(instance, answer),
+        ...(answer.alerts && {alerts: answer.alerts}),
+        ...(sharding && {sharding}),
+        ...watchdogOf(instance),
+      }
     } catch (error) {
       if (error instanceof ControlError) return error
       throw error
