@@ -1,5 +1,6 @@
 import {Args, Flags} from '@oclif/core'
 import {BaseCommand} from '../src/cli/base-command.js'
+import {configFlag} from '../src/cli/flags/config.js'
 import {filterFlags, parseFilterFlags} from '../src/cli/flags/filter.js'
 import {formatFlags, parseFormatFlags} from '../src/cli/flags/format.js'
 import {UsageError} from '../src/errors/ctl-error.js'
@@ -13,14 +14,14 @@ export default class Cat extends BaseCommand {
 Every checksum is checked. At damage, cat names the file and the offset, and exits 4.`
   static override examples = [
     'ctl cat 00000000000000000000.xlog --from 22 --to 26',
-    'ctl cat /var/lib/tarantool/my_app --space orders --key 42 --format table',
-    'ctl cat /var/lib/tarantool/my_app --since "2026-03-01 14:00" --summary',
+    'ctl cat my_app --space orders --key 42 --format table',
+    'ctl cat my_app --since 14:00 --summary',
     'ctl cat /var/lib/tarantool/my_app --follow --format json',
   ]
   static override strict = false
   static override args = {
     path: Args.string({
-      description: 'a log file (gzipped or not), a folder, a backup, or - for standard input',
+      description: 'an instance, a log file (gzipped or not), a folder, a backup, or - for standard input',
       required: true,
     }),
   }
@@ -31,6 +32,7 @@ Every checksum is checked. At damage, cat names the file and the offset, and exi
     follow: Flags.boolean({char: 'f', summary: 'keep printing rows as they are written', exclusive: ['summary']}),
     'skip-damaged': Flags.boolean({summary: 'go on from the next good block after damage; still exit 4'}),
     summary: Flags.boolean({summary: 'count rows and bytes by space and operation, instead of printing them'}),
+    ...configFlag,
   }
 
   async run(): Promise<void> {
@@ -40,7 +42,7 @@ Every checksum is checked. At damage, cat names the file and the offset, and exi
     if (summary && !['tarantool', 'table', 'json'].includes(format.format)) {
       throw new UsageError(`--summary has no ${format.format} format`, ['leave --format out, or use --json'])
     }
-    const options = {filter, format, recursive, follow, summary, skipDamaged}
+    const options = {filter, format, recursive, follow, summary, skipDamaged, config: flags.config}
     this.setExitCode(await catLogs(argv as string[], options, new StdoutSink()))
   }
 }

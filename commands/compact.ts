@@ -2,7 +2,7 @@ import {Args, Flags} from '@oclif/core'
 import {compact} from '../src/backup/compact.js'
 import {formatCompact} from '../src/backup/report-text.js'
 import {BaseCommand} from '../src/cli/base-command.js'
-import {engineFlag} from '../src/cli/flags/config.js'
+import {configFlag, engineFlag} from '../src/cli/flags/config.js'
 import {parsePointFlags, pointFlags} from '../src/cli/flags/point.js'
 import {withProgress} from '../src/terminal/progress.js'
 
@@ -14,17 +14,18 @@ export default class Compact extends BaseCommand {
     {description: 'Make a snapshot of an earlier moment', command: 'ctl compact orders.tar.gz --out before --to 41200'},
   ]
   static override enableJsonFlag = true
-  static override args = {path: Args.string({required: true, description: 'data folder or backup'})}
+  static override args = {path: Args.string({required: true, description: 'instance, data folder or backup'})}
   static override flags = {
     out: Flags.string({required: true, helpValue: 'DIR', summary: 'Folder for the new snapshot; it must hold no data'}),
     ...pointFlags,
     ...engineFlag,
+    ...configFlag,
   }
 
   async run() {
     const {args, flags} = await this.parse(Compact)
-    const {out, logs, engine} = flags
-    const request = {path: args.path, logs, point: parsePointFlags(flags), out, engine}
+    const {out, logs, engine, config} = flags
+    const request = {path: args.path, config, logs, point: parsePointFlags(flags), out, engine}
     const report = await withProgress((progress) => compact({...request, progress}))
     this.log(formatCompact(report))
     return report

@@ -32,7 +32,7 @@ A transaction applies whole or not at all. On an error or Ctrl-C, play stops wit
     path: Args.string({
       required: true,
       multiple: true,
-      description: 'snapshot, log, folder or backup; - is standard input',
+      description: 'instance, snapshot, log, folder or backup; - is standard input',
     }),
   }
   static override flags = {
@@ -66,7 +66,16 @@ A transaction applies whole or not at all. On an error or Ctrl-C, play stops wit
       throw new UsageError('--resume auto goes with neither --dry-run nor --limit', ['leave one of them out'])
     }
     const target = await resolveTarget(args.target, flags)
-    const options = {paths: args.path, filter, mappings, onConflict, dryRun, resume, argv: this.argv}
+    const options = {
+      paths: args.path,
+      config: flags.config,
+      filter,
+      mappings,
+      onConflict,
+      dryRun,
+      resume,
+      argv: this.argv,
+    }
     const {report, failure} = await withProgress((progress) => play(target, {...options, progress}))
     this.log(escapeControls(formatPlayReport(report, onConflict).join('\n')))
     if (!failure && report.rows === 0 && resume !== 'auto') {

@@ -42,7 +42,7 @@ Existing data needs \`--force\`, which moves it aside and never deletes it. An i
   async run() {
     const {args, argv, flags} = await this.parse(Restore)
     const {logs, force, 'dry-run': dryRun} = flags
-    const request = {path: args.file, logs, point: parsePointFlags(flags), force, dryRun}
+    const request = {path: args.file, config: flags.config, logs, point: parsePointFlags(flags), force, dryRun}
     const config = await loadConfig(flags.config)
     if (isApplicationBackup(args.file)) {
       const instances = resolveAll(config, argv.slice(1))

@@ -1,5 +1,6 @@
 import {Args, Flags} from '@oclif/core'
 import {BaseCommand} from '../src/cli/base-command.js'
+import {configFlag} from '../src/cli/flags/config.js'
 import {exitCodeOf, verifyLogs, type VerifyReport} from '../src/inspect/verify/verify.js'
 import {adviceFor, renderVerifyReport} from '../src/inspect/verify/view.js'
 import {note} from '../src/terminal/output.js'
@@ -18,15 +19,18 @@ Exits 0 if all is sound, 4 on damage or missing rows, and 1 if a file could not 
   static override strict = false
   static override args = {
     path: Args.string({
-      description: 'a log file (gzipped or not), a folder, a backup, or - for standard input',
+      description: 'an instance, a log file (gzipped or not), a folder, a backup, or - for standard input',
       required: true,
     }),
   }
-  static override flags = {recursive: Flags.boolean({char: 'r', summary: 'check the folders inside a folder too'})}
+  static override flags = {
+    recursive: Flags.boolean({char: 'r', summary: 'check the folders inside a folder too'}),
+    ...configFlag,
+  }
 
   async run(): Promise<VerifyReport> {
     const {argv, flags} = await this.parse(Verify)
-    const report = await verifyLogs(argv as string[], {recursive: flags.recursive})
+    const report = await verifyLogs(argv as string[], {recursive: flags.recursive, config: flags.config})
     this.setExitCode(exitCodeOf(report))
     if (this.jsonEnabled()) return report
     process.stdout.write(renderVerifyReport(report))

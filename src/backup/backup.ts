@@ -15,8 +15,8 @@ import {copyAsRead, copyOfBytes, type FileCopy} from '../xlog/file/copy.js'
 import {nameOf} from '../xlog/file/log-file.js'
 import {Vclock} from '../xlog/vclock.js'
 import {writeArchive, type ArchiveEntry} from './archive-writer.js'
-import {findCheckpoint, snapshotName, type Checkpoint} from './checkpoint.js'
-import {HeldFiles} from './held-files.js'
+import {findCheckpoint, snapshotName, type Checkpoint} from '../history/checkpoint.js'
+import {HeldFiles} from '../instance/data/held-files.js'
 import positionQuery from './position-query.lua'
 
 /** A file can be collected between the listing of its folder and its opening. */

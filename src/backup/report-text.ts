@@ -3,7 +3,7 @@ import {counted} from '../print/text/counts.js'
 import {Vclock} from '../xlog/vclock.js'
 import type {BackupReport} from './backup.js'
 import type {CompactReport} from './compact.js'
-import type {PointReport} from './restore-plan.js'
+import type {PointReport} from '../history/restore-plan.js'
 import type {RestoreReport} from './restore.js'
 
 function describeReported(vclock: Record<string, number>, time: string | null): string {

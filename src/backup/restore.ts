@@ -10,15 +10,15 @@ import {claimPidFile, probeLiveness, releasePidFile} from '../instance/process/p
 import {publish} from '../system/durable-file.js'
 import {checkFoldersAreOwn, checkFoldersCanMove, holdsData, outermostFolders} from './data-folders.js'
 import {
-  openRequest,
   planRestore,
   reportPoint,
   type PointReport,
   type PointRequest,
   type RestorePlan,
-} from './restore-plan.js'
+} from '../history/restore-plan.js'
 import {StagedFolders} from './staged-folders.js'
-import {writeFiles} from './write-files.js'
+import {openRequest} from '../instance/data/sources.js'
+import {writeFiles} from '../instance/data/write-files.js'
 
 export interface RestoreOptions extends PointRequest {
   force: boolean

@@ -5,7 +5,7 @@ import {formatUri, hidePassword, parseUri, type Uri} from '../iproto/uri.js'
 import {withPassword, type PasswordOptions} from '../terminal/password.js'
 
 /** A server to talk to: a local instance, through its control socket, or any address. */
-export type Target = {kind: 'instance'; instance: Instance} | {kind: 'uri'; uri: Uri}
+export type Target = {kind: 'instance'; instance: Instance} | {kind: 'uri'; uri: Uri; label?: string}
 
 export interface TargetOptions extends PasswordOptions {
   config?: string | undefined
@@ -63,5 +63,5 @@ export async function expandTarget(text: string, options: TargetOptions): Promis
 
 /** The target as messages and prompts name it, with no password. */
 export function describeTarget(target: Target): string {
-  return target.kind === 'instance' ? target.instance.name : formatUri(target.uri)
+  return target.kind === 'instance' ? target.instance.name : (target.label ?? formatUri(target.uri))
 }

@@ -21,6 +21,13 @@ export interface Source {
   /** Oldest first, and vinyl's runs last. */
   files: LogFile[]
   backup?: UnpackedBackup
+  /** Set for a folder that was given by its instance's name. `path` is then the folder of xlogs. */
+  instance?: {
+    folders: string[]
+    isRunning: boolean
+    /** A running server's files are held as they were. This lets go, so that they are read by name from now on. */
+    release(): void
+  }
 }
 
 export interface SourceOptions {
@@ -30,7 +37,7 @@ export interface SourceOptions {
   readsTwice?: boolean
 }
 
-const STDIN_PATH = '-'
+export const STDIN_PATH = '-'
 
 /** A file with another name counts as an xlog until its header says otherwise. */
 export function singleFile(path: string, open = () => fileSource(path)): LogFile {
@@ -108,12 +115,15 @@ async function openStream(path: string, readsTwice: boolean): Promise<Source> {
   return openFile(copy, file.path)
 }
 
-/** Finds the files behind every path before any is read, so that a mistyped path fails first. */
-export async function openSources(paths: readonly string[], options: SourceOptions = {}): Promise<Source[]> {
-  const {recursive = false, readsTwice = false} = options
+export function checkStdinOnce(paths: readonly string[]): void {
   if (paths.filter((path) => path === STDIN_PATH).length > 1) {
     throw new UsageError('standard input can be read only once', ['give - once'])
   }
+}
+
+/** Finds the files behind every path before any is read, so that a mistyped path fails first. */
+export async function openSources(paths: readonly string[], options: SourceOptions = {}): Promise<Source[]> {
+  const {recursive = false, readsTwice = false} = options
   const sources: Source[] = []
   for (const path of paths) {
     try {

@@ -3,7 +3,8 @@ import {resolve} from 'node:path'
 import {openChannel, type Channel} from '../console/channel.js'
 import {describeTarget, type Target} from '../console/target.js'
 import {CtlError} from '../errors/ctl-error.js'
-import {openSources, type Source} from '../history/source.js'
+import type {Source} from '../history/source.js'
+import {resolveSources} from '../instance/data/sources.js'
 import {ServerError} from '../iproto/client.js'
 import {ServerCode} from '../iproto/constants.js'
 import {withInterruption} from '../terminal/interruption.js'
@@ -22,6 +23,8 @@ import type {Sink, SinkOptions} from './target/sink.js'
 import {claimQueue} from './target/synchronous-queue.js'
 
 export interface PlayOptions extends SinkOptions, PrepareOptions {
+  /** The value of `--config`. */
+  config?: string | undefined
   paths: readonly string[]
   dryRun: boolean
   /** The command's own arguments, from which the command that resumes it is made. */
@@ -145,7 +148,11 @@ export async function play(target: Target, options: PlayOptions): Promise<PlayRe
   if (options.resume !== undefined && options.resume !== 'auto') parsePosition(options.resume)
   const channel = await openChannel(target)
   try {
-    const sources = await openSources(options.paths, {readsTwice: true})
+    const sources = await resolveSources(options.paths, {
+      readsTwice: true,
+      config: options.config,
+      wanted: options.filter,
+    })
     return await playOver(channel, describeTarget(target), sources, options)
   } finally {
     channel.close()

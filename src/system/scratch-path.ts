@@ -3,10 +3,13 @@ import {mkdtempSync, rmSync} from 'node:fs'
 import {Socket} from 'node:net'
 import {tmpdir} from 'node:os'
 import {join, resolve} from 'node:path'
+import type {Writable} from 'node:stream'
 
 /** A file or folder that goes away with this process, however that ends. */
 export interface ScratchPath {
   path: string
+  /** For the `stdio` of a child that works there: the clean-up then waits for the child's end too. */
+  lease: Writable | 'ignore'
   remove(): void
   /** Leaves whatever has the path from now on. */
   keep(): void
@@ -31,7 +34,7 @@ export function scratchPath(path: string): ScratchPath {
     rmSync(path, {recursive: true, force: true})
     keep()
   }
-  return {path, keep, remove}
+  return {path, keep, remove, lease: sweeper.pid === undefined ? 'ignore' : sweeper.stdin}
 }
 
 /** A new folder that only this user may enter. */

@@ -1,14 +1,11 @@
+import type {Progress} from '../system/progress.js'
 import {paint, warn} from './output.js'
+
+export type {Progress}
 
 const REDRAW_INTERVAL_MS = 100
 const BAR_COLUMNS = 20
 const CLEAR_LINE = '\r\x1b[K'
-
-/** What long work reports to. `done` and `total` are in any one unit. */
-export interface Progress {
-  update(step: string, done: number, total: number): void
-  warn(message: string): void
-}
 
 function formatDuration(seconds: number): string {
   if (seconds < 90) return `${Math.ceil(seconds)} s`

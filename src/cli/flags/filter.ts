@@ -13,7 +13,7 @@ export const filterFlags = {
   to: Flags.integer({helpValue: 'LSN', min: 0, summary: 'last LSN to take'}),
   since: Flags.string({
     helpValue: 'TIME',
-    summary: 'earliest time to take: RFC 3339, "2026-03-01 14:02" in local time, or Unix seconds',
+    summary: 'earliest time to take: RFC 3339, "2026-03-01 14:02" or 14:02 (today) in local time, or Unix seconds',
   }),
   until: Flags.string({aliases: ['timestamp'], helpValue: 'TIME', summary: 'latest time to take'}),
   space: Flags.string({...repeatable, helpValue: 'ID|NAME', summary: 'take only this space'}),

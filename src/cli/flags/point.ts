@@ -8,7 +8,7 @@ export const pointFlags = {
   to: Flags.integer({helpValue: 'LSN', min: 0, exclusive: ['until'], summary: 'Stop after the row with this LSN'}),
   until: Flags.string({
     helpValue: 'TIME',
-    summary: 'Stop at this time: RFC 3339, "2026-03-01 14:02" in local time, or Unix seconds',
+    summary: 'Stop at this time: RFC 3339, "2026-03-01 14:02" or 14:02 (today) in local time, or Unix seconds',
   }),
   replica: Flags.integer({
     helpValue: 'ID',

@@ -1,7 +1,8 @@
 import {CtlError, ExitCode, UsageError} from '../../errors/ctl-error.js'
 import {RowFilter, type FilterOptions} from '../../history/filter/row-filter.js'
 import {Schema} from '../../history/schema/schema.js'
-import {nextXlogAfter, openSources, type Source} from '../../history/source.js'
+import {nextXlogAfter, type Source} from '../../history/source.js'
+import {resolveSources} from '../../instance/data/sources.js'
 import {findRolledBack} from '../../history/transaction-reader.js'
 import {Printer, usesNames} from '../../print/printer.js'
 import type {FormatOptions} from '../../print/rows/row-format.js'
@@ -14,6 +15,7 @@ import {CatReader} from './reader.js'
 export interface CatOptions {
   filter: FilterOptions
   format: FormatOptions
+  config?: string | undefined
   recursive?: boolean | undefined
   follow?: boolean | undefined
   skipDamaged?: boolean | undefined
@@ -83,7 +85,11 @@ async function readSource(source: Source, options: CatOptions, cat: CatReader, o
 
 /** Prints the chosen rows of the files behind `paths`, or their summary. Damage throws, unless it is to be skipped. */
 export async function catLogs(paths: readonly string[], options: CatOptions, sink: Sink): Promise<ExitCode> {
-  const sources = await openSources(paths, {recursive: options.recursive})
+  const sources = await resolveSources(paths, {
+    recursive: options.recursive,
+    config: options.config,
+    wanted: options.filter,
+  })
   const schema = new Schema()
   const summaries = options.summary ? await import('./summary.js') : undefined
   const summary = summaries && new summaries.Summary(schema)

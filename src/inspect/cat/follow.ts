@@ -30,6 +30,7 @@ export async function followLogs(newest: LogFile | undefined, source: Source, ca
   const logAfter = (signature: number) =>
     listLogFiles(folder).find((file) => file.extension === 'xlog' && file.signature > signature)
 
+  source.instance?.release()
   let file = newest
   let reader = file && cat.open(file, source)
   function switchTo(next: LogFile): void {

@@ -116,7 +116,8 @@ export class CatReader {
     if (nextStart && lost.length > 0) {
       this.position?.vclock.merge(nextStart)
       this.fault(reader.damageHere(`it is cut short, and lacks ${describeRanges(lost)}`))
-    } else if (ending === 'torn') {
+    } else if (source.instance?.isRunning && !nextXlogAfter(file, source)) return
+    else if (ending === 'torn') {
       const message = `${name} ends in a torn block at byte ${reader.blockOffset}, as a crash during a write leaves it`
       this.output.remark(warn, message)
     } else if (!nextStart) this.output.remark(note, `${name} has no end marker: its server is running, or was killed`)

@@ -4,7 +4,8 @@ import {CtlError, UsageError} from '../../errors/ctl-error.js'
 import {FileScan} from '../../history/file-scan.js'
 import {xlogsPast} from '../../history/plan.js'
 import {ignoreProblem} from '../../history/problem.js'
-import {filesIn, openSources, singleFile, type Source} from '../../history/source.js'
+import {filesIn, singleFile, type Source} from '../../history/source.js'
+import {resolveSources} from '../../instance/data/sources.js'
 import {synchroTarget} from '../../history/synchro-queue.js'
 import {checkFolder} from '../../history/verdict.js'
 import {readVinylCheckpoint, runsInUse} from '../../history/vinyl.js'
@@ -122,9 +123,9 @@ function reportOf({files, lostEnd}: FolderSalvage, folder: string, out: string):
 }
 
 /** Writes what is intact behind `path` to the folder `out`, which appears whole or not at all. */
-export async function salvageLogs(path: string, out: string): Promise<SalvageReport> {
+export async function salvageLogs(path: string, out: string, config?: string): Promise<SalvageReport> {
   const target = checkOutDir(out)
-  const source = (await openSources([path]))[0]!
+  const source = (await resolveSources([path], {config}))[0]!
   const scans = scanSource(source)
   makeFolders(dirname(target))
   const scratch = scratchDir(join(dirname(target), `.${basename(target)}.salvage-`))
@@ -132,7 +133,7 @@ export async function salvageLogs(path: string, out: string): Promise<SalvageRep
     const salvage = new FolderSalvage(scans, scratch.path)
     salvage.run()
     // The copies are no more open to others than the folder that they came from.
-    chmodSync(scratch.path, 0o700 | (statSync(source.kind === 'folder' ? path : dirname(path)).mode & 0o055))
+    chmodSync(scratch.path, 0o700 | (statSync(source.kind === 'folder' ? source.path : dirname(path)).mode & 0o055))
     publish(scratch.path, target)
     return reportOf(salvage, target, out)
   } finally {

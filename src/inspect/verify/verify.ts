@@ -2,8 +2,9 @@ import {ExitCode} from '../../errors/ctl-error.js'
 import {FileScan} from '../../history/file-scan.js'
 import {instanceOf} from '../../history/names-and-headers.js'
 import {FileProblem, ignoreProblem, isDamage} from '../../history/problem.js'
-import {openSources, singleFile, type Source, type SourceOptions} from '../../history/source.js'
+import {singleFile, type Source} from '../../history/source.js'
 import {checkFolder, type Verdict} from '../../history/verdict.js'
+import {resolveSources, type ResolveOptions} from '../../instance/data/sources.js'
 import {compareLogFiles, isSnapshot, isXlog, type LogFile} from '../../xlog/file/log-file.js'
 import type {Vclock} from '../../xlog/vclock.js'
 
@@ -77,9 +78,9 @@ function groupFolders(folders: readonly Source[]): Source[][] {
 }
 
 /** A backup that cannot be unpacked gets its line like any file, so that the other paths are still checked. */
-async function openOrReport(path: string, options: SourceOptions): Promise<Source[]> {
+async function openOrReport(path: string, options: ResolveOptions): Promise<Source[]> {
   try {
-    return await openSources([path], options)
+    return await resolveSources([path], options)
   } catch (error) {
     if (!isDamage(error)) throw error
     const open = () => {
@@ -90,7 +91,7 @@ async function openOrReport(path: string, options: SourceOptions): Promise<Sourc
 }
 
 /** Reads every file behind `paths` to its end, and checks each folder as a whole. */
-export async function verifyLogs(paths: readonly string[], options: SourceOptions): Promise<VerifyReport> {
+export async function verifyLogs(paths: readonly string[], options: ResolveOptions): Promise<VerifyReport> {
   const sources: Source[] = []
   for (const path of new Set(paths)) sources.push(...(await openOrReport(path, options)))
   const checked = new Map<LogFile, FileScan>()
@@ -99,7 +100,7 @@ export async function verifyLogs(paths: readonly string[], options: SourceOption
     const {scans, verdict} = checkFolder(files)
     for (const scan of scans) checked.set(scan.file, scan)
     return files.some((file) => isSnapshot(file) || isXlog(file))
-      ? [{paths: group.map(({path}) => path), ...verdict}]
+      ? [{paths: group.flatMap(({path, instance}) => instance?.folders ?? path), ...verdict}]
       : []
   })
   const scans = sources

@@ -1,21 +1,23 @@
 import {CtlError} from '../errors/ctl-error.js'
-import {toMicroseconds} from '../history/filter/row-filter.js'
-import {identityProblems} from '../history/names-and-headers.js'
-import {xlogsOverlapping, xlogsPast, type History} from '../history/plan.js'
-import {snapshotIsWithin} from '../history/point/bounds.js'
-import {describePoint, formatTime} from '../history/point/describe.js'
-import {checkLsnIsClear, findPrefix, type Point, type Prefix} from '../history/point/prefix.js'
-import {stopAtProblem} from '../history/problem.js'
-import {checkSeenByServer, neighboursOf, openSources, type Source} from '../history/source.js'
-import type {Progress} from '../terminal/progress.js'
+import {toMicroseconds} from './filter/row-filter.js'
+import {identityProblems} from './names-and-headers.js'
+import {xlogsOverlapping, xlogsPast, type History} from './plan.js'
+import {snapshotIsWithin, type BoundOptions} from './point/bounds.js'
+import {describePoint, formatTime} from './point/describe.js'
+import {checkLsnIsClear, findPrefix, type Point, type Prefix} from './point/prefix.js'
+import {stopAtProblem} from './problem.js'
+import {checkSeenByServer, neighboursOf, type Source} from './source.js'
+import type {Progress} from '../system/progress.js'
 import type {FileHeader} from '../xlog/file/header.js'
 import {firstRowTime, isSnapshot, isXlog, readFileHeader, type LogFile} from '../xlog/file/log-file.js'
 import {findCheckpoint, type Checkpoint} from './checkpoint.js'
 
-/** What `restore` and `compact` are both given. */
+/** What every command that goes back to a point is given. */
 export interface PointRequest {
-  /** A backup or a data folder. */
+  /** An instance's name, a backup or a data folder. */
   path: string
+  /** The value of `--config`. */
+  config?: string | undefined
   /** A folder of later logs. */
   logs: string | undefined
   point: Point
@@ -38,17 +40,8 @@ export interface PointReport {
   time: string | null
 }
 
-/** Opens the source of a request, and the xlogs that are to follow it. */
-export async function openRequest({path, logs}: PointRequest): Promise<{source: Source; later: LogFile[]}> {
-  const [source, more] = await openSources(logs === undefined ? [path] : [path, logs], {readsTwice: true})
-  const later = more?.files.filter(isXlog) ?? []
-  if (more && later.length === 0) {
-    throw new CtlError(`there is no .xlog file in ${logs!}`, ["name the instance's wal_dir"])
-  }
-  if (source!.files.some(isSnapshot)) return {source: source!, later}
-  throw new CtlError(`there is no snapshot in ${path}, and logs alone do not make an instance`, [
-    'name a backup or the folder with the snapshot, and give the folder of logs as --logs',
-  ])
+export function boundsOf({to, until, replica}: Point): BoundOptions {
+  return {to, until, replicas: replica === undefined ? undefined : [replica]}
 }
 
 /** The latest moment at which the data is known to have been as the logs leave it. */
@@ -76,8 +69,12 @@ function reaches({to, until}: Point, source: Source, {history, prefix}: RestoreP
 }
 
 /** Plans the way to a point from a backup or a data folder, and the `later` xlogs. It reads, and writes nothing. */
-export function planRestore({point, progress}: PointRequest, source: Source, later: LogFile[]): RestorePlan {
-  const bounds = {...point, replicas: point.replica === undefined ? undefined : [point.replica]}
+export function planRestore(
+  {point, progress}: Pick<PointRequest, 'point' | 'progress'>,
+  source: Source,
+  later: LogFile[],
+): RestorePlan {
+  const bounds = boundsOf(point)
   const accept = (header: FileHeader, file: LogFile) => {
     checkLsnIsClear(point, header.vclock)
     return snapshotIsWithin(file, header, bounds)

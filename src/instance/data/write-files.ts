@@ -1,14 +1,14 @@
 import {join} from 'node:path'
-import type {DataFolders} from '../config/instance.js'
-import {asUser, type Account} from '../config/service-user.js'
-import {Terms} from '../history/term.js'
-import {TransactionReader} from '../history/transaction-reader.js'
-import type {Progress} from '../terminal/progress.js'
-import {sourceChanged, writeCopy} from '../xlog/file/copy.js'
-import {logFileName} from '../xlog/file/log-file.js'
-import {LogFileWriter} from '../xlog/file/writer.js'
-import {snapshotName} from './checkpoint.js'
-import type {RestorePlan} from './restore-plan.js'
+import type {DataFolders} from '../../config/instance.js'
+import {asUser, type Account} from '../../config/service-user.js'
+import {Terms} from '../../history/term.js'
+import {TransactionReader} from '../../history/transaction-reader.js'
+import type {Progress} from '../../terminal/progress.js'
+import {sourceChanged, writeCopy} from '../../xlog/file/copy.js'
+import {logFileName} from '../../xlog/file/log-file.js'
+import {LogFileWriter} from '../../xlog/file/writer.js'
+import {snapshotName} from '../../history/checkpoint.js'
+import type {RestorePlan} from '../../history/restore-plan.js'
 
 const TRANSACTIONS_PER_REPORT = 8192
 
@@ -56,4 +56,9 @@ export function writeFiles(
   // No server starts on a folder without a snapshot, so until that is whole the rest cannot pass for an instance.
   const onProgress = (share: number) => progress.update('writing the snapshot', share, 1)
   writeCopy(folders.memtxDir, snapshotName(plan.header), plan.snapshotCopy, {...options, onProgress})
+}
+
+/** As `writeFiles`, into one folder of the caller's own. */
+export function writeFilesTo(plan: RestorePlan, dir: string, progress: Progress): void {
+  writeFiles(plan, {memtxDir: dir, walDir: dir, vinylDir: dir}, undefined, progress)
 }

@@ -1,0 +1,46 @@
+import {statSync} from 'node:fs'
+import type {Engine} from '../config/engine/engines.js'
+import {describePoint, describeVclock} from '../history/point/describe.js'
+import type {PointRequest} from '../history/restore-plan.js'
+import type {Past} from '../instance/private-engine/past.js'
+import {withProgress, type Progress} from '../terminal/progress.js'
+import {note} from '../terminal/output.js'
+import {unlessUnreadable} from '../xlog/errors.js'
+import type {Target} from './target.js'
+
+export interface PastRequest extends Omit<PointRequest, 'progress'> {
+  engine?: Engine | undefined
+}
+
+/** Whether a request is for data at rest: it has a point, or names what only files can be. */
+export function asksForPast({path, point, logs}: PastRequest): boolean {
+  if ((point.to ?? point.until ?? logs) !== undefined || path.startsWith('s3://')) return true
+  const stats = unlessUnreadable(() => statSync(path))
+  // A bare name stays an instance's, even beside a folder of that name.
+  return (
+    stats !== undefined &&
+    (stats.isDirectory() ? path.includes('/') : stats.isFile() && /\/|\.(gz|tgz|tar|snap)$/.test(path))
+  )
+}
+
+/** Loads a source into a private engine, which the caller closes. */
+export async function loadPast(request: PastRequest, progress: Progress): Promise<Past & {target: Target}> {
+  const {openRequest} = await import('../instance/data/sources.js')
+  const {openPast} = await import('../instance/private-engine/past.js')
+  const {source, later} = await openRequest({...request, progress})
+  const past = await openPast(source, request.point, {later, engine: request.engine, progress})
+  source.instance?.release()
+  return {...past, target: {kind: 'uri', uri: past.uri, label: `${request.path} at ${describeVclock(past.vclock)}`}}
+}
+
+/** Runs `use` on a read-only copy of the data as it was. */
+export async function withPast(request: PastRequest, use: (target: Target) => Promise<void>): Promise<void> {
+  const past = await withProgress((progress) => loadPast(request, progress))
+  try {
+    const {vclock, time} = past.plan.prefix
+    if (process.stderr.isTTY) note(`this is a read-only copy of ${request.path} at ${describePoint(vclock, time)}`)
+    await use(past.target)
+  } finally {
+    await past.close()
+  }
+}
