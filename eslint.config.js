@@ -18,7 +18,15 @@ const FOUNDATIONS = [
   ['system'],
   ['errors'],
 ]
-const TOOL = [['cli'], ['inspect', 'replay', 'backup'], ['console'], ['instance'], ['config'], ['terminal'], ['print']]
+const TOOL = [
+  ['cli'],
+  ['inspect', 'replay', 'backup', 'cluster'],
+  ['console'],
+  ['instance'],
+  ['config'],
+  ['terminal'],
+  ['print'],
+]
 const ENGINE = ['modules', 'server', 'replication', 'net', 'common', 'codec', 'runtime', 'wal', 'storage', 'log'].map(
   (name) => [`engine/${name}`],
 )

@@ -29,7 +29,7 @@ for _, peer in pairs(info.replication) do
     end
 end
 
-return {
+local report = {
     id = tonumber(info.id),
     uuid = info.uuid,
     status = info.status,
@@ -39,3 +39,28 @@ return {
     sources = box.cfg.replication,
     peers = peers,
 }
+if not (...).isDetailed then return report end
+
+-- What an operation on the replica set plans with.
+local launcher, handover = package.loaded['ctl.launcher'], package.loaded['ctl.handover']
+local has_config, failover = pcall(function() return package.loaded.config:get('replication.failover') end)
+local schema = box.space._schema and box.space._schema:get('version')
+local election, synchro = info.election, info.synchro
+
+report.name = type(info.name) == 'string' and info.name or nil
+report.setUuid = (info.replicaset or info.cluster or {}).uuid
+report.engine = package.loaded['ctl.host'] and 'bundled' or 'tarantool'
+report.version = info.version
+report.schemaVersion = schema and table.concat({schema:unpack(2)}, '.')
+report.bound = info.listen
+report.cwd = require('fio').cwd()
+report.isAnonymous = box.cfg.replication_anon == true
+report.failover = has_config and type(failover) == 'string' and failover or nil
+report.queueOwner = synchro and synchro.queue.owner
+if election and (box.cfg.election_mode or 'off') ~= 'off' then
+    report.election = {mode = box.cfg.election_mode, state = election.state, term = election.term, leader = election.leader}
+end
+report.can = {promote = box.ctl.promote ~= nil and report.engine ~= 'bundled', keepRole = launcher ~= nil and launcher.role ~= nil}
+-- Any later row shows that the set has gone on without that switchover.
+if handover and handover.signature == info.signature then report.handingTo = handover.successor end
+return report

@@ -5,7 +5,7 @@ import {leavesOf} from '../../../cluster-config/option-types.js'
 import {OPTIONS} from '../../../cluster-config/options.js'
 import {CtlError} from '../../../errors/ctl-error.js'
 import type {Pushable} from '../../../lua/lua.js'
-import {replicationPeers} from './peers.js'
+import {replicationPeers} from '../../../cluster-config/peers.js'
 
 /** Tarantool 2.6 has no zero for it. */
 const SHORTEST_SYNC_SECONDS = 0.001

@@ -14,7 +14,7 @@ import {checkLogSettings, levelNumber} from '../../log/settings.js'
 import {runInFiber} from '../../runtime/scheduler.js'
 import {server} from '../../server/server.js'
 import {boxOptions, checkMayJoin, FIXED_OPTIONS} from './box-options.js'
-import {instanceUri} from './peers.js'
+import {instanceUri} from '../../../cluster-config/peers.js'
 import {bindablePath, Reading, type Choice} from './reading.js'
 import {pushSettings, settingsAt} from './settings.js'
 

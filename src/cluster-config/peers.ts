@@ -1,6 +1,6 @@
-import {valueAt, type Effective} from '../../../cluster-config/effective.js'
-import {CtlError} from '../../../errors/ctl-error.js'
-import {parseUri} from '../../../iproto/uri.js'
+import {valueAt, type Effective} from './effective.js'
+import {CtlError} from '../errors/ctl-error.js'
+import {parseUri} from '../iproto/uri.js'
 
 export type PeerUri = {
   uri: string

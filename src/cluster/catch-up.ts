@@ -1,0 +1,33 @@
+import {CtlError} from '../errors/ctl-error.js'
+import {counted} from '../print/text/counts.js'
+import catchUpQuery from './catch-up.lua'
+import {callMember, type Member, type Position} from './member.js'
+import {waitFor, type StepContext} from './plan.js'
+
+/** The wait is on the server, which sees a row arrive at once, and in slices, between which ctl sees a Ctrl-C. */
+const SLICE_MS = 250
+
+/** How many rows of `ahead` are not in `behind`. */
+export function rowsMissing(ahead: Position, behind: Position): number {
+  return Object.entries(ahead).reduce((rows, [id, lsn]) => rows + Math.max(0, lsn - (behind[id] ?? 0)), 0)
+}
+
+/** The position that holds all the rows of each. */
+export function furthest(positions: Position[]): Position {
+  const merged: Position = {}
+  for (const [id, lsn] of positions.flatMap((position) => Object.entries(position)))
+    merged[id] = Math.max(lsn, merged[id] ?? 0)
+  return merged
+}
+
+/** Returns once the member has every row up to `position`. */
+export function catchUp(member: Member, position: Position, context: Pick<StepContext, 'signal' | 'timeoutMs'>) {
+  const options = {argument: {position, seconds: SLICE_MS / 1000}, timeoutMs: context.timeoutMs + 2 * SLICE_MS}
+  return waitFor(async () => {
+    const {rows, fault} = await callMember<{rows: number; fault?: string}>(member, catchUpQuery, options)
+    if (rows === 0) return undefined
+    return new CtlError(`${member.name} still lacks ${counted(rows, 'row')}${fault ? `; ${fault}` : ''}`, [
+      'look at its links with `ctl status --replication`, or allow more time with --timeout',
+    ])
+  }, context)
+}
