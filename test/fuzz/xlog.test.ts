@@ -1,5 +1,6 @@
 import {writeFileSync} from 'node:fs'
 import {join} from 'node:path'
+import {setImmediate} from 'node:timers/promises'
 import {runInNewContext} from 'node:vm'
 import {gzipSync} from 'node:zlib'
 import {expect} from 'vitest'
@@ -103,6 +104,8 @@ fuzz('xlog', 200, () => {
     const read = () => allowingRefusal(() => printAll(path, schema, printers))
     runInNewContext('read()', {read}, {timeout: ROUND_LIMIT_MS})
     for (const line of Buffer.concat(printed.get('json')).toString().split('\n').slice(0, -1)) JSON.parse(line)
+    // A closed gzip stream is freed only on the next tick.
+    await setImmediate()
     expect(process.memoryUsage.rss() - startBytes, 'memory').toBeLessThan(MAX_MEMORY_BYTES)
   }
 })

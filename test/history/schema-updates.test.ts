@@ -1,5 +1,7 @@
 import {expect, test} from 'vitest'
+import {decodeFields} from '../../src/history/schema/plain-value.js'
 import {updatedFields} from '../../src/history/schema/updated-fields.js'
+import {encodeValue} from '../../src/msgpack/values.js'
 
 const names = ['id', 'name', 'flags', 'format']
 const before = [512, 'items', {}, [{name: 'a'}, {name: 'b'}]]
@@ -20,4 +22,10 @@ test.each([
   [['=', 'unknown', 1], undefined],
 ])('a schema tuple follows %j', (operation, after) => {
   expect(updatedFields(before, [operation], {names, indexBase: 1})).toEqual(after)
+})
+
+test('a map where a schema tuple should have a text is no fault, whatever its keys', () => {
+  const decoded = decodeFields(encodeValue([{toString: 1}, {}]))
+  const updated = updatedFields(decoded, [['=', '[2].toString', 1]], {names, indexBase: 1})
+  expect(updated.map(String)).toEqual(['{...}', '{...}'])
 })

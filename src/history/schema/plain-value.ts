@@ -15,6 +15,11 @@ export const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? val
 export const textOf = (value: unknown) => (typeof value === 'string' ? value : undefined)
 export const propertyOf = (value: unknown, name: string) => (isMap(value) ? value[name] : undefined)
 
+/** It inherits no key, and whatever keys it is given, it can stand where a text or a number is expected. */
+const BARE_MAP = Object.assign(Object.create(null) as object, {[Symbol.toPrimitive]: () => '{...}'})
+
+export const newMap = (entries?: PlainMap) => Object.assign(Object.create(BARE_MAP) as PlainMap, entries)
+
 function readValue(cursor: Cursor, depth: number): unknown {
   const type = cursor.peekType()
   if (type === MpType.string) return cursor.readString()
@@ -28,7 +33,7 @@ function readValue(cursor: Cursor, depth: number): unknown {
   const count = type === MpType.array ? cursor.readArrayLength() : 2 * cursor.readMapLength()
   while (items.length < count) items.push(readValue(cursor, depth + 1))
   if (type === MpType.array) return items
-  const map = Object.create(null) as PlainMap
+  const map = newMap()
   for (let at = 0; at < count; at += 2) if (typeof items[at] !== 'object') map[String(items[at])] = items[at + 1]
   return map
 }

@@ -1,5 +1,5 @@
 import {parseJsonPath, type PathStep} from '../../msgpack/tuple/json-path.js'
-import {isMap, listOf} from './plain-value.js'
+import {isMap, listOf, newMap} from './plain-value.js'
 
 interface Operation {
   operator: unknown
@@ -27,7 +27,7 @@ function updated(value: unknown, [step, ...rest]: readonly PathStep[], operation
   const changed = (old: unknown) => (rest.length > 0 ? updated(old, rest, operation) : resultOf(old, operation))
   if (isMap(value)) {
     const key = typeof step === 'number' ? String(step + 1) : step!
-    return {...value, [key]: changed(value[key])}
+    return newMap({...value, [key]: changed(value[key])})
   }
   if (!Array.isArray(value) || typeof step !== 'number') return undefined
   const inserts = operator === '!' && rest.length === 0

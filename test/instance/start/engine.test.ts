@@ -56,7 +56,9 @@ test('a new instance gets Tarantool if it is installed', () => {
 
 describeWithTarantool('once Tarantool has taken over', () => {
   test('an instance stays on it, with every row, though it has begun no file of its own', async () => {
-    const site = makeSite(undefined, {app: "box.cfg{} box.space._schema:replace{'start ' .. box.info.lsn}"})
+    const site = makeSite(undefined, {
+      app: "box.cfg{} box.once('s', function() box.schema.space.create('s'):create_index('p') end) box.space.s:auto_increment{}",
+    })
     const start = async (...flags) =>
       JSON.parse((await site.ctl(['start', 'app', '--json', ...flags])).stdout).instances
     for (const engine of ['bundled', 'tarantool', 'bundled', 'tarantool']) {
@@ -64,6 +66,6 @@ describeWithTarantool('once Tarantool has taken over', () => {
       await site.ctl(['stop', 'app', '--force', '--timeout', engine === 'bundled' ? '30' : '0'])
     }
     expect(await start()).toMatchObject([{engine: 'tarantool'}])
-    expect((await site.ctl(['eval', 'app', '-e', 'box.info.lsn'])).stdout).toContain('- 5')
+    expect((await site.ctl(['eval', 'app', '-e', 'box.space.s:len()'])).stdout).toContain('- 5')
   })
 })
