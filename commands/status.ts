@@ -14,7 +14,7 @@ export default class Status extends BaseCommand {
   static override summary = 'Show whether instances run, and how their replication is doing'
   static override description = `The state is running or loading (exit code 0), stopped (1), or dead or not answering (2). With no name it lists every instance. Of several, the highest exit code stands.
 
-With --replication it shows each link of local instances and remote URIs, and exits 1 if one is broken or lags by more than --max-lag.`
+With --replication it draws the replica sets of local instances and remote URIs. It exits 1 if a link is broken, a member has diverged or lags by more than --max-lag, or a set has no writer or several.`
   static override examples = [
     {description: 'List every instance', command: 'ctl status'},
     {description: 'Start an instance unless it is up', command: 'ctl status orders || ctl start orders'},
@@ -31,7 +31,8 @@ With --replication it shows each link of local instances and remote URIs, and ex
     ...allFlag,
     timeout: secondsFlag({default: DEFAULT_STATUS_TIMEOUT_MS / 1000, summary: 'How long a server may take to answer'}),
     replication: Flags.boolean({summary: 'Show roles and replication links'}),
-    'max-lag': secondsFlag({dependsOn: ['replication'], summary: 'Exit 1 if a link lags by more than this'}),
+    'max-lag': secondsFlag({dependsOn: ['replication'], summary: 'Exit 1 if rows take longer to reach a member'}),
+    'multi-master': Flags.boolean({dependsOn: ['replication'], summary: 'Several writers in one set are meant'}),
     ...passwordFlags,
   }
 
@@ -41,12 +42,10 @@ With --replication it shows each link of local instances and remote URIs, and ex
     const isListing = flags.all || argv.length === 0
 
     if (flags.replication) {
-      const {checkReplication, formatReplicationTable} = await import('../src/cli/instances/replication-status.js')
+      const {checkReplication} = await import('../src/cli/instances/replication-status.js')
       const targets = isListing ? await selectNames(await loadConfig(flags.config), argv, true) : argv.map(String)
-      const options = {...flags, timeoutMs, maxLagSeconds: flags['max-lag']}
-      const {members, failures, problems} = await checkReplication(targets, options)
-      if (members.length > 0) this.log(formatReplicationTable(members))
-      return {instances: [...members, ...failures], problems}
+      const expected = {maxLagSeconds: flags['max-lag'], isMultiMaster: flags['multi-master']}
+      return checkReplication(targets, {...flags, ...expected, timeoutMs}, (text) => this.log(text))
     }
 
     const config = await loadConfig(flags.config)

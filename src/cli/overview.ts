@@ -5,6 +5,7 @@ export const TAGLINE = 'Start, inspect and enter Tarantool instances; read and r
 
 const GROUPS = {
   'Run instances': ['start', 'stop', 'restart', 'reload', 'status', 'log', 'logrotate', 'check', 'config'],
+  Watch: ['top', 'metrics'],
   'Run Lua': ['enter', 'connect', 'eval', 'run'],
   'Read logs': ['cat', 'verify', 'salvage', 'tail'],
   'Get data back': ['play', 'backup', 'restore', 'compact'],

@@ -72,7 +72,9 @@ export function effectiveConfig(cluster: Cluster, name: string, options: Effecti
   return {
     member,
     values: plainValue(tree) as Values,
-    origins: new Map(leavesIn(tree).map(([path, node]) => [path.join('.'), node.keyPlace ?? node.place])),
+    get origins() {
+      return new Map(leavesIn(tree).map(([path, node]) => [path.join('.'), node.keyPlace ?? node.place]))
+    },
     leader: ofSet('leader'),
     bootstrapLeader: ofSet('bootstrap_leader'),
     tree,

@@ -63,6 +63,15 @@ function decodeListen(text: string): Value {
   })
 }
 
+/** Each option with the names of its variables, worked out once, as a cluster may have hundreds of members. */
+const VARIABLES = leavesOf(OPTIONS).map(([path, type]) => {
+  const dotted = path.join('.')
+  const own = `TT_${path.join('_').toUpperCase()}`
+  const boxName = dotted === 'iproto.listen' ? 'listen' : type.boxName
+  const fallBacks = [`${own}_DEFAULT`, ...(boxName ? [`TT_${boxName.toUpperCase()}`] : [])]
+  return {path, type, dotted, own, namesTo: {override: [own], 'fall back': fallBacks}}
+})
+
 /**
  * What the `TT_*` variables set. Those that `override` come before the file. Those that `fall back` come after it:
  * `TT_*_DEFAULT`, and then the names of `box.cfg`.
@@ -73,11 +82,8 @@ export function settingsInVariables(
   report: (problem: Problem, path: string) => void,
 ): Tree {
   const root = emptyTree()
-  for (const [path, type] of leavesOf(OPTIONS)) {
-    const dotted = path.join('.')
-    const own = `TT_${path.join('_').toUpperCase()}`
-    const boxName = dotted === 'iproto.listen' ? 'listen' : type.boxName
-    const names = role === 'override' ? [own] : [`${own}_DEFAULT`, ...(boxName ? [`TT_${boxName.toUpperCase()}`] : [])]
+  for (const {path, type, dotted, own, namesTo} of VARIABLES) {
+    const names = namesTo[role]
     const expected = role === 'fall back' && names[1] && lacksBoxForm(env[names[1]], type)
     if (expected) {
       report(

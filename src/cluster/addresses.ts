@@ -1,7 +1,7 @@
 import {resolve} from 'node:path'
 import {addressesIn, listenAddresses} from '../iproto/address-option.js'
 import {formatAddress, parseUri, type Address, type Uri} from '../iproto/uri.js'
-import type {Answering} from './member.js'
+import type {Answer, Answering} from './member.js'
 
 const THIS_HOST = /^(localhost|127\.0\.0\.1|0\.0\.0\.0|::1?|\*)$/
 
@@ -13,19 +13,19 @@ export function addressKey(address: Address): string {
 }
 
 /** An address from a member's options, as this host has to write it. */
-function fromHere({target, report}: Answering, uri: Uri): Uri {
+function fromHere({target, report}: Answer, uri: Uri): Uri {
   const {address} = uri
   if ('path' in address) return {...uri, address: {path: resolve(report.cwd, address.path)}}
   const host = target.kind === 'uri' && 'host' in target.uri.address ? target.uri.address.host : undefined
   return isOwnHost(address.host) && !isOwnHost(host) ? {...uri, address: {...address, host}} : uri
 }
 
-function parseAll(member: Answering, texts: string[]): Uri[] {
+function parseAll(member: Answer, texts: string[]): Uri[] {
   return texts.flatMap((text) => parseUri(text) ?? []).map((uri) => fromHere(member, uri))
 }
 
 /** Where a member replicates from, with the users and passwords, and with the peer's uuid once they have met. */
-export function sourcesOf(member: Answering): (Uri & {uuid: string | undefined})[] {
+export function sourcesOf(member: Answer): (Uri & {uuid: string | undefined})[] {
   const {sources, peers} = member.report
   const met = new Map(
     peers.flatMap(({uuid, upstream}) =>

@@ -21,7 +21,6 @@ export interface MemberReport extends ReplicationReport {
   schemaVersion?: string
   /** `box.info.listen` */
   bound?: unknown
-  cwd: string
   isAnonymous: boolean
   /** `replication.failover`, under a cluster config. */
   failover?: string
@@ -48,6 +47,12 @@ export interface Member {
   report?: MemberReport | undefined
   /** Why there is no report. */
   failure?: CtlError | undefined
+}
+
+/** A server, and what it has said of its links. */
+export interface Answer {
+  target: Target
+  report: ReplicationReport
 }
 
 export type Answering = Member & {target: Target; report: MemberReport}

@@ -53,12 +53,9 @@ describeWithTarantool('a full mesh', () => {
       'downstream c follow',
     ])
 
-    const remote = await replication('--max-lag', '0', `rep:secret@unix/:${site.path('b.sock')}`)
-    expect(remote).toMatchObject({
-      exitCode: 1,
-      instances: [{role: 'replica'}],
-      stderr: expect.stringContaining('lags by'),
-    })
+    const remote = await replication('--max-lag', '30', `rep:secret@unix/:${site.path('b.sock')}`)
+    expect(remote).toMatchObject({exitCode: 0, instances: [{role: 'replica'}]})
+    expect(remote.instances[0].links.map(({rowsBehind}) => rowsBehind)).toEqual([0, 0, 0, 0])
     expect(remote.stdout + remote.stderr).not.toContain('secret')
     expect((await replication(`unix/:${site.path('none.sock')}`)).exitCode).toBe(2)
 

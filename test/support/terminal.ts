@@ -20,6 +20,9 @@ export async function openTerminal(command: string[], options = {}) {
     /** tmux reads a final semicolon as the end of its own command. */
     type: (text: string) => tmux('send-keys', '-l', '--', text.replace(/;$/, '\\;')),
     press: (...keys: string[]) => tmux('send-keys', ...keys),
+    resize: (columns: number, rows: number) => tmux('resize-window', '-x', String(columns), '-y', String(rows)),
+    /** Expands a format of tmux, such as `#{cursor_flag}`. */
+    ask: async (format: string) => (await tmux('display-message', '-p', format)).stdout,
     shows: (pattern: RegExp) =>
       waitFor(async () => {
         const text = await screen()

@@ -7,7 +7,7 @@ const HEADINGS = ['INSTANCE', 'STATE', 'ENGINE', 'PID', 'UPTIME', 'LISTEN', 'MOD
 const STATE_COLUMN = 1
 const COLOURS = {running: 'green', loading: 'yellow', stopped: 'dim', dead: 'red', 'not answering': 'red'} as const
 
-function formatUptime(seconds: number): string {
+export function formatUptime(seconds: number): string {
   const [days, hours, minutes] = [seconds / 86_400, (seconds / 3600) % 24, (seconds / 60) % 60].map(Math.floor)
   if (days) return `${days}d${hours!}h`
   if (hours) return `${hours}h${minutes!}m`
@@ -19,11 +19,11 @@ function formatMemory(sizeBytes: number): string {
   return mebibytes < 1024 ? `${Math.round(mebibytes)} MiB` : `${(mebibytes / 1024).toFixed(1)} GiB`
 }
 
-function ifKnown<T>(value: T | undefined, format: (value: T) => string): string | undefined {
+export function ifKnown<T>(value: T | undefined, format: (value: T) => string): string | undefined {
   return value === undefined ? undefined : format(value)
 }
 
-function colour(state: State, text: string): string {
+export function colour(state: State, text: string): string {
   return paint.stdout[COLOURS[state]](text)
 }
 

@@ -68,7 +68,16 @@ function defaultLaunch({path, folder, layoutOf}: ClusterFile, member: string): C
   return {kind: 'cluster', path, member, env: defaultVariables(layoutOf(member), folder)}
 }
 
+/** A member is described for a listing, again by its name, and for each other one that might share its socket. */
+const described = new WeakMap<Cluster, Map<string, Member>>()
+
 function readMember(file: ClusterFile, member: string): Member {
+  const cluster = file.read()
+  const known = described.get(cluster) ?? described.set(cluster, new Map()).get(cluster)!
+  return known.get(member) ?? known.set(member, workOutMember(file, member)).get(member)!
+}
+
+function workOutMember(file: ClusterFile, member: string): Member {
   const launch = defaultLaunch(file, member)
   const effective = effectiveConfig(file.read(), member, {env: {...process.env, ...launch.env}, cwd: file.folder})
   return fromSettings(launch, effective, file.layoutOf(member), file.folder)
@@ -77,9 +86,8 @@ function readMember(file: ClusterFile, member: string): Member {
 /** Whoever listens on an instance's socket is taken for it, so a shared one would have ctl stop the wrong server. */
 function refuseSharedSocket(file: ClusterFile, member: string, socket: string): void {
   if (socket === file.layoutOf(member).controlSocket) return
-  const others = file.members.filter(
-    (other) => other !== member && file.read().members.some(({name}) => name === other),
-  )
+  const defined = new Set(file.read().members.map(({name}) => name))
+  const others = file.members.filter((other) => other !== member && defined.has(other))
   const rival = others.find((other) => readMember(file, other).controlSocket === socket)
   if (rival === undefined) return
   throw new CtlError(`${file.path} gives ${member} and ${rival} the same console.socket, ${socket}`, [
@@ -89,9 +97,9 @@ function refuseSharedSocket(file: ClusterFile, member: string, socket: string): 
 
 export function describeMember(file: ClusterFile, member: string): Member {
   try {
-    const described = readMember(file, member)
-    refuseSharedSocket(file, member, described.controlSocket)
-    return described
+    const found = readMember(file, member)
+    refuseSharedSocket(file, member, found.controlSocket)
+    return found
   } catch (error) {
     if (!(error instanceof CtlError)) throw error
     const {walDir, memtxDir, vinylDir, logFile, controlSocket} = file.layoutOf(member)

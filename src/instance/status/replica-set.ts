@@ -23,6 +23,9 @@ export interface ReplicationReport {
   vclock: Components
   /** The `replication` option. */
   sources?: unknown
+  cwd: string
+  /** Set where a cluster config gives each member its mode. */
+  configuredMode?: 'rw' | 'ro'
   peers: {id?: number; uuid: string; upstream?: LinkReport; downstream?: LinkReport}[]
 }
 
@@ -48,9 +51,16 @@ export interface Member {
   links: Link[]
 }
 
+/** A server whose position is known. */
+interface Placed {
+  name: string
+  uuid: string
+  vclock: Components
+}
+
 const WORKING_STATES = /^(follow|sync|ready|connected|auth|(initial|final)_join|joined|register|\w+_snapshot)/
 
-function rowsBetween(ahead: Components, behind: Components): number {
+export function rowsBetween(ahead: Components, behind: Components): number {
   return Object.entries(ahead).reduce((rows, [id, lsn]) => rows + Math.max(0, lsn - (behind[id] ?? 0)), 0)
 }
 
@@ -58,7 +68,7 @@ function addressOf(uri: string): Address | undefined {
   return parseUri(withoutParameters(uri))?.address
 }
 
-function spell(uri: string): string {
+export function spellPeer(uri: string): string {
   const address = addressOf(uri)
   if (!address) return hidePassword(uri)
   return formatAddress('port' in address ? {...address, host: address.host ?? 'localhost'} : address)
@@ -67,8 +77,8 @@ function spell(uri: string): string {
 /** Sources that have never answered, of which the server knows no uuid. A full mesh also lists the server itself. */
 function unreachedSources(report: ReplicationReport): string[] {
   const {peers, status} = report
-  const [sources, own] = [addressesIn(report.sources).map(spell), addressesIn(report.listen).map(spell)]
-  const reached = new Set([...own, ...peers.map(({upstream}) => spell(upstream?.peer ?? ''))])
+  const [sources, own] = [addressesIn(report.sources).map(spellPeer), addressesIn(report.listen).map(spellPeer)]
+  const reached = new Set([...own, ...peers.map(({upstream}) => spellPeer(upstream?.peer ?? ''))])
   const unreached = sources.filter((source) => !reached.has(source))
   if (sources.some((source) => own.includes(source))) return unreached
   // A server whose only source is itself would have its quorum.
@@ -80,19 +90,23 @@ function unreachedSources(report: ReplicationReport): string[] {
   return maybeOwn.length > 1 ? [...others, maybeOwn.join(' or ')] : others
 }
 
+/** A link that retries a failed sign-in or join passes through working states, and keeps its error meanwhile. */
+export function isBrokenLink({status, message}: LinkReport): boolean {
+  return !WORKING_STATES.test(status) || message !== undefined
+}
+
 function describeLink(direction: Link['direction'], peer: string, link: LinkReport, rowsBehind?: number): Link {
-  // A link that retries a failed sign-in or join passes through working states, and keeps its error meanwhile.
-  const isBroken = !WORKING_STATES.test(link.status) || link.message !== undefined
+  const isBroken = isBrokenLink(link)
   return {direction, peer, state: link.status, isBroken, lagSeconds: link.lag, rowsBehind, error: link.message}
 }
 
-function linksOf(report: ReplicationReport, all: Map<string, ReplicationReport>): Link[] {
+function linksOf(report: ReplicationReport, all: Placed[]): Link[] {
   const links = report.peers.flatMap(({uuid, upstream, downstream}) => {
-    const [name, peerReport] = [...all].find(([, other]) => other.uuid === uuid) ?? []
-    const peer = name ?? (upstream?.peer === undefined ? uuid : spell(upstream.peer))
-    const received = peerReport?.vclock ?? downstream?.vclock
+    const known = all.find((other) => other.uuid === uuid)
+    const peer = known?.name ?? (upstream?.peer === undefined ? uuid : spellPeer(upstream.peer))
+    const received = known?.vclock ?? downstream?.vclock
     return [
-      upstream && describeLink('upstream', peer, upstream, peerReport && rowsBetween(peerReport.vclock, report.vclock)),
+      upstream && describeLink('upstream', peer, upstream, known && rowsBetween(known.vclock, report.vclock)),
       downstream && describeLink('downstream', peer, downstream, received && rowsBetween(report.vclock, received)),
     ].filter((link) => link !== undefined)
   })
@@ -103,23 +117,21 @@ function linksOf(report: ReplicationReport, all: Map<string, ReplicationReport>)
 }
 
 /** The peers that hold rows which a server wrote and no longer has, as after its restore, with how many each. */
-export function peersAhead(
-  report: ReplicationReport,
-  all: Map<string, ReplicationReport>,
-): [peer: string, rows: number][] {
+export function peersAhead(report: ReplicationReport, all: Placed[]): [peer: string, rows: number][] {
   const id = String(report.id)
   return report.peers.flatMap(({uuid, downstream}): [string, number][] => {
-    const [name = uuid, peerReport] = [...all].find(([, other]) => other.uuid === uuid) ?? []
-    const rows = ((peerReport?.vclock ?? downstream?.vclock)?.[id] ?? 0) - (report.vclock[id] ?? 0)
+    const {name = uuid, vclock = downstream?.vclock} = all.find((other) => other.uuid === uuid) ?? {}
+    const rows = (vclock?.[id] ?? 0) - (report.vclock[id] ?? 0)
     return rows > 0 ? [[name, rows]] : []
   })
 }
 
-/** Joins servers' reports, by name, into one view: a peer that is among them gets its name and its rows behind. */
-export function describeReplicaSet(reports: Map<string, ReplicationReport>): Member[] {
+/** Joins servers' reports, by name, into one view: a peer that is among them, or `others`, gets its name and its rows behind. */
+export function describeReplicaSet(reports: Map<string, ReplicationReport>, others: Placed[] = []): Member[] {
+  const all = [...[...reports].map(([name, {uuid, vclock}]) => ({name, uuid, vclock})), ...others]
   return [...reports].map(([name, report]) => {
     const {status, uuid, vclock, readOnly, peers, sources} = report
     const role = peers.length + addressesIn(sources).length === 0 ? 'standalone' : readOnly ? 'replica' : 'master'
-    return {name, role, status, uuid, vclock, links: linksOf(report, reports)}
+    return {name, role, status, uuid, vclock, links: linksOf(report, all)}
   })
 }

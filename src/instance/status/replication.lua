@@ -29,6 +29,7 @@ for _, peer in pairs(info.replication) do
     end
 end
 
+local has_config, failover = pcall(function() return package.loaded.config:get('replication.failover') end)
 local report = {
     id = tonumber(info.id),
     uuid = info.uuid,
@@ -38,12 +39,13 @@ local report = {
     vclock = components(info.vclock),
     sources = box.cfg.replication,
     peers = peers,
+    configuredMode = failover == 'off' and (package.loaded.config:get('database.mode') == 'rw' and 'rw' or 'ro') or nil,
+    cwd = require('fio').cwd(),
 }
 if not (...).isDetailed then return report end
 
 -- What an operation on the replica set plans with.
 local launcher, handover = package.loaded['ctl.launcher'], package.loaded['ctl.handover']
-local has_config, failover = pcall(function() return package.loaded.config:get('replication.failover') end)
 local schema = box.space._schema and box.space._schema:get('version')
 local election, synchro = info.election, info.synchro
 
@@ -53,7 +55,6 @@ report.engine = package.loaded['ctl.host'] and 'bundled' or 'tarantool'
 report.version = info.version
 report.schemaVersion = schema and table.concat({schema:unpack(2)}, '.')
 report.bound = info.listen
-report.cwd = require('fio').cwd()
 report.isAnonymous = box.cfg.replication_anon == true
 report.failover = has_config and type(failover) == 'string' and failover or nil
 report.queueOwner = synchro and synchro.queue.owner

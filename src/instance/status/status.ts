@@ -99,7 +99,8 @@ function fromAnswer(instance: Instance, {engine, isStarting, box}: Answer): Stat
   return {name, state, detail, engine, version, pid, uptimeSeconds, listen, readOnly, lsn, memoryBytes, dataBytes}
 }
 
-function withoutAnswer(instance: Instance, failure: ControlError): Status {
+/** What the system tells of an instance whose control socket has failed. */
+export function withoutAnswer(instance: Instance, failure: ControlError): Status {
   const {name} = instance
   const liveness = probeLiveness(instance)
   if (liveness.state === 'stopped') return {name, state: 'stopped'}

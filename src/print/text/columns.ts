@@ -4,7 +4,7 @@ import stringWidth from 'string-width'
 const GAP = '  '
 
 /** The library takes long to load, so it is asked only about text that is not ASCII. */
-function widthOf(cell: string): number {
+export function widthOf(cell: string): number {
   const text = cell.includes('\x1b') ? stripVTControlCharacters(cell) : cell
   return /^[ -~]*$/.test(text) ? text.length : stringWidth(text)
 }
