@@ -3,6 +3,7 @@ import {mkdtempSync, rmSync} from 'node:fs'
 import {cpus, tmpdir} from 'node:os'
 import {join} from 'node:path'
 import {parseArgs} from 'node:util'
+import {benchDiffing} from './diffing.js'
 import {benchGrowth} from './growth.js'
 import {benchLifecycle} from './lifecycle.js'
 import type {Bench} from './measure.js'
@@ -15,6 +16,7 @@ import {benchServing} from './serving.js'
 const PARTS = new Map<string, (bench: Bench) => Promise<void>>([
   ['reading', benchReading],
   ['playing', benchPlaying],
+  ['diffing', benchDiffing],
   ['lifecycle', benchLifecycle],
   ['serving', benchServing],
   ['recovery', benchRecovery],

@@ -7,7 +7,7 @@ const GROUPS = {
   'Run instances': ['start', 'stop', 'restart', 'reload', 'status', 'log', 'logrotate', 'check', 'config'],
   Watch: ['top', 'metrics'],
   'Run Lua': ['enter', 'connect', 'eval', 'run'],
-  'Read logs': ['cat', 'verify', 'salvage', 'tail'],
+  'Read logs': ['cat', 'verify', 'salvage', 'tail', 'diff'],
   'Get data back': ['play', 'backup', 'restore', 'compact'],
 }
 
@@ -25,7 +25,7 @@ export function groupCommands(definitions: Definition[]): [title: string, Defini
 
 export const EXIT_CODES: [ExitCode, string][] = [
   [ExitCode.ok, 'It happened, for every instance or row named; status: running or loading'],
-  [ExitCode.failed, 'It failed; status: stopped'],
+  [ExitCode.failed, 'It failed; status: stopped; diff: they differ'],
   [ExitCode.usage, 'Wrong usage, or the server cannot be reached; status: dead or not answering'],
   [ExitCode.luaError, 'The server ran the Lua code, which raised an error'],
   [ExitCode.damagedLog, 'A log file is damaged, or files are missing from a sequence'],

@@ -18,15 +18,19 @@ function explainParserError(error: unknown, command: string | undefined): CtlErr
   return new UsageError(message, [`run \`ctl ${command ? `${command} ` : ''}--help\``])
 }
 
-/** Prints a failure and returns its exit code. Only a bug shows a stack. */
-export function reportFailure(error: unknown, options: {json: boolean; command?: string | undefined}): ExitCode {
-  const known =
-    error instanceof CtlError ? error : (explainParserError(error, options.command) ?? explainSystemError(error))
-  const failure =
-    known ??
+/** Whatever was thrown, with its cause and a next step. Only a bug shows a stack. */
+export function explainFailure(error: unknown, command: string | undefined): CtlError {
+  return (
+    (error instanceof CtlError ? error : (explainParserError(error, command) ?? explainSystemError(error))) ??
     new CtlError(`internal error: ${error instanceof Error ? (error.stack ?? error.message) : String(error)}`, [
       'report this as a bug in ctl, with the text above',
     ])
+  )
+}
+
+/** Prints a failure and returns its exit code. */
+export function reportFailure(error: unknown, options: {json: boolean; command?: string | undefined}): ExitCode {
+  const failure = explainFailure(error, options.command)
   process.stderr.write(formatFailure(failure))
   if (options.json) {
     const {message, suggestions, exitCode} = failure

@@ -12,9 +12,14 @@ export interface PastRequest extends Omit<PointRequest, 'progress'> {
   engine?: Engine | undefined
 }
 
+export function isPoint({point, logs}: PastRequest): boolean {
+  return (point.to ?? point.until ?? logs) !== undefined
+}
+
 /** Whether a request is for data at rest: it has a point, or names what only files can be. */
-export function asksForPast({path, point, logs}: PastRequest): boolean {
-  if ((point.to ?? point.until ?? logs) !== undefined || path.startsWith('s3://')) return true
+export function asksForPast(request: PastRequest): boolean {
+  const {path} = request
+  if (isPoint(request) || path.startsWith('s3://')) return true
   const stats = unlessUnreadable(() => statSync(path))
   // A bare name stays an instance's, even beside a folder of that name.
   return (

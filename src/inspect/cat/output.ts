@@ -53,7 +53,7 @@ export class CatOutput {
       if (row.spaceId === SystemSpace.truncate && inLog) this.noteTruncation(row)
     } else if (inLog && this.isRolledBack?.(row)) this.rolledBackRows++
     else {
-      if (this.summary) this.summary.add(row)
+      if (this.summary) this.summary.add(row, inLog)
       else this.printer.print(row)
       this.chosenRows++
     }

@@ -7,6 +7,9 @@ import {printableJson} from '../../print/text/printable-json.js'
 import {quoteName} from '../../print/text/quoting.js'
 import type {Row} from '../../xlog/row/row.js'
 import {describeRanges, type LsnRange} from '../../xlog/vclock.js'
+import {renderChart, Timeline, type Chart} from './timeline.js'
+
+const CHARTED_SPACES = 8
 
 /** The rows of one operation in one space. */
 interface Group {
@@ -20,6 +23,8 @@ interface Group {
   maxLsn: number
 }
 
+type GroupName = Pick<Group, 'spaceId' | 'spaceName' | 'type'>
+
 export interface SummaryReport {
   rows: number
   bytes: number
@@ -28,6 +33,17 @@ export interface SummaryReport {
   lsnRanges: LsnRange[]
   /** The largest first. */
   groups: Group[]
+  /** The rows of xlogs over time, for the spaces that have the most. */
+  chart: Chart<GroupName> | null
+}
+
+function ofBusiestSpaces(groups: Group[]): Group[] {
+  const rows = new Map<number, number>()
+  for (const group of groups) {
+    if (group.spaceId !== null) rows.set(group.spaceId, (rows.get(group.spaceId) ?? 0) + group.rows)
+  }
+  const busiest = [...rows].sort((a, b) => b[1] - a[1]).slice(0, CHARTED_SPACES)
+  return busiest.flatMap(([id]) => groups.filter(({spaceId}) => spaceId === id))
 }
 
 /** Adds rows up by space and operation. */
@@ -37,15 +53,17 @@ export class Summary {
   private readonly current = new Map<number, Group[]>()
   private schemaVersion = -1
   private readonly lsnRanges: (LsnRange | undefined)[] = []
+  private readonly timeline = new Timeline<Group>()
   private earliest = Infinity
   private latest = 0
 
   constructor(private readonly schema: Schema) {}
 
-  add(row: Row): void {
+  add(row: Row, inLog: boolean): void {
     const {lsn, replicaId, timestamp} = row
     const group = this.groupOf(row)
     group.rows++
+    if (inLog) this.timeline.add(group, timestamp)
     group.bytes += row.legacy ? row.legacy.stored.length : row.end - row.start
     group.minLsn = Math.min(group.minLsn, lsn)
     group.maxLsn = Math.max(group.maxLsn, lsn)
@@ -65,6 +83,7 @@ export class Summary {
       lastTime: this.latest === 0 ? null : formatLocalTime(this.latest),
       lsnRanges: this.lsnRanges.filter((range) => range !== undefined),
       groups,
+      chart: this.timeline.chart(ofBusiestSpaces(groups), ({spaceId, spaceName, type}) => ({spaceId, spaceName, type})),
     }
   }
 
@@ -110,5 +129,10 @@ export function renderSummary(report: SummaryReport, asJson: boolean): string {
   ])
   const table = new Columns([3, 4, 5]).layOut([['SPACE', 'NAME', 'TYPE', 'ROWS', 'BYTES', 'SHARE', 'LSN'], ...lines])
   const times = report.firstTime === null ? '' : `${report.firstTime} to ${report.lastTime ?? ''}\n`
-  return `${table}\n${total}${describeRanges(report.lsnRanges)}\n${times}`
+  const cellsOf = ({spaceId, spaceName, type}: GroupName) => [
+    spaceName === null ? String(spaceId) : quoteName(spaceName),
+    type.toLowerCase(),
+  ]
+  const chart = report.chart ? `${renderChart(report.chart, cellsOf)}\n` : ''
+  return `${table}\n${chart}${total}${describeRanges(report.lsnRanges)}\n${times}`
 }
