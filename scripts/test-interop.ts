@@ -29,8 +29,9 @@ if (folders.length === 0) {
 const reports = mkdtempSync(join(tmpdir(), 'ctl-interop-'))
 try {
   const results = []
-  for (const [index, folder] of folders.entries())
+  for (const [index, folder] of folders.entries()) {
     results.push(await runAgainst(folder, join(reports, `${index}.json`)))
+  }
   for (const {summary} of results) console.log(summary)
   process.exitCode = results.every(({isPassed}) => isPassed) ? 0 : 1
 } finally {

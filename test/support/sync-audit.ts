@@ -42,7 +42,7 @@ class SyncAudit {
   }
 
   /** A moment by which all must be durable. */
-  promise(when: string, isOwed = (_path) => true) {
+  promise(when: string, isOwed: (path, kind) => boolean = () => true) {
     for (const [kind, paths] of Object.entries({contents: this.contents, name: this.names})) {
       for (const path of paths) {
         if (this.matters(path) && isOwed(path, kind)) this.faults.add(`${kind} of ${this.short(path)}, ${when}`)
