@@ -24,7 +24,7 @@ export function decodeFast(row: RowFields, bytes: Buffer, start: number, limit: 
       const key = bytes[pos]!
       const tag = bytes[pos + 1]!
       pos += 2
-      if (inBody ? key < Key.spaceId : key >= Key.spaceId) return false
+      if (inBody ? key < Key.spaceId || key >= 0x80 : key >= Key.spaceId) return false
       if (key >= Key.key) {
         if ((tag & 0xf0) !== 0x90 && tag !== 0xdc) return false
         const end = skipValues(bytes, pos - 1, limit)
