@@ -35,6 +35,7 @@ export class StagedFolders {
   constructor(
     private readonly instance: Instance,
     private readonly paths: DataFolders,
+    private readonly occasion = 'restore',
   ) {
     this.owner = this.renamer = serviceUser(instance.config)
   }
@@ -54,7 +55,7 @@ export class StagedFolders {
     this.lock(paths.walDir)
 
     const stamp = new Date().toISOString().replace(/[-:]|\.\d+/g, '')
-    for (const live of outermostFolders(paths)) this.stage(live, `${live}.before-restore-${stamp}`)
+    for (const live of outermostFolders(paths)) this.stage(live, `${live}.before-${this.occasion}-${stamp}`)
     const staged = {
       memtxDir: this.mirror(paths.memtxDir),
       walDir: this.mirror(paths.walDir),

@@ -98,6 +98,15 @@ export function prepareEdit(path: string, edits: Edit[]): () => Promise<void> {
   const byFile = new Map<string, Edit[]>()
   for (const [file, edit] of edits.map((each) => locate(path, tree, each)))
     byFile.set(file, [...(byFile.get(file) ?? []), edit])
+  return prepareFiles(byFile)
+}
+
+/** As `prepareEdit`, for a YAML file that is no cluster config. */
+export function preparePlainEdit(path: string, edits: Edit[]): () => Promise<void> {
+  return prepareFiles(new Map([[realpathSync(path), edits]]))
+}
+
+function prepareFiles(byFile: Map<string, Edit[]>): () => Promise<void> {
   for (const [file, own] of byFile) {
     if (!edited(file, own)) continue
     attempting(`write ${file}`, () => [file, dirname(file)].forEach((each) => accessSync(each, constants.W_OK)))

@@ -32,7 +32,7 @@ export interface ReplicaSet {
 /** The user of these options is for the members that are reached by address. */
 export type SetOptions = TargetOptions
 
-function localMember(instance: Instance): Member {
+export function localMember(instance: Instance): Member {
   const newest = dataFilesIn(predictPaths(instance)).findLast((file) => tryFileHeader(file))
   const uuid = newest && tryFileHeader(newest)?.instanceUuid
   const key = instance.launch.kind === 'cluster' ? instance.launch.member : undefined
@@ -119,7 +119,7 @@ async function setByLinks(named: Member, local: Member[], options: SetOptions): 
   return {named, members: [...known, ...unplaced]}
 }
 
-async function configIfAny(path: string | undefined): Promise<Config | undefined> {
+export async function configIfAny(path: string | undefined): Promise<Config | undefined> {
   return loadConfig(path).catch((error: unknown) => {
     if (error instanceof CtlError && path === undefined) return undefined
     throw error

@@ -17,14 +17,19 @@ export interface Census {
   faults: string[]
 }
 
-/** Such as "buckets 1-100, 250". */
-export function describeBuckets(ids: number[]): string {
+export function rangesOf(ids: number[]): [from: number, to: number][] {
   const ranges: [from: number, to: number][] = []
   for (const id of [...new Set(ids)].sort((a, b) => a - b)) {
     const last = ranges.at(-1)
     if (last?.[1] === id - 1) last[1] = id
     else ranges.push([id, id])
   }
+  return ranges
+}
+
+/** Such as "buckets 1-100, 250". */
+export function describeBuckets(ids: number[]): string {
+  const ranges = rangesOf(ids)
   const shown = ranges.slice(0, SHOWN_RANGES).map(([from, to]) => (from === to ? from : `${from}-${to}`))
   return `bucket${ids.length === 1 ? '' : 's'} ${shown.join(', ')}${ranges.length > SHOWN_RANGES ? ' and more' : ''}`
 }

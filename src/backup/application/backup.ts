@@ -9,6 +9,7 @@ import {FORMAT_VERSION} from '../../history/archive/manifest.js'
 import type {Census} from '../../history/bucket-census.js'
 import {predictPaths} from '../../instance/data/actual-paths.js'
 import {dataFilesIn} from '../../instance/data/data-files.js'
+import {RebalancerPause} from '../../instance/rebalancer/pause.js'
 import {readStatus} from '../../instance/status/status.js'
 import {publish, syncPath} from '../../system/durable-file.js'
 import {exchangePaths} from '../../system/exchange-paths.js'
@@ -16,7 +17,6 @@ import {scratchDir, type ScratchPath} from '../../system/scratch-path.js'
 import {readScript, type BackupOptions} from '../backup.js'
 import {CONFIG_FILE, CONTENTS_FILE, isApplicationBackup, ownName, readContents, type Contents} from './contents.js'
 import {censusOf, leftBehind, takeCopy, type Copy} from './copies.js'
-import {RebalancerPause} from './pause.js'
 
 /** A move that was ordered just before the pause, or a snapshot between two copies, spoils one attempt. */
 const MAX_ATTEMPTS = 3
@@ -66,10 +66,10 @@ function configuredBucketCount({launch, workDir}: Instance): number | undefined 
 }
 
 async function takeCopies(instances: Instance[], folder: string, {progress, timeoutMs}: ApplicationBackupOptions) {
-  const pause = new RebalancerPause(progress)
+  const pause = new RebalancerPause()
   try {
     for (let attempt = 1; ; attempt++) {
-      await pause.hold(instances, timeoutMs)
+      await pause.hold(instances, timeoutMs, progress)
       const copies: Copy[] = []
       for (const instance of instances) copies.push(await takeCopy(instance, folder, progress))
       const bucketCount = pause.bucketCount ?? instances.map(configuredBucketCount).find(Boolean)
@@ -83,7 +83,7 @@ async function takeCopies(instances: Instance[], folder: string, {progress, time
       return {copies, census}
     }
   } finally {
-    await pause.release()
+    await pause.release((warning) => progress.warn(warning))
   }
 }
 

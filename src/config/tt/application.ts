@@ -37,7 +37,7 @@ function isOwnApplication({folder, instancesEnabled}: TtSettings): boolean {
 }
 
 /** A key of instances.yml may be written APP.INSTANCE, as Cartridge has it. */
-function scriptInstanceName(key: string): string {
+export function scriptInstanceName(key: string): string {
   return key.endsWith(`-${STATEBOARD}`) ? STATEBOARD : key.slice(key.indexOf('.') + 1)
 }
 

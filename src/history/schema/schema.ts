@@ -3,7 +3,7 @@ import {icuOrder} from '../../msgpack/tuple/collation.js'
 import {parseJsonPath, type PathStep} from '../../msgpack/tuple/json-path.js'
 import {MsgpackError} from '../../msgpack/types.js'
 import type {Row} from '../../xlog/row/row.js'
-import {isSynchro, RowType} from '../../xlog/row/types.js'
+import {isSynchro, LOCAL_GROUP, RowType} from '../../xlog/row/types.js'
 import {SystemSpace} from '../../xlog/system-spaces.js'
 import {Rollbacks} from '../transactions.js'
 import {decodeFields, listOf, propertyOf, textOf} from './plain-value.js'
@@ -106,6 +106,11 @@ export class Schema {
   /** Whether, as last seen, changes of a space wait for a quorum. */
   isSynchronous(id: number): boolean {
     return propertyOf(this.tuples.get(`${SystemSpace.space}:${id}`)?.[5], 'is_sync') === true
+  }
+
+  /** Whether, as last seen, a space is left out of replication. */
+  isLocal(id: number): boolean {
+    return propertyOf(this.tuples.get(`${SystemSpace.space}:${id}`)?.[5], 'group_id') === LOCAL_GROUP
   }
 
   /** The numbers of the fields, from 0, that were last known to have a default. */

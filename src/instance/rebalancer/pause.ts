@@ -1,10 +1,11 @@
 import {setTimeout as sleep} from 'node:timers/promises'
 import type {Instance} from '../../config/instance.js'
-import {openChannel, type Channel} from '../../console/channel.js'
 import {CtlError, messageOf} from '../../errors/ctl-error.js'
-import {ControlError, explainControlFailure} from '../../instance/control.js'
+import {channelOver, type Channel} from '../../iproto/channel.js'
+import {dial} from '../../iproto/dial.js'
 import {callOver, ChunkError, DEFAULT_CALL_TIMEOUT_MS} from '../../iproto/lua-call.js'
 import type {Progress} from '../../terminal/progress.js'
+import {ControlError, controlUri, explainControlFailure} from '../control.js'
 import pauseQuery from './pause.lua'
 
 const POLL_MS = 50
@@ -12,16 +13,23 @@ const POLL_MS = 50
 /** The result of pause.lua on a storage. */
 type Answer = {isBusy: boolean; bucketCount: number} | undefined
 
+async function connect(instance: Instance): Promise<Channel> {
+  const uri = controlUri(instance)
+  try {
+    return await channelOver(await dial(uri.address), uri)
+  } catch (error) {
+    throw explainControlFailure(instance, error)
+  }
+}
+
 /** Keeps vshard's rebalancer off on running storages. Each turns it on again by itself when its connection ends. */
 export class RebalancerPause {
   /** As the running storages have it. */
   bucketCount: number | undefined
   private readonly channels = new Map<Instance, Channel>()
 
-  constructor(private readonly progress: Progress) {}
-
   /** Returns once no bucket moves. A move that has begun runs to its end. */
-  async hold(instances: Instance[], timeoutMs: number): Promise<void> {
+  async hold(instances: Instance[], timeoutMs: number, progress?: Progress): Promise<void> {
     const startedAt = performance.now()
     for (let storages = instances; ; await sleep(POLL_MS)) {
       const answers = await Promise.allSettled(storages.map((instance) => this.holdOne(instance)))
@@ -34,7 +42,7 @@ export class RebalancerPause {
       if (busy.length === 0) return
       storages = storages.filter((_, at) => values[at])
       const waitedMs = performance.now() - startedAt
-      this.progress.update('waiting for buckets to stop moving', waitedMs, timeoutMs)
+      progress?.update('waiting for buckets to stop moving', waitedMs, timeoutMs)
       if (waitedMs < timeoutMs) continue
       throw new CtlError(`buckets are still moving on ${busy.join(', ')} after ${timeoutMs / 1000} s`, [
         'wait longer with --timeout; `ctl status` shows the rebalancing',
@@ -42,10 +50,10 @@ export class RebalancerPause {
     }
   }
 
-  async release(): Promise<void> {
+  async release(warn: (warning: string) => void): Promise<void> {
     const releaseOne = async (instance: Instance) => {
       await this.ask(instance, 'release').catch((error: unknown) => {
-        this.progress.warn(`${messageOf(error)}; check in \`ctl status\` that its rebalancer is on again`)
+        warn(`${messageOf(error)}; check in \`ctl status\` that its rebalancer is on again`)
       })
       this.drop(instance)
     }
@@ -54,7 +62,7 @@ export class RebalancerPause {
 
   private async holdOne(instance: Instance): Promise<Answer> {
     try {
-      if (!this.channels.has(instance)) this.channels.set(instance, await openChannel({kind: 'instance', instance}))
+      if (!this.channels.has(instance)) this.channels.set(instance, await connect(instance))
       const answer = await this.ask(instance, 'hold')
       if (!answer) this.drop(instance)
       return answer
