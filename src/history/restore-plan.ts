@@ -45,8 +45,9 @@ export function boundsOf({to, until, replica}: Point): BoundOptions {
 }
 
 /** The latest moment at which the data is known to have been as the logs leave it. */
-function lastKnownTime({backup}: Source, snapshot: LogFile, end: Prefix): number {
-  return Math.max(end.time, firstRowTime(snapshot), backup ? Date.parse(backup.manifest.createdAt) / 1000 : 0)
+function lastKnownTime({backup, instance}: Source, snapshot: LogFile, end: Prefix): number {
+  const completeAt = backup ? Date.parse(backup.manifest.createdAt) / 1000 : (instance?.completeAt ?? 0)
+  return Math.max(end.time, firstRowTime(snapshot), completeAt)
 }
 
 function outOfReach(point: Point, source: Source, later: LogFile[]): CtlError {

@@ -25,6 +25,8 @@ export interface Source {
   instance?: {
     folders: string[]
     isRunning: boolean
+    /** Unix seconds. The files hold all that the instance wrote up to then; 0 if it keeps no xlogs. */
+    completeAt: number
     /** A running server's files are held as they were. This lets go, so that they are read by name from now on. */
     release(): void
   }

@@ -1,24 +1,15 @@
-import {existsSync, mkdirSync, readdirSync, readlinkSync, rmSync} from 'node:fs'
+import {existsSync, mkdirSync, readdirSync, rmSync} from 'node:fs'
 import {expect, test} from 'vitest'
 import {describeOnBothEngines, isTarantool3} from '../support/engines.js'
 import {waitFor} from '../support/process.js'
 import {makeSite} from '../support/site.js'
 import {contentsOf} from '../support/stopped-shop.js'
+import {processesIn} from '../support/tt-site.js'
 
 const SHOP = `box.cfg{wal_dir = '$DIR/wal'}
   io.open('$DIR/ran', 'a'):close()
   box.schema.space.create('carts'):create_index('primary')
   box.space.carts:insert{1, 'full'}`
-
-function processesIn(dir: string) {
-  return readdirSync('/proc').filter((pid) => {
-    try {
-      return readlinkSync(`/proc/${pid}/cwd`).startsWith(dir)
-    } catch {
-      return false
-    }
-  })
-}
 
 describeOnBothEngines('a console on the past', (engine) => {
   async function shop(more = '') {
@@ -42,6 +33,9 @@ describeOnBothEngines('a console on the past', (engine) => {
     expect(existsSync(site.path('ran'))).toBe(false)
     expect(readdirSync(site.path('tmp'))).toEqual([])
 
+    const sinceLastWrite = ['--until', String(Date.now() / 1000)]
+    const idle = await site.ctl(['eval', 'shop', ...sinceLastWrite, '-e', 'box.space.carts:len()'], {env})
+    expect(idle.stdout).toContain('- 0')
     const beyond = await site.ctl(['eval', 'shop', '--to', '999', '-e', '1'], {env})
     expect(beyond.stderr).toContain('cannot reach that point')
     expect(beyond.exitCode).toBe(1)

@@ -64,6 +64,14 @@ async function describe(channel: Channel, label: string, {spaces}: SideRequest):
   throw new CtlError(`${label} has no data to compare yet: it is ${answer.status}`, ['wait until it is running'])
 }
 
+/** There are two sides, so a failure must say whose it is. */
+function load(request: SideRequest, progress: Progress) {
+  return loadPast(request, progress).catch((error: unknown) => {
+    if (!(error instanceof CtlError) || error.message.includes(request.path)) throw error
+    throw new CtlError(`${request.path}: ${error.message}`, error.suggestions, error.exitCode)
+  })
+}
+
 export async function openSide(request: SideRequest, progress: Progress): Promise<Side> {
   const server = await findServer(request)
   if (server && isPoint(request)) {
@@ -71,7 +79,7 @@ export async function openSide(request: SideRequest, progress: Progress): Promis
       "give OLD as an instance's name, a data folder or a backup",
     ])
   }
-  const past = server ? undefined : await loadPast(request, progress)
+  const past = server ? undefined : await load(request, progress)
   const target = server ?? past!.target
   const label = describeTarget(target)
   let channel: Channel | undefined

@@ -4,7 +4,7 @@ import {CtlError} from '../../errors/ctl-error.js'
 import {errorCode, explainSystemError} from '../../errors/system-error.js'
 import type {Source} from '../../history/source.js'
 import {unlessUnreadable} from '../../xlog/errors.js'
-import {compareLogFiles, type LogFile} from '../../xlog/file/log-file.js'
+import {compareLogFiles, isXlog, type LogFile} from '../../xlog/file/log-file.js'
 import {probeLiveness} from '../process/pid-file.js'
 import {findActualPaths} from './actual-paths.js'
 import {HeldFiles} from './held-files.js'
@@ -31,9 +31,10 @@ export async function openInstanceSource(instance: Instance): Promise<Source> {
   const held = new HeldFiles(serviceUser(instance.config))
   for (let attempt = 1; ; attempt++) {
     try {
+      const now = Date.now() / 1000
       const files = gather(paths, held, isRunning)
-      const release = () => held.release()
-      if (files.length > 0) return {kind: 'folder', path: paths.walDir, files, instance: {folders, isRunning, release}}
+      const about = {folders, isRunning, completeAt: files.some(isXlog) ? now : 0, release: () => held.release()}
+      if (files.length > 0) return {kind: 'folder', path: paths.walDir, files, instance: about}
       throw new CtlError(`${name} has no data: there are no log files in ${folders.join(', ')}`, [
         `start it once: ctl start ${name}`,
       ])
