@@ -1,9 +1,12 @@
 import {statSync} from 'node:fs'
 import type {Engine} from '../config/engine/engines.js'
+import {isPresent} from '../config/instance.js'
+import {UsageError} from '../errors/ctl-error.js'
 import {describePoint, describeVclock} from '../history/point/describe.js'
 import type {PointRequest} from '../history/restore-plan.js'
 import type {Past} from '../instance/private-engine/past.js'
 import {withProgress, type Progress} from '../terminal/progress.js'
+import {hidePassword, parseUri} from '../iproto/uri.js'
 import {note} from '../terminal/output.js'
 import {unlessUnreadable} from '../xlog/errors.js'
 import type {Target} from './target.js'
@@ -28,9 +31,20 @@ export function asksForPast(request: PastRequest): boolean {
   )
 }
 
+/** Whether an argument that names no instance is a server's address, and not a source. */
+export function isAddress(text: string): boolean {
+  if (isPresent(text)) return unlessUnreadable(() => statSync(text).isSocket()) === true
+  return !/^(\.*\/|s3:\/\/)/.test(text) && (parseUri(text) !== undefined || text.includes('@'))
+}
+
 /** Loads a source into a private engine, which the caller closes. */
 export async function loadPast(request: PastRequest, progress: Progress): Promise<Past & {target: Target}> {
-  const {openRequest} = await import('../instance/data/sources.js')
+  const {findSourceInstance, openRequest} = await import('../instance/data/sources.js')
+  if (isAddress(request.path) && !(await findSourceInstance(request.path, request))) {
+    throw new UsageError(`${hidePassword(request.path)} is an address, and going back to a point needs files`, [
+      "give an instance's name, a data folder or a backup",
+    ])
+  }
   const {openPast} = await import('../instance/private-engine/past.js')
   const {source, later} = await openRequest({...request, progress})
   const past = await openPast(source, request.point, {later, engine: request.engine, progress})

@@ -5,9 +5,11 @@ import {planHistory, type History, type PlanOptions} from './plan.js'
 import {stopAtProblem} from './problem.js'
 import {readVinylCheckpoint} from './vinyl.js'
 import type {Progress} from '../system/progress.js'
+import {endMarker} from '../xlog/block/framing.js'
+import {unlessUnreadable} from '../xlog/errors.js'
 import {copyAsRead, copyOfBytes, type FileCopy} from '../xlog/file/copy.js'
 import type {FileHeader} from '../xlog/file/header.js'
-import {logFileName, type LogFile} from '../xlog/file/log-file.js'
+import {logFileName, readFileHeader, type LogFile} from '../xlog/file/log-file.js'
 import type {Vclock} from '../xlog/vclock.js'
 
 /** A history whose snapshot is verified, with the vinyl files that belong to it. */
@@ -23,11 +25,30 @@ export interface CheckpointOptions {
   accept?: PlanOptions['accept']
   /** Keeps a run file open; by default it is opened each time that it is read. */
   hold?: (run: LogFile) => LogFile
+  /** Takes the snapshot unread. The caller then owes a call of `isCopyOfWholeSnapshot`. */
+  verifiesLater?: boolean | undefined
   progress: Progress
 }
 
 export function snapshotName({vclock}: FileHeader): string {
   return logFileName(vclock.signature, 'snap')
+}
+
+function scanSnapshot(snapshot: LogFile, progress: Progress): FileScan {
+  return new FileScan(snapshot).drain((share) => progress.update('verifying the snapshot', share, 1))
+}
+
+/** What a scan would find in a sound snapshot; undefined if its size does not tell. */
+function asIfWhole(file: LogFile) {
+  if (file.sizeBytes === undefined || file.path.endsWith('.gz')) return undefined
+  const header = readFileHeader(file)
+  return {file, header, offset: file.sizeBytes - endMarker(header.format).length}
+}
+
+export function isCopyOfWholeSnapshot({history, snapshotCopy}: Checkpoint, progress: Progress): boolean {
+  return (
+    unlessUnreadable(() => copyAsRead(scanSnapshot(history.snapshot, progress)).sizeBytes) === snapshotCopy.sizeBytes
+  )
 }
 
 /** The newest checkpoint that is accepted and whole. With none it throws the damage, if that is the reason. */
@@ -38,7 +59,7 @@ export function findCheckpoint(files: readonly LogFile[], options: CheckpointOpt
     // A server may collect vinyl's files meanwhile, so they are all opened before the slow part.
     const vinyl = readVinylCheckpoint(snapshot, files)
     const runs = [...(vinyl?.runs ?? [])].map(([name, run]) => [name, hold(run)] as const)
-    const scan = new FileScan(snapshot).drain((share) => progress.update('verifying the snapshot', share, 1))
+    const scan = (options.verifiesLater && asIfWhole(snapshot)) || scanSnapshot(snapshot, progress)
     const vinylCopies = new Map(runs.map(([name, run]) => [name, copyAsRead(new FileScan(run).drain())]))
     if (vinyl) vinylCopies.set(vinyl.vylog.name, copyOfBytes(vinyl.vylog.bytes))
     copies = {header: scan.header!, snapshotCopy: copyAsRead(scan), vinylCopies}

@@ -10,7 +10,7 @@ import {checkSeenByServer, neighboursOf, type Source} from './source.js'
 import type {Progress} from '../system/progress.js'
 import type {FileHeader} from '../xlog/file/header.js'
 import {firstRowTime, isSnapshot, isXlog, readFileHeader, type LogFile} from '../xlog/file/log-file.js'
-import {findCheckpoint, type Checkpoint} from './checkpoint.js'
+import {findCheckpoint, type Checkpoint, type CheckpointOptions} from './checkpoint.js'
 
 /** What every command that goes back to a point is given. */
 export interface PointRequest {
@@ -71,7 +71,7 @@ function reaches({to, until}: Point, source: Source, {history, prefix}: RestoreP
 
 /** Plans the way to a point from a backup or a data folder, and the `later` xlogs. It reads, and writes nothing. */
 export function planRestore(
-  {point, progress}: Pick<PointRequest, 'point' | 'progress'>,
+  {point, progress, verifiesLater}: {point: Point} & Pick<CheckpointOptions, 'progress' | 'verifiesLater'>,
   source: Source,
   later: LogFile[],
 ): RestorePlan {
@@ -81,7 +81,7 @@ export function planRestore(
     return snapshotIsWithin(file, header, bounds)
   }
   const vinyl = source.kind === 'file' ? neighboursOf(source).filter((file) => !isSnapshot(file) && !isXlog(file)) : []
-  const checkpoint = findCheckpoint([...source.files, ...vinyl], {accept, progress})
+  const checkpoint = findCheckpoint([...source.files, ...vinyl], {accept, progress, verifiesLater})
   if (!checkpoint) throw outOfReach(point, source, later)
   const {history} = checkpoint
   checkSeenByServer(history, [source])

@@ -1,9 +1,10 @@
-import {existsSync, mkdirSync, readdirSync, rmSync} from 'node:fs'
+import {existsSync, mkdirSync, readdirSync, rmSync, statSync} from 'node:fs'
 import {expect, test} from 'vitest'
 import {describeOnBothEngines, isTarantool3} from '../support/engines.js'
+import {flipByte} from '../support/log-files.js'
 import {waitFor} from '../support/process.js'
 import {makeSite} from '../support/site.js'
-import {contentsOf} from '../support/stopped-shop.js'
+import {contentsOf, stoppedShop} from '../support/stopped-shop.js'
 import {processesIn} from '../support/tt-site.js'
 
 const SHOP = `box.cfg{wal_dir = '$DIR/wal'}
@@ -64,4 +65,13 @@ describeOnBothEngines('a console on the past', (engine) => {
       expect(existsSync(site.path('spied'))).toBe(false)
     })
   }
+})
+
+test('a damaged snapshot gives way to the one before it', async () => {
+  const site = await stoppedShop()
+  const newest = readdirSync(site.dataDir('shop')).findLast((name) => name.endsWith('.snap'))
+  const path = site.path('data/shop', newest)
+  flipByte(path, statSync(path).size - 20)
+  const {stdout, stderr} = await site.ctl(['eval', 'data/shop', '-x', 'json', '-e', 'box.space.items:select()'])
+  expect([stdout, stderr]).toEqual(['[[[1],[2]]]', expect.stringContaining('an older snapshot is used')])
 })

@@ -1,17 +1,15 @@
-import {statSync} from 'node:fs'
 import {resolve} from 'node:path'
 import {isPresent} from '../../config/instance.js'
 import {openChannel, type Channel} from '../../console/channel.js'
-import {isPoint, loadPast, type PastRequest} from '../../console/past-target.js'
+import {isAddress, isPoint, loadPast, type PastRequest} from '../../console/past-target.js'
 import {describeTarget, resolveUri, type Target, type TargetOptions} from '../../console/target.js'
 import {CtlError} from '../../errors/ctl-error.js'
 import type {FilterOptions} from '../../history/filter/row-filter.js'
 import {findSourceInstance} from '../../instance/data/sources.js'
 import {probeLiveness} from '../../instance/process/pid-file.js'
 import {callOver, ChunkError} from '../../iproto/lua-call.js'
-import {parseUri} from '../../iproto/uri.js'
+import {hidePassword} from '../../iproto/uri.js'
 import type {Progress} from '../../terminal/progress.js'
-import {unlessUnreadable} from '../../xlog/errors.js'
 import describeSource from './describe.lua'
 
 export interface Space {
@@ -44,13 +42,10 @@ export type SideRequest = PastRequest & TargetOptions & {spaces: FilterOptions['
 /** The running server that an argument names; undefined if it names files. */
 async function findServer(request: SideRequest): Promise<Target | undefined> {
   const {path: text} = request
+  if (isPoint(request)) return undefined
   const instance = await findSourceInstance(text, request)
-  if (instance) {
-    return !isPoint(request) && probeLiveness(instance).state === 'alive' ? {kind: 'instance', instance} : undefined
-  }
-  if (unlessUnreadable(() => statSync(text).isSocket())) return resolveUri(resolve(text), request)
-  if (isPresent(text) || /^(\.*\/|s3:\/\/)/.test(text)) return undefined
-  return parseUri(text) || text.includes('@') ? resolveUri(text, request) : undefined
+  if (instance) return probeLiveness(instance).state === 'alive' ? {kind: 'instance', instance} : undefined
+  return isAddress(text) ? resolveUri(isPresent(text) ? resolve(text) : text, request) : undefined
 }
 
 async function describe(channel: Channel, label: string, {spaces}: SideRequest): Promise<Description> {
@@ -67,18 +62,14 @@ async function describe(channel: Channel, label: string, {spaces}: SideRequest):
 /** There are two sides, so a failure must say whose it is. */
 function load(request: SideRequest, progress: Progress) {
   return loadPast(request, progress).catch((error: unknown) => {
-    if (!(error instanceof CtlError) || error.message.includes(request.path)) throw error
-    throw new CtlError(`${request.path}: ${error.message}`, error.suggestions, error.exitCode)
+    const name = hidePassword(request.path)
+    if (!(error instanceof CtlError) || error.message.includes(name)) throw error
+    throw new CtlError(`${name}: ${error.message}`, error.suggestions, error.exitCode)
   })
 }
 
 export async function openSide(request: SideRequest, progress: Progress): Promise<Side> {
   const server = await findServer(request)
-  if (server && isPoint(request)) {
-    throw new CtlError(`${describeTarget(server)} is an address, and a point needs files`, [
-      "give OLD as an instance's name, a data folder or a backup",
-    ])
-  }
   const past = server ? undefined : await load(request, progress)
   const target = server ?? past!.target
   const label = describeTarget(target)

@@ -2,6 +2,7 @@ import {tmpdir} from 'node:os'
 import {join} from 'node:path'
 import type {Engine} from '../../config/engine/engines.js'
 import {attempting} from '../../errors/system-error.js'
+import {isCopyOfWholeSnapshot} from '../../history/checkpoint.js'
 import type {Point} from '../../history/point/prefix.js'
 import {planRestore, type RestorePlan} from '../../history/restore-plan.js'
 import type {Source} from '../../history/source.js'
@@ -9,6 +10,7 @@ import type {Uri} from '../../iproto/uri.js'
 import type {Progress} from '../../system/progress.js'
 import {scratchDir} from '../../system/scratch-path.js'
 import {shortSocketPath} from '../../system/socket-path.js'
+import {unlessUnreadable} from '../../xlog/errors.js'
 import type {LogFile} from '../../xlog/file/log-file.js'
 import type {Vclock} from '../../xlog/vclock.js'
 import {writeFilesTo} from '../data/write-files.js'
@@ -54,5 +56,16 @@ export async function openPlanned(plan: RestorePlan, options: PastOptions): Prom
 
 /** Loads a verified copy of a source, up to a point, under TMPDIR. None of the user's script or triggers runs. */
 export async function openPast(source: Source, point: Point, options: PastOptions): Promise<Past> {
-  return openPlanned(planRestore({point, progress: options.progress}, source, options.later ?? []), options)
+  const {progress, later = []} = options
+  // Verifying a snapshot takes about as long as loading it, so the two go side by side. Any fault starts over in turn.
+  const hasty = unlessUnreadable(() => planRestore({point, progress, verifiesLater: true}, source, later))
+  if (hasty) {
+    const opening = openPlanned(hasty, options)
+    if (isCopyOfWholeSnapshot(hasty, progress)) return opening
+    await opening.then(
+      (past) => past.close(),
+      () => undefined,
+    )
+  }
+  return openPlanned(planRestore({point, progress}, source, later), options)
 }

@@ -87,6 +87,12 @@ describeWithTarantool('diff', () => {
   })
 })
 
+test('an address has no past, and its password is not shown', async () => {
+  const {stderr, exitCode} = await ctl(['diff', 'ann:secret@unix/:./none.sock', './missing', '--to', '5'])
+  expect([exitCode, stderr]).toEqual([2, expect.stringContaining('is an address')])
+  expect(stderr).not.toContain('secret')
+})
+
 test('what cannot be compared does not exit 1', async () => {
   const {stdout, exitCode} = await ctl(['diff', './missing', tempDir(), '--json'])
   expect([exitCode, JSON.parse(stdout).error.exitCode]).toEqual([2, 2])
