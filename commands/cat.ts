@@ -32,6 +32,10 @@ Every checksum is checked. At damage, cat names the file and the offset, and exi
     follow: Flags.boolean({char: 'f', summary: 'keep printing rows as they are written', exclusive: ['summary']}),
     'skip-damaged': Flags.boolean({summary: 'go on from the next good block after damage; still exit 4'}),
     summary: Flags.boolean({summary: 'count rows and bytes by space and operation, instead of printing them'}),
+    changes: Flags.boolean({
+      summary: 'show the tuple before and after each row; this loads the data into a private engine',
+      exclusive: ['summary', 'follow', 'recursive', 'skip-damaged', 'untagged'],
+    }),
     ...configFlag,
   }
 
@@ -39,8 +43,18 @@ Every checksum is checked. At damage, cat names the file and the offset, and exi
     const {argv, flags} = await this.parse(Cat)
     const {recursive, follow, summary, 'skip-damaged': skipDamaged} = flags
     const [filter, format] = [parseFilterFlags(flags), parseFormatFlags(flags)]
-    if (summary && !['tarantool', 'table', 'json'].includes(format.format)) {
-      throw new UsageError(`--summary has no ${format.format} format`, ['leave --format out, or use --json'])
+    if ((summary || flags.changes) && !['tarantool', 'table', 'json'].includes(format.format)) {
+      throw new UsageError(`--${summary ? 'summary' : 'changes'} has no ${format.format} format`, [
+        'leave --format out, or use --json',
+      ])
+    }
+    if (flags.changes) {
+      const {catChanges} = await import('../src/inspect/cat/changes.js')
+      return catChanges(
+        argv as string[],
+        {filter, asJson: format.format === 'json', config: flags.config},
+        new StdoutSink(),
+      )
     }
     const options = {filter, format, recursive, follow, summary, skipDamaged, config: flags.config}
     this.setExitCode(await catLogs(argv as string[], options, new StdoutSink()))

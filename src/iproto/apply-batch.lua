@@ -1,6 +1,5 @@
 -- Hands the bytes of a batch to the C API of Tarantool, untouched. src/iproto/change-batch.ts has the layout.
 local ffi = require('ffi')
-local as_logged = assert(loadstring((...), '=ctl play'))()
 local byte = string.byte
 
 local INSERT, REPLACE, UPDATE, DELETE = 2, 3, 4, 5
@@ -25,8 +24,35 @@ local api = package.loaded['ctl.change_api'] or {
 package.loaded['ctl.change_api'] = api
 local insert, replace, delete, update, upsert = api.insert, api.replace, api.delete, api.update, api.upsert
 
+if not api.makes_tuples then
+    ffi.cdef([[
+        void *ctl_default_format(void) asm("box_tuple_format_default");
+        box_tuple_t *ctl_new_tuple(void *, uintptr_t, uintptr_t) asm("box_tuple_new");
+    ]])
+    api.makes_tuples = true
+end
+local bless = (box.internal.tuple or box.tuple).bless
+
+local function address_of(bytes)
+    return tonumber(ffi.cast('uintptr_t', ffi.cast('const char *', bytes)))
+end
+
+-- Lua has no other way to a tuple of given bytes.
+local function tuple_between(first, last)
+    local tuple = ffi.C.ctl_new_tuple(ffi.C.ctl_default_format(), first, last)
+    if tuple == nil then box.error() end
+    return bless(tuple)
+end
+
+local function tuple(bytes)
+    local address = address_of(bytes)
+    return tuple_between(address, address + #bytes)
+end
+
+local as_logged = assert(loadstring((...), '=ctl play'))(tuple_between)
+
 local function apply(batch, on_conflict, before_change)
-    local address = tonumber(ffi.cast('uintptr_t', ffi.cast('const char *', batch)))
+    local address = address_of(batch)
     local offset, rows, conflicts = 0, 0, 0
     while offset < #batch do
         local kind, index, base, s1, s2, s3, s4, a1, a2, a3, a4, b1, b2, b3, b4 =
@@ -67,7 +93,7 @@ end
 -- A change may run a Lua trigger or wait for the disk, and compiled code survives neither inside a C call.
 jit.off(apply)
 
-if not as_logged then return {apply = apply} end
+if not as_logged then return {apply = apply, tuple = tuple} end
 
 local function apply_as_logged(batch, on_conflict)
     local before_change, finish = as_logged.watch()
@@ -78,4 +104,4 @@ local function apply_as_logged(batch, on_conflict)
 end
 
 -- Where there is a `mark`, changes must be applied in a transaction that has called it.
-return {apply = apply_as_logged, mark = as_logged.mark}
+return {apply = apply_as_logged, tuple = tuple, mark = as_logged.mark}

@@ -2,13 +2,12 @@
 -- again, while they go on acting for every other client. It gives nothing on a server that has neither.
 local has_events, trigger = pcall(require, 'trigger')
 if not (has_events and type(trigger) == 'table' and trigger.info and box.txn_id) then return nil end
-local ffi = require('ffi')
+local tuple_between = ...
 
 local INSERT, REPLACE, UPSERT = 2, 3, 9
 local FIRST_SYSTEM_SPACE, LAST_SYSTEM_SPACE = 257, 510
 
 -- The ids of the transactions that hold logged rows.
-local is_first_use = package.loaded['ctl.replaying'] == nil
 local replaying = package.loaded['ctl.replaying'] or {}
 package.loaded['ctl.replaying'] = replaying
 
@@ -50,18 +49,6 @@ local function has_defaults(space)
         if type(field.default) ~= 'nil' or field.default_func then return true end
     end
     return false
-end
-
--- Lua has no other way to a tuple of given bytes. LuaJIT never frees a declaration.
-if is_first_use then ffi.cdef([[
-    void *ctl_play_default_format(void) asm("box_tuple_format_default");
-    box_tuple_t *ctl_play_new_tuple(void *, uintptr_t, uintptr_t) asm("box_tuple_new");
-]]) end
-
-local function tuple_between(first, last)
-    local tuple = ffi.C.ctl_play_new_tuple(ffi.C.ctl_play_default_format(), first, last)
-    if tuple == nil then box.error() end
-    return box.internal.tuple.bless(tuple)
 end
 
 local as_logged = {}

@@ -5,7 +5,7 @@ import {encodeValue} from '../msgpack/values.js'
 import {RowType} from '../xlog/row/types.js'
 import {SystemSpace} from '../xlog/system-spaces.js'
 import {arrayOf, editMap} from './raw-map.js'
-import {scalarsOf} from './system-spaces.js'
+import {scalarsOf} from '../history/schema/system-rows.js'
 import type {TargetSpace} from './target/catalog.js'
 
 const [FLAGS, FORMAT] = [5, 6]

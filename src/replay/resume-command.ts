@@ -17,12 +17,16 @@ export function hasPassword(argv: readonly string[]): boolean {
   return withoutPasswords(argv).join(' ') !== argv.join(' ')
 }
 
-/** The command line of a play, fit to paste into a shell, with some flags given new values. */
-export function playCommand(argv: readonly string[], flags: Record<string, string | number | undefined>): string {
+/** The command line of a play or an undo, fit to paste into a shell, with some flags given new values. */
+export function playCommand(
+  argv: readonly string[],
+  flags: Record<string, string | number | undefined>,
+  command = 'play',
+): string {
   const changed = Object.entries(flags).filter(([, value]) => value !== undefined)
   const isChanged = (word = '') => changed.some(([name]) => word === `--${name}`)
   const end = argv.includes('--') ? argv.indexOf('--') : argv.length
   const kept = argv.slice(0, end).filter((word, at) => !isChanged(word.split('=')[0]) && !isChanged(argv[at - 1]))
   const added = changed.flatMap(([name, value]) => [`--${name}`, String(value)])
-  return ['ctl', 'play', ...withoutPasswords([...kept, ...added, ...argv.slice(end)])].map(quoteForShell).join(' ')
+  return ['ctl', command, ...withoutPasswords([...kept, ...added, ...argv.slice(end)])].map(quoteForShell).join(' ')
 }

@@ -97,8 +97,8 @@ test('a primary index that is dropped and made again empties its space, and one 
 test('a row that lacks its tuple, or whose type cannot be applied, is refused', async () => {
   for (const [type, reason] of [
     [RowType.insert, 'has no tuple'],
-    [RowType.deleteRange, 'not a change that play can apply'],
-    [77, 'not a change that play can apply'],
+    [RowType.deleteRange, 'not a change that ctl can apply'],
+    [77, 'not a change that ctl can apply'],
   ]) {
     const {path} = writeLog(tempDir(), [{type, body: packMap([[0x10, 512]])}])
     await expect(chosenKeys(path)).rejects.toThrow(reason)

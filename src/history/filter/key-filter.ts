@@ -8,7 +8,7 @@ import type {Row} from '../../xlog/row/row.js'
 import type {KeyPart} from '../schema/schema.js'
 
 /** One spelling for each number, so that `1`, `1.0` and `10e-1` are equal; undefined if the text is no number. */
-function canonicalNumber(text: string): string | undefined {
+export function canonicalNumber(text: string): string | undefined {
   const match = /^([+-]?)(\d+)(?:\.(\d*))?(?:e([+-]?\d+))?$/i.exec(text)
   if (!match) return undefined
   const [, sign, whole = '', fraction = '', exponent = '0'] = match

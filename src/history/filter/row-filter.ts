@@ -63,7 +63,7 @@ export class RowFilter {
   }
 
   /** Whether the row is within the bounds on LSN and time. */
-  inRange(row: Row): boolean {
+  inRange(row: Pick<Row, 'lsn' | 'timestamp' | 'legacy'>): boolean {
     // The rows of a 0.11 snapshot have no LSN.
     if ((row.lsn < this.from || row.lsn > this.to) && !(row.legacy && row.lsn === 0)) return false
     if (!this.byTime) return true

@@ -131,7 +131,11 @@ export class Schema {
 
   /** The last known primary key of a space. */
   primaryKey(id: number): KeyPart[] | undefined {
-    const fields = this.tuples.get(`${SystemSpace.index}:${id}`) ?? []
+    return this.keyParts(this.tuples.get(`${SystemSpace.index}:${id}`) ?? [])
+  }
+
+  /** The parts of the index that a tuple of `_index` defines. */
+  keyParts(fields: Fields): KeyPart[] | undefined {
     // Tarantool 1.6.5 spells the parts out in the tuple: a count, then a field and a type for each.
     const parts = typeof fields[5] === 'number' ? fields.slice(6).filter((_, at) => at % 2 === 0) : listOf(fields[5])
     return parts.length === 0 ? undefined : parts.map((part) => this.keyPart(part))

@@ -16,7 +16,6 @@ end
 local options = {
     read_only = true,
     replication_anon = role == 'anonymous' or nil,
-    wal_mode = job == 'write' and 'none' or nil,
     feedback_enabled = false,
     checkpoint_interval = 0,
     -- These are limits, not allocations: whatever the source's settings allowed must load.

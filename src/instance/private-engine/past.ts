@@ -22,7 +22,7 @@ export interface PastOptions {
   engine?: Engine | undefined
   /** The xlogs that follow those of the source. */
   later?: LogFile[]
-  /** Lets Lua change the copy, which then keeps no xlog. */
+  /** Lets Lua change the copy. */
   isWritable?: boolean
 }
 

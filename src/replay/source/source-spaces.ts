@@ -2,7 +2,7 @@ import type {Schema} from '../../history/schema/schema.js'
 import type {Row} from '../../xlog/row/row.js'
 import {RowType} from '../../xlog/row/types.js'
 import {SystemSpace} from '../../xlog/system-spaces.js'
-import {keyedFields, subjectOf} from '../system-spaces.js'
+import {keyedFields, subjectOf} from '../../history/schema/system-rows.js'
 
 /** One space of the source, from its creation to its drop. Another may have its id afterwards. */
 export interface SourceSpace {

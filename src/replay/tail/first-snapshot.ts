@@ -7,7 +7,7 @@ import {Row, writeRowHeader} from '../../xlog/row/row.js'
 import {RowType} from '../../xlog/row/types.js'
 import {SystemSpace} from '../../xlog/system-spaces.js'
 import {Vclock} from '../../xlog/vclock.js'
-import {keyedFields} from '../system-spaces.js'
+import {keyedFields} from '../../history/schema/system-rows.js'
 import type {Replica} from './replica.js'
 
 /** A server loads vinyl's tuples only from vinyl's own files, which a replication stream does not carry. */

@@ -3,7 +3,7 @@ import {decodeFields} from '../../history/schema/plain-value.js'
 import {ServerError} from '../../iproto/client.js'
 import {ServerCode} from '../../iproto/constants.js'
 import {SystemSpace} from '../../xlog/system-spaces.js'
-import {scalarsOf, type Scalar} from '../system-spaces.js'
+import {scalarsOf, type Scalar} from '../../history/schema/system-rows.js'
 import {readSystemSpace} from './system-tuples.js'
 
 export interface TargetSpace {

@@ -13,7 +13,10 @@ function writesSynchronously({use, target, mapping}: Route): boolean {
 
 /** Sees to it that the target takes rows of synchronous spaces, if any are to be played. Throws if it will not. */
 export async function claimQueue(channel: Channel, routes: readonly Route[], progress: Progress): Promise<void> {
-  if (!routes.some(writesSynchronously)) return
+  if (routes.some(writesSynchronously)) await claimSynchronousQueue(channel, progress)
+}
+
+export async function claimSynchronousQueue(channel: Channel, progress: Progress): Promise<void> {
   const [outcome] = decodeValue(await channel.eval(claimQueueSource, encodeValue([]))) as [string]
   if (outcome === 'claimed') progress.warn('ran box.ctl.promote() on the target, as its synchronous spaces need')
   if (outcome !== 'unowned') return

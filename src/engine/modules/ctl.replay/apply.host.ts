@@ -1,11 +1,15 @@
 import {readChanges, type Change} from '../../../iproto/change-batch.js'
 import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
+import {skipValues} from '../../../msgpack/skip.js'
+import {typeAt} from '../../../msgpack/tuple/fields.js'
+import {MpType} from '../../../msgpack/types.js'
 import {server} from '../../server/server.js'
 import {BoxError, ChangeType, Request, type Caller} from '../../storage/index.js'
 import {finishChange} from '../box/commit.js'
 import {currentContext} from '../box/context.js'
 import {pushRaised} from '../box/error-value.js'
+import {pushTuple} from '../box/tuple-value.js'
 
 const DUPLICATE_KEY = 3
 
@@ -60,4 +64,14 @@ function apply(lua: Lua): number {
   return finishChange(lua, caller, lua.results(applied, conflicts))
 }
 
-export default {apply}
+/** (MessagePack array) gives a tuple of just those bytes. */
+function tuple(lua: Lua): number {
+  const bytes = lua.checkBytes(1)
+  if (typeAt(bytes, 0) !== MpType.array || skipValues(bytes, 0, bytes.length) !== bytes.length) {
+    throw new LuaError('a tuple is one MessagePack array')
+  }
+  pushTuple(lua, bytes)
+  return 1
+}
+
+export default {apply, tuple}

@@ -1,4 +1,5 @@
--- What `ctl play` uses here in place of ffi: it makes changes from their logged bytes.
+-- What `ctl play` and `ctl undo` use here in place of ffi: it makes changes and tuples from their logged bytes.
 local import = ...
+local host = import('ctl.replay/apply.host')
 
-return {apply = import('ctl.replay/apply.host').apply}
+return {apply = host.apply, tuple = host.tuple}

@@ -1,8 +1,8 @@
-import {Cursor} from '../msgpack/cursor.js'
-import {MpType} from '../msgpack/types.js'
-import type {Row} from '../xlog/row/row.js'
-import {RowType} from '../xlog/row/types.js'
-import {SystemSpace} from '../xlog/system-spaces.js'
+import {Cursor} from '../../msgpack/cursor.js'
+import {MpType} from '../../msgpack/types.js'
+import type {Row} from '../../xlog/row/row.js'
+import {RowType} from '../../xlog/row/types.js'
+import {SystemSpace} from '../../xlog/system-spaces.js'
 
 export type Scalar = number | string | undefined
 

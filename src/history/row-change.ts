@@ -29,7 +29,7 @@ export function isPlayable(row: Row): boolean {
   const {type, lsn} = row
   if (type === RowType.nop || type === RowType.raft || isSynchro(type)) return false
   const name = ROW_TYPE_NAMES.get(type) ?? `type ${type}`
-  throw new CtlError(`the row of LSN ${lsn} (${name}) is not a change that play can apply`, [
+  throw new CtlError(`the row of LSN ${lsn} (${name}) is not a change that ctl can apply`, [
     `look at it with \`ctl cat --show-system --from ${lsn} --to ${lsn}\`, and play around it with --to and --from`,
   ])
 }

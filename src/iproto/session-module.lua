@@ -1,0 +1,16 @@
+-- The server's side of session-module.ts.
+local source, apply_batch_source, as_logged_source = ...
+-- The application may have configured the shared serializer.
+local msgpack = require('msgpack').new()
+
+local rows = pcall(require, 'ffi') and assert(loadstring(apply_batch_source, '=ctl'))(as_logged_source)
+    or require('ctl.replay')
+local module = assert(loadstring(source, '=ctl'))(rows)
+
+box.session.storage.ctl_module = function(name, arguments, is_base64)
+    if is_base64 then arguments = require('digest').base64_decode(arguments) end
+    local succeeded, result = pcall(module[name], unpack((msgpack.decode(arguments))))
+    if succeeded then return result or false end
+    box.rollback()
+    return false, tostring(result)
+end
