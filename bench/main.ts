@@ -12,11 +12,13 @@ import {benchReading} from './reading.js'
 import {printHeader} from './report.js'
 import {benchLua, benchRecovery} from './scripts.js'
 import {benchServing} from './serving.js'
+import {benchUndoing} from './undoing.js'
 
 const PARTS = new Map<string, (bench: Bench) => Promise<void>>([
   ['reading', benchReading],
   ['playing', benchPlaying],
   ['diffing', benchDiffing],
+  ['undoing', benchUndoing],
   ['lifecycle', benchLifecycle],
   ['serving', benchServing],
   ['recovery', benchRecovery],

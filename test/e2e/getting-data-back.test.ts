@@ -1,7 +1,7 @@
 import {readdirSync} from 'node:fs'
 import {expect, test} from 'vitest'
 import {listLogFiles} from '../../src/xlog/file/log-file.js'
-import {codeBlocks, runDocsCommands} from '../support/docs-page.js'
+import {runDocsCommands} from '../support/docs-page.js'
 import {describeOnBothEngines} from '../support/engines.js'
 import {openInstance} from '../support/points.js'
 import {evalOn} from '../support/raw-data.js'
@@ -44,18 +44,13 @@ async function shopAfterTheTruncate(engine) {
 describeOnBothEngines('the page on getting data back', (engine) => {
   test('gets the truncated space back in each of its ways', async () => {
     const {site, uri, select, follow} = await shopAfterTheTruncate(engine)
-    expect((await follow('Find the moment')).stdout).toMatch(/2026-03-01.14:03:00/)
+    expect((await follow('Find the mistake')).stdout).toMatch(/14:03:00.* truncate carts\n {2}- \[1, 'ann'\]/)
 
-    await follow('Bring one space back while the instance runs')
-    expect([await select('carts'), await select('orders')]).toEqual([CARTS_AT_1402, [[1], [2]]])
-
-    await evalOn(uri, `box.space.carts:truncate() box.space.carts:insert{2, 'newer'}`)
-    await evalOn(uri, codeBlocks(PAGE, {language: 'lua'})[0])
-    await follow('Merge with newer tuples')
-    expect(await select('carts')).toEqual([
-      [1, 'ann'],
-      [2, 'newer'],
-      [3, 'cy'],
+    await evalOn(uri, `box.space.carts:insert{4, 'newer'}`)
+    await follow('Undo it while the instance runs')
+    expect([await select('carts'), await select('orders')]).toEqual([
+      [...CARTS_AT_1402, [4, 'newer']],
+      [[1], [2]],
     ])
 
     await follow('Take the whole instance back')

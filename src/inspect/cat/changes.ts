@@ -67,7 +67,10 @@ export async function catChanges(texts: readonly string[], {filter, asJson, conf
   })
   const survey = Survey.take(start, filter, WARNINGS_ONLY)
   survey.reader.warnings.forEach(warn)
-  if (!survey.last) return note('no row was chosen')
+  if (!survey.last) {
+    note('no row was chosen')
+    return
+  }
   const colours = paint.stdout
   let held = ''
   const flush = () => {

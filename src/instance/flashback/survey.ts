@@ -115,7 +115,7 @@ export class Survey {
       ])
     }
     if (this.schema.allSpaces().some(({id, name}) => isSystemSpace(id) && spaces.includes(name)))
-      throw systemSpaceRefusal()
+      {throw systemSpaceRefusal()}
     const [unknown] = this.filter.unknownSpaceNames()
     if (unknown === undefined) return
     throw new CtlError(`no space is named ${quoteName(unknown)} in these files`, [
@@ -144,7 +144,7 @@ export class Survey {
     const {ranges, replicas, withoutLocal} = this.choice
     const {replicaId, lsn, timestamp} = row
     if (ranges?.some((range) => range.replicaId === replicaId && range.from <= lsn && lsn <= range.to) === false)
-      return false
+      {return false}
     if (replicaId !== 0 || (replicas && !withoutLocal)) return this.filter.inRange(row)
     // The rows of local spaces are counted apart, so they go with their transaction, or the replicated row after it.
     const own = this.transaction.rows.findLast((other) => other.replicaId !== 0)

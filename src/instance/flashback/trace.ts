@@ -80,8 +80,8 @@ class Trace {
     const {listener, replayer} = this
     if (++this.number < this.survey.prefix!.rows || !isDataChange(row.type)) return undefined
     if (isSystemSpace(row.spaceId) && row.spaceId !== SystemSpace.sequenceData) return this.addSystemRow(row)
-    if (this.number > this.lastNumber) return void listener.passed?.(row)
-    if (!isPlayable(row)) return undefined
+    if (this.number > this.lastNumber) listener.passed?.(row)
+    if (this.number > this.lastNumber || !isPlayable(row)) return undefined
     if (this.isChosen()) {
       const change = factsOf(row)
       replayer.add(row, (before, after) => {

@@ -30,7 +30,7 @@ export function* batchesOf(steps: readonly Step[]): Generator<Move[]> {
         batch.push({step, makesRoom: false})
         bytes += step.now.length + step.wanted.length
         stack.pop()
-        if (deleted > 0 || (batch.length < BATCH.tuples && bytes < BATCH.bytes)) continue
+        if (deleted > 0 || step.eviction || (batch.length < BATCH.tuples && bytes < BATCH.bytes)) continue
         yield batch
         ;[batch, bytes] = [[], 0]
       }

@@ -57,16 +57,17 @@ export class Execution {
     const {stale, refused, silenced, commit} = await server.write(writes, onConflict)
     const refusals = new Map(refused.map(([place, reason]) => [batch[place]!.step, reason]))
     for (const [step, reason] of refusals)
-      plan.conflicts.push({...step, reason: `the server refuses it: ${reason}`, isReplaceable: false})
+      {plan.conflicts.push({...step, reason: `the server refuses it: ${reason}`, isReplaceable: false})}
     if (!commit && onConflict !== 'stop') {
-      const rest = batch.filter(({step}) => !refusals.has(step))
+      const spared = new Set([...refusals.keys()].flatMap(({needs = []}) => needs.filter(({eviction}) => eviction)))
+      const rest = batch.filter(({step}) => !refusals.has(step) && !spared.has(step))
       return rest.length === 0 || this.commit(server, rest)
     }
     for (const [place, {step, makesRoom}] of batch.entries()) {
       const now = stale.get(place)
       if (makesRoom) continue
       if (now !== undefined)
-        plan.conflicts.push({...step, now, reason: 'it was written again just now', isReplaceable: true})
+        {plan.conflicts.push({...step, now, reason: 'it was written again just now', isReplaceable: true})}
       if (commit && (now === undefined || onConflict === 'replace')) this.count(step, now)
     }
     if (!commit) return false
@@ -78,6 +79,7 @@ export class Execution {
   private count(step: Step, now = step.now): void {
     this.reportOf(step.space)[step.wanted ? (now ? 'replaced' : 'inserted') : 'deleted']++
     this.tuples++
+    if (step.eviction) this.plan.conflicts.push({...step, now, reason: step.eviction, isReplaceable: true})
   }
 
   private reportOf(space: LedgerSpace): SpaceReport {

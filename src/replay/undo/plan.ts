@@ -13,6 +13,8 @@ export interface Step {
   wanted: Packed
   /** The steps that free the unique values which this one takes. */
   needs: Step[] | undefined
+  /** Set on the delete of a tuple that is only in the way of another: the conflict that this settles. */
+  eviction?: string
 }
 
 export interface Conflict extends Omit<Step, 'needs'> {
@@ -37,7 +39,6 @@ export class UndoPlan {
 
   /** Returns the steps, the latest change first, which is the order in which foreign keys allow them. */
   async make(server: UndoServer): Promise<Step[]> {
-    const evictions: Step[] = []
     for (const space of this.ledger.spaces) {
       const destination = this.destinations.get(space)
       const entries = [...space.entries.values()].filter((entry) => entry.before !== entry.after || entry.isInterleaved)
@@ -46,20 +47,23 @@ export class UndoPlan {
       const steps = entries.flatMap((entry, at) => this.judge(entry, tuples[at] ?? '', destination) ?? [])
       const evicted = new Map<KeyId, Step>()
       for (const index of destination?.unique ?? [])
-        await this.findClashes(server, destination!.id!, index, steps, evicted)
-      for (const step of evicted.values()) evictions.push(step)
+        {await this.findClashes(server, destination!.id!, index, steps, evicted)}
     }
     const steps = this.ledger.entries.flatMap((entry) => this.steps.get(entry) ?? []).reverse()
     this.withdrawDependants(steps)
-    return [...evictions, ...steps].filter((step) => !this.withdrawn.has(step))
+    const kept = steps.filter((step) => !this.withdrawn.has(step))
+    return [...kept, ...new Set(kept.flatMap(({needs = []}) => needs.filter(({eviction}) => eviction)))]
   }
 
   private judge(entry: Entry, now: Packed, destination: Destination | undefined): Step | undefined {
     const {space, key, before: wanted, after, rewrittenAt} = entry
-    if (now === wanted) return void this.alreadyBack++
+    if (now === wanted) {
+      this.alreadyBack++
+      return undefined
+    }
     const step = {space, key, now, wanted, needs: undefined}
     if (!destination)
-      return void this.conflicts.push({...step, reason: 'its space was dropped since', isReplaceable: false})
+      {return void this.conflicts.push({...step, reason: 'its space was dropped since', isReplaceable: false})}
     if (rewrittenAt !== 0 || now !== after) {
       const reason = `it was written again${rewrittenAt === 0 ? '' : `, at LSN ${rewrittenAt}`}`
       this.conflicts.push({...step, reason, isReplaceable: true})
@@ -113,13 +117,15 @@ export class UndoPlan {
           this.withdraw(step, reason, entry?.before !== now)
           continue
         }
-        holder = evicted.get(id) ?? {space, key: space.keys!.keyOf(unpack(now))!, now, wanted: '', needs: undefined}
-        if (!evicted.has(id))
-          this.conflicts.push({
-            ...holder,
-            reason: `it has the value of a tuple that goes back, ${inIndex}`,
-            isReplaceable: true,
-          })
+        const eviction = `it has the value of a tuple that goes back, ${inIndex}`
+        holder = evicted.get(id) ?? {
+          space,
+          key: space.keys!.keyOf(unpack(now))!,
+          now,
+          wanted: '',
+          needs: undefined,
+          eviction,
+        }
         evicted.set(id, holder)
       }
       ;(step.needs ??= []).push(holder)
@@ -135,7 +141,7 @@ export class UndoPlan {
     // A Set's iterator also visits what is added meanwhile.
     for (const step of this.withdrawn) {
       for (const other of dependants.get(step) ?? [])
-        this.withdraw(other, 'a tuple in conflict keeps its unique value', this.onConflict !== 'replace')
+        {this.withdraw(other, 'a tuple in conflict keeps its unique value', this.onConflict !== 'replace')}
     }
   }
 }

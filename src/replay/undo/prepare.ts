@@ -67,11 +67,11 @@ export async function prepareUndo(open: OpenTarget, options: PrepareOptions) {
   const {survey, hasOwnFiles} = await surveySources(open, options)
   for (const remark of remarksOn(survey)) options.progress.warn(remark)
   if (!survey.last) {
-    throw new CtlError('no row was chosen, so nothing was changed', [
-      '`ctl cat --summary` shows the spaces, LSNs and times that the files hold',
-    ])
+    options.progress.warn('no row was chosen: `ctl cat --summary` shows the spaces, LSNs and times that the files hold')
   }
-  const ledger = await traceChanges(survey, (schema) => new Ledger(schema), options)
+  const ledger = survey.last
+    ? await traceChanges(survey, (schema) => new Ledger(schema), options)
+    : new Ledger(survey.schema)
   ledger.takeLatestNames()
   const plan = new UndoPlan(ledger, await findDestinations(open.channel, ledger), options.onConflict)
   return {survey, hasOwnFiles, plan, steps: await plan.make(open.server)}

@@ -17,6 +17,6 @@ export function remarksOn({reader, splitTransactions: split, emptiedUnchosen, sc
     remarks.push(`${quoteName(name)} was truncated or dropped in this range, which --type or --limit leaves out`)
   }
   if (schemaRows > 0)
-    remarks.push(`the range also changes the schema (${counted(schemaRows, 'row')}), and those changes stay`)
+    {remarks.push(`the range also changes the schema (${counted(schemaRows, 'row')}), and those changes stay`)}
   return remarks
 }

@@ -78,14 +78,14 @@ async function undoOn(open: OpenTarget, options: UndoOptions): Promise<UndoResul
   if (dryRun) execution.pretend(steps)
   else if (onConflict !== 'stop' || plan.conflicts.length === 0) {
     if ([...plan.destinations.values()].some(({isSynchronous}) => isSynchronous))
-      await claimSynchronousQueue(channel, progress)
+      {await claimSynchronousQueue(channel, progress)}
     await withInterruption((signal) => execution.run(server, steps, signal, progress)).catch((error: unknown) => {
       if (!(error instanceof CtlError)) throw error
       stop = error
     })
   }
   for (const name of execution.silenced)
-    progress.warn(`the Lua triggers of ${quoteName(name)} did not run for these tuples`)
+    {progress.warn(`the Lua triggers of ${quoteName(name)} did not run for these tuples`)}
 
   const {ranges, isExact} = await locateCommits(execution.commits, target, facts)
   if (!isExact) progress.warn("the command that undoes this may take other writers' rows too: try it with --dry-run")
@@ -108,8 +108,8 @@ async function undoOn(open: OpenTarget, options: UndoOptions): Promise<UndoResul
   const isUntouched = dryRun || execution.spaces.size === 0
   const done = isUntouched ? 'Nothing was changed' : `It put back ${counted(execution.tuples, 'tuple')}`
   // An open range would take in what is written meanwhile.
-  const until =
-    (choice.to ?? choice.until ?? choice.ranges) === undefined ? formatTime(survey.last!.timestamp) : undefined
+  const isOpen = (choice.to ?? choice.until ?? choice.ranges) === undefined
+  const until = isOpen && survey.last ? formatTime(survey.last.timestamp) : undefined
   const failure = stop
     ? stopFailure(stop, done, playCommand(options.argv, {until}, 'undo'))
     : conflictFailure(plan.conflicts, done, options)

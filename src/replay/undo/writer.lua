@@ -4,6 +4,7 @@ local fio = require('fio')
 local msgpack = require('msgpack').new()
 
 local HEADER_BYTES, REPLACE = 15, 3
+local CHANGES_PER_CALL = 100
 local writer = {}
 
 local function stored(index, key)
@@ -83,13 +84,17 @@ local function apply(items, pending)
     repeat
         local left, count = {}, #made
         refused = {}
-        for _, at in ipairs(pending) do
-            local _, _, failure = rows.apply(items[at][4], 'stop')
-            if failure == nil then
-                made[#made + 1] = at
-            else
-                table.insert(left, at)
-                table.insert(refused, {at - 1, tostring(failure)})
+        local changes, first = {}, 1
+        for place, at in ipairs(pending) do changes[place] = items[at][4] end
+        while first <= #pending do
+            local last = math.min(#pending, first + CHANGES_PER_CALL - 1)
+            local applied, _, failure = rows.apply(table.concat(changes, '', first, last), 'stop')
+            for place = first, first + applied - 1 do made[#made + 1] = pending[place] end
+            first = first + applied
+            if failure ~= nil then
+                table.insert(left, pending[first])
+                table.insert(refused, {pending[first] - 1, tostring(failure)})
+                first = first + 1
             end
         end
         pending = left
