@@ -112,20 +112,49 @@ local function check_stored(items, made)
     end
 end
 
--- The log holds what triggers did, so they must not do it again. Nothing else runs while memtx changes, but vinyl waits.
-local function apply_without_triggers(items, pending, spaces)
-    local silenced, may_differ = {}, rows.mark ~= nil
-    for _, space in pairs(spaces) do
-        if #space:before_replace() + #space:on_replace() > 0 then
-            may_differ = true
-            if space.engine == 'memtx' then table.insert(silenced, space.name) end
+local function do_nothing() end
+
+-- Gives the way to turn the Lua triggers of a space on again, if it has any.
+local function silence(space)
+    if not rows.mark then
+        if #space:before_replace() + #space:on_replace() == 0 then return nil end
+        space:run_triggers(false)
+        return function() space:run_triggers(true) end
+    end
+    -- as-logged.lua sees to the persistent triggers of Tarantool 3, and needs a trigger of its own to run.
+    local trigger, held = require('trigger'), {}
+    for _, owner in ipairs({('[%d]'):format(space.id), '.' .. space.name}) do
+        for _, kind in ipairs({'.before_replace', '.on_replace'}) do
+            local event = 'box.space' .. owner .. kind
+            for _, entry in ipairs(trigger.info(event)[event] or {}) do
+                if not box.func[entry[1]] then
+                    table.insert(held, {event, entry[1], entry[2]})
+                    trigger.set(event, entry[1], do_nothing)
+                end
+            end
         end
     end
-    for _, name in ipairs(silenced) do box.space[name]:run_triggers(false) end
+    return #held > 0 and function()
+        for _, handler in ipairs(held) do trigger.set(unpack(handler)) end
+    end
+end
+
+-- The log holds what triggers did, so they must not do it again. Nothing else runs while memtx changes; but vinyl waits
+-- for the disk, and other writers need its triggers meanwhile.
+local function apply_without_triggers(items, pending, spaces)
+    local silenced, restorers, is_vinyl = {}, {}, false
+    for _, space in pairs(spaces) do
+        is_vinyl = space.engine == 'vinyl'
+        local restore = not is_vinyl and silence(space)
+        if restore then
+            table.insert(silenced, space.name)
+            table.insert(restorers, restore)
+        end
+    end
     local succeeded, made, refused = pcall(apply, items, pending)
-    for _, name in ipairs(silenced) do box.space[name]:run_triggers(true) end
+    for _, restore in ipairs(restorers) do restore() end
     if not succeeded then error(made, 0) end
-    if may_differ then check_stored(items, made) end
+    if is_vinyl or rows.mark then check_stored(items, made) end
     return made, refused, silenced
 end
 
