@@ -10,6 +10,12 @@ import {reportOf, shop, undoTheUndo} from './undoing.js'
 const SEEDS = Array.from({length: Number(process.env.CTL_TEST_SEEDS ?? 1)}, (_, at) => at + 1)
 const [TRUNCATE, NEW_INDEX, DROP] = [2, 3, 4]
 
+/** Without such an index, a server refuses every delete from the space that a foreign key refers to. */
+const INDEX_FOREIGN_KEYS = `for _, id in ipairs(workload.space_ids()) do
+  local space = box.space[id]
+  if space:format()[2].foreign_key then space:create_index('link', {parts = {'count'}, unique = false}) end
+end`
+
 /** An undo leaves the spaces that were made since, but empty. */
 const filled = ({tuples}) => Object.fromEntries(Object.entries(tuples).filter(([, list]) => list.length > 0))
 
@@ -21,6 +27,7 @@ describeOnBothEngines('undo of a random workload', (engine) => {
     await workload.run(50 + random(100))
     if (seed % 2 === 0) await evalOn(uri, 'box.snapshot()')
     await workload.run(random(100))
+    await evalOn(uri, INDEX_FOREIGN_KEYS)
     const point = await markPoint(uri)
     for (const kind of [TRUNCATE, NEW_INDEX, DROP, 0]) {
       await workload.run(random(100), {changeSchema: false})
