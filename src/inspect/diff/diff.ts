@@ -58,7 +58,7 @@ async function pairTuples(older: TupleReader, newer: TupleReader, paths: KeyPath
   while (!older.isDone || !newer.isDone) {
     await older.fill()
     await newer.fill()
-    for (older.skipEqual(newer); older.hasTuple && newer.hasTuple; older.skipEqual(newer)) {
+    while (older.skipToDifference(newer)) {
       const [oldKey, newKey] = [older.key(paths), newer.key(paths)]
       const [isOldBehind, isNewBehind] = [matcher.awaits(OLD, oldKey), matcher.awaits(NEW, newKey)]
       if (isOldBehind || !isNewBehind) matcher.add(OLD, oldKey, older.take())

@@ -65,15 +65,16 @@ export class TupleReader {
     if (!this.isDone) this.askForPage()
   }
 
-  /** Moves both readers past the tuples that they have in common from here on, as far as their pages go. */
-  skipEqual(other: TupleReader): void {
+  /** Moves both readers past the tuples that they have in common from here on. False if a page ends first. */
+  skipToDifference(other: TupleReader): boolean {
     if (this.at === 0 && other.at === 0 && this.page.equals(other.page)) this.at = other.at = this.offsets.length - 1
     while (this.hasTuple && other.hasTuple) {
       const [from, to] = [other.offsets[other.at], other.offsets[other.at + 1]]
-      if (this.page.compare(other.page, from, to, this.offsets[this.at], this.offsets[this.at + 1]) !== 0) return
+      if (this.page.compare(other.page, from, to, this.offsets[this.at], this.offsets[this.at + 1]) !== 0) return true
       this.at++
       other.at++
     }
+    return false
   }
 
   /** One character a byte. With no `paths`, a tuple is its own key. */
