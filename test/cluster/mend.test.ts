@@ -1,4 +1,4 @@
-import {existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync} from 'node:fs'
+import {existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync} from 'node:fs'
 import {expect, test} from 'vitest'
 import {describeOnBothEngines, isTarantool3} from '../support/engines.js'
 import {waitFor} from '../support/process.js'
@@ -93,11 +93,13 @@ describeOnBothEngines('mending a set of scripts', (engine) => {
     expect(await counts('a')).toEqual([2, 1])
   })
 
-  test('the others collect the xlogs that they kept for an expelled member, which stays down', async () => {
+  test('a wiped member rejoins; once it is expelled, it stays down and the xlogs kept for it go', async () => {
     const {site, must, value, refusal} = await startSet(engine, ['a', 'b', 'c'])
     const xlogsOf = (name) => readdirSync(site.dataDir(name)).filter((file) => file.endsWith('.xlog'))
     const cycle = 'for _ = 1, 3 do box.space.items:auto_increment{} box.snapshot() end'
-    await must('rejoin', 'c')
+    await must('stop', 'c')
+    rmSync(site.dataDir('c'), {recursive: true})
+    await must('rejoin', 'c', '--from', 'a')
     await waitFor(async () => (await site.ctl(['status', '--replication'])).exitCode === 0)
     await must('stop', 'c')
     await value('a', cycle)
@@ -119,6 +121,7 @@ iproto:
   listen: [{uri: 'unix/:./{{ instance_name }}.sock'}]
   advertise: {peer: {login: rep}}
 replication: {failover: manual, timeout: 0.2}
+app: {file: app.lua}
 groups:
   all:
     replicasets:
@@ -132,17 +135,24 @@ groups:
 `
 
 async function startApplication(engine) {
-  const site = makeTtSite({'apps/shop/config.yaml': CONFIG, 'apps/shop/instances.yml': 'a:\nb: # stays\nc:\n'})
+  const site = makeTtSite({
+    'apps/shop/app.lua': '',
+    'apps/shop/config.yaml': CONFIG,
+    'apps/shop/instances.yml': 'a:\nb: # stays\nc:\n',
+  })
   await site.must('start', 'shop', '--engine', engine)
   return {site, ...probing(site)}
 }
 
 test.each(isTarantool3 ? ['bundled', 'tarantool'] : ['bundled'])(
-  'under a cluster config on %s, a member rejoins, and an expelled one leaves both files',
+  'under a cluster config on %s, a member rejoins, and an expulsion that failed is finished in both files',
   async (engine) => {
-    const {site, must, counts} = await startApplication(engine)
+    const {site, must, refusal, counts} = await startApplication(engine)
     await must('rejoin', 'shop:b')
     expect(await counts('shop:a')).toEqual([3, 2])
+    site.write('apps/shop/app.lua', "error('typo')")
+    expect(await refusal('expel', 'shop:c')).toContain('could not reload shop:a')
+    site.write('apps/shop/app.lua', '')
     await must('expel', 'shop:c')
     expect(await counts('shop:a')).toEqual([2, 1])
     expect(readFileSync(site.path('apps/shop/config.yaml'), 'utf8')).toBe(CONFIG.replace(/ +c:[^]*/, ''))

@@ -4,6 +4,7 @@ import {CtlError} from '../../errors/ctl-error.js'
 import {stopInstance} from '../../instance/process/stop.js'
 import {engineFor, startInstance} from '../../instance/start/start.js'
 import {readStatus} from '../../instance/status/status.js'
+import {addressKey, listensOn} from '../addresses.js'
 import {catchUp} from '../catch-up.js'
 import {askMember, type Answering, type Member} from '../member.js'
 import {waitFor, type Plan, type Step, type StepContext} from '../plan.js'
@@ -30,7 +31,7 @@ async function checkOwnRows(named: Member, others: Member[], force: boolean, isS
   ])
 }
 
-async function confirmJoined(named: Member, writer: Answering, others: Member[], context: StepContext): Promise<void> {
+async function confirmJoined(named: Member, writer: Answering, context: StepContext): Promise<void> {
   const {name} = named
   const {uuid, setUuid, isAnonymous, readOnly} = await askMember(named)
   const {rows} = await askRegistry(writer)
@@ -48,15 +49,23 @@ async function confirmJoined(named: Member, writer: Answering, others: Member[],
   if (!readOnly) context.warn(`${name} has started writable, beside ${writer.name}; see \`ctl promote\``)
 }
 
-/** A join that was killed half-way leaves a row that nothing tells from a live member's on another host. */
-async function warnOfStrays(uuid: string, writer: Answering, others: Member[], context: StepContext): Promise<void> {
-  const {rows} = await askRegistry(writer)
-  const unplaced = others.filter((member) => member.uuid === undefined).length
-  const strays = rows.filter((row) => row.uuid !== uuid && !others.some((one) => one.target && one.uuid === row.uuid))
-  for (const stray of strays.length > unplaced ? strays : []) {
-    context.warn(
-      `_cluster also has ${stray.uuid}; if that member is gone: ctl expel ${stray.uuid} --from ${writer.name}`,
-    )
+/** Deletes the rows of its earlier lives. One that has lost its files is known by its address alone. */
+async function buryFormer(named: Member, writer: Answering, others: Member[], context: StepContext): Promise<void> {
+  const report = await askMember(named)
+  const own = listensOn({...named, target: named.target!, report}).map(addressKey)
+  const rest = others.filter(
+    ({report: answer, target}) => answer ?? !(target?.kind === 'uri' && own.includes(addressKey(target.uri.address))),
+  )
+  const former = [
+    ...(readNotes(named.instance!)?.uuids ?? []),
+    ...others.flatMap((member) => (rest.includes(member) ? [] : (member.uuid ?? []))),
+  ].filter((uuid) => uuid !== report.uuid)
+  await unregistering(named.name, former, writer, rest).run(context)
+  // Nothing tells the row of a join that was killed half-way from that of a member which is down.
+  for (const {uuid, downstream} of (await askMember(writer)).peers) {
+    const isKnown = uuid === report.uuid || rest.some((one) => one.uuid === uuid && (one.report ?? one.instance))
+    if (isKnown || former.includes(uuid) || downstream?.status === 'follow') continue
+    context.warn(`_cluster also has ${uuid}; if that member is gone, run \`ctl expel ${uuid} --from ${writer.name}\``)
   }
 }
 
@@ -79,11 +88,8 @@ export async function planRejoin(set: ReplicaSet, options: RejoinOptions): Promi
     {
       text: `wait until ${name} has caught up with ${writer.name}`,
       async run(context) {
-        const {uuid} = await askMember(named)
-        const former = readNotes(instance)?.uuids.filter((old) => old !== uuid) ?? []
-        await confirmJoined(named, writer, others, context)
-        await unregistering(name, former, writer, others).run(context)
-        await warnOfStrays(uuid, writer, others, context)
+        await confirmJoined(named, writer, context)
+        await buryFormer(named, writer, others, context)
         keepNotes(instance, undefined)
       },
     },

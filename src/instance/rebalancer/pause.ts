@@ -31,7 +31,7 @@ export class RebalancerPause {
   /** Returns once no bucket moves. A move that has begun runs to its end. */
   async hold(instances: Instance[], timeoutMs: number, progress?: Progress): Promise<void> {
     const startedAt = performance.now()
-    for (let storages = instances; ; await sleep(POLL_MS)) {
+    for (let storages = instances; ;) {
       const answers = await Promise.allSettled(storages.map((instance) => this.holdOne(instance)))
       const values = answers.map((answer) => {
         if (answer.status === 'rejected') throw answer.reason
@@ -43,10 +43,12 @@ export class RebalancerPause {
       storages = storages.filter((_, at) => values[at])
       const waitedMs = performance.now() - startedAt
       progress?.update('waiting for buckets to stop moving', waitedMs, timeoutMs)
-      if (waitedMs < timeoutMs) continue
-      throw new CtlError(`buckets are still moving on ${busy.join(', ')} after ${timeoutMs / 1000} s`, [
-        'wait longer with --timeout; `ctl status` shows the rebalancing',
-      ])
+      if (waitedMs >= timeoutMs) {
+        throw new CtlError(`buckets are still moving on ${busy.join(', ')} after ${timeoutMs / 1000} s`, [
+          'wait longer with --timeout; `ctl status` shows the rebalancing',
+        ])
+      }
+      await sleep(POLL_MS)
     }
   }
 
