@@ -1,7 +1,7 @@
 import {connect, createServer} from 'node:net'
 import {pipeline} from 'node:stream'
 import {expect, onTestFinished, test} from 'vitest'
-import {describeOnBothEngines, isTarantool3} from '../support/engines.js'
+import {describeOnBothEngines, isNewerTarantool, isTarantool3} from '../support/engines.js'
 import {waitFor} from '../support/process.js'
 import {makeSite} from '../support/site.js'
 import {makeTtSite} from '../support/tt-site.js'
@@ -14,8 +14,8 @@ const MASTER = `box.cfg{listen = 'unix/:$DIR/m.sock', ${PATIENT}}
     box.schema.user.grant('rep', 'replication')
     box.schema.create_space('s'):create_index('pk')
   end)`
-const replicaOf = (source, name) =>
-  `box.cfg{listen = 'unix/:$DIR/${name}.sock', replication = 'rep:secret@unix/:$DIR/${source}.sock', read_only = true, ${PATIENT}}`
+const replicaOf = (source, name, more = '') =>
+  `box.cfg{listen = 'unix/:$DIR/${name}.sock', replication = 'rep:secret@unix/:$DIR/${source}.sock', read_only = true, ${PATIENT}, ${more}}`
 
 /** A way to a socket, on which the connections made so far can be held up. */
 function openRelay(path, to) {
@@ -74,12 +74,14 @@ describeOnBothEngines('status --replication', (engine) => {
 
   test('fails on no writer, on two unless they are meant, and on a member that has diverged', async () => {
     const {site, lua, status} = await startPair(engine)
-    site.write('far', `${replicaOf('m', 'far')} box.cfg{replication = 'rep:secret@unix/:$DIR/r.sock'}`)
+    const isStrict = engine === 'tarantool' && isNewerTarantool
+    site.write('far', replicaOf('m', 'far', isStrict ? "bootstrap_strategy = 'legacy'" : ''))
     await site.start('far')
+    await waitFor(async () => (await status('--max-lag', '30')).exitCode === 0)
+    await lua('far', `box.cfg{replication = 'rep:secret@unix/:${site.path('r.sock')}'}`)
     // A restart makes the master forget the link by which it joined.
     await site.ctl(['restart', 'm'])
     await lua('r', 'local sources = box.cfg.replication box.cfg{replication = {}} box.cfg{replication = sources}')
-    await waitFor(async () => (await status()).stdout.includes('far (in sync)'))
     expect(await status()).toMatchObject({
       ...passes,
       stdout: expect.stringContaining('m (writer)\n└─ r (in sync)\n   └─ far (in sync)\n'),

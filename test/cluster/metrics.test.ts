@@ -35,7 +35,7 @@ describeIf(findProgram('promtool') !== undefined, 'promtool', 'the page', () => 
           box.schema.user.grant('guest', 'replication')
           box.schema.create_space('s'):create_index('pk')
           box.stat.reset()
-          for i = 1, 77 do box.space.s:replace{i} end`,
+          for i = 1, 77 do box.space.s:upsert({i}, {}) end`,
         r: "box.cfg{replication = 'unix/:$DIR/m.sock', read_only = true}",
         'odd "name\\': 'box.cfg{}',
       })
@@ -51,7 +51,7 @@ describeIf(findProgram('promtool') !== undefined, 'promtool', 'the page', () => 
         'up{name="m"}': 1,
         'up{name="odd \\"name\\\\"}': 0,
         'state{name="odd \\"name\\\\",state="stopped"}': 1,
-        'requests_total{name="m",type="replace"}': 77,
+        'requests_total{name="m",type="upsert"}': 77,
         'memory_limit_bytes{name="m"}': 100 * 2 ** 20,
         'read_only{name="r"}': 1,
         'replication_link_ok{name="r",direction="upstream",peer="m"}': 1,
