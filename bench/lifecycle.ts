@@ -1,9 +1,10 @@
 import {mkdirSync, readFileSync, rmSync, writeFileSync} from 'node:fs'
 import {join} from 'node:path'
-import {ctl, measureOnce, newFolder, requireSame, sideBySide, type Bench} from './measure.js'
+import {ctl, measureOnce, newFolder, requireSame, sideBySide, type Bench, type Cost} from './measure.js'
 import {printFaster, printWithin} from './report.js'
 
 const INSTANCES = 20
+const MANY_INSTANCES = 100
 
 function makeSite(bench: Bench, names: string[]): string {
   const dir = newFolder(bench)
@@ -17,8 +18,48 @@ function makeSite(bench: Bench, names: string[]): string {
   return dir
 }
 
+/** An application of a tt environment, with a replica set for each name. */
+function makeClusterSite(bench: Bench, names: string[]): string {
+  const dir = newFolder(bench)
+  const sets = names.map((name) => `      set-${name}: {instances: {${name}: {}}}\n`).join('')
+  mkdirSync(join(dir, 'apps/shop'), {recursive: true})
+  writeFileSync(join(dir, 'tt.yaml'), 'env: {instances_enabled: apps}\n')
+  writeFileSync(join(dir, 'apps/shop/instances.yml'), names.map((name) => `${name}:\n`).join(''))
+  writeFileSync(join(dir, 'apps/shop/config.yaml'), `groups:\n  all:\n    replicasets:\n${sets}`)
+  return dir
+}
+
+const namesOf = (count: number) => Array.from({length: count}, (_, number) => `app${number}`)
+
+function listRunning(dir: string, count: number): Cost {
+  const cost = measureOnce(ctl('status'), dir)
+  requireSame('status', String(readFileSync(join(dir, 'stdout'), 'utf8').match(/ running /g)?.length), String(count))
+  return cost
+}
+
+async function benchManyInstances(bench: Bench, kind: string, dir: string, one: string): Promise<void> {
+  try {
+    measureOnce(ctl('start', '--all', '--timeout=600'), dir)
+    const costs = await sideBySide(
+      bench.runs * 5,
+      () => listRunning(dir, MANY_INSTANCES),
+      () => measureOnce(ctl('status', one), dir),
+    )
+    printWithin(`\`status\` of ${MANY_INSTANCES}, ${kind} (peer: of one)`, costs, 3)
+  } finally {
+    measureOnce(ctl('stop', '--all', '--timeout=600'), dir)
+  }
+}
+
 export async function benchLifecycle(bench: Bench): Promise<void> {
-  const names = Array.from({length: INSTANCES}, (_, number) => `app${number}`)
+  await benchFewInstances(bench)
+  const names = namesOf(MANY_INSTANCES)
+  await benchManyInstances(bench, 'scripts', makeSite(bench, names), 'app0')
+  await benchManyInstances(bench, 'cluster YAML', makeClusterSite(bench, names), 'shop:app0')
+}
+
+async function benchFewInstances(bench: Bench): Promise<void> {
+  const names = namesOf(INSTANCES)
   const dir = makeSite(bench, names)
   const runs = bench.runs * 5
   const bareNode = () => measureOnce([process.execPath, '-e', '0'], dir)
@@ -40,15 +81,7 @@ export async function benchLifecycle(bench: Bench): Promise<void> {
     printWithin('`status NAME` (peer: `node -e 0`)', await sideBySide(runs, status, bareNode), 2.5)
 
     const loop = 'for name; do tarantoolctl status "$name" || exit; done'
-    const listAll = () => {
-      const cost = measureOnce(ctl('status'), dir)
-      requireSame(
-        'status',
-        String(readFileSync(join(dir, 'stdout'), 'utf8').match(/ running /g)?.length),
-        String(INSTANCES),
-      )
-      return cost
-    }
+    const listAll = () => listRunning(dir, INSTANCES)
     const costs = await sideBySide(bench.runs, listAll, () => measureOnce(['sh', '-c', loop, 'sh', ...names], dir))
     printFaster(`\`status\` of ${INSTANCES} instances (peer: a tarantoolctl loop)`, costs, 4)
   } finally {

@@ -61,6 +61,7 @@ async function buildCli(): Promise<string[]> {
   const sources = await bundle({cli: 'bin/main.ts', 'load-program': 'src/system/load-program.ts'}, [
     lazyPackages(/@oclif\/core\/lib/, OCLIF_EXTRAS.split(' ')),
     lazyPackages(/src\/print\/text\/columns/, ['string-width']),
+    lazyPackages(/src\/xlog\/bytes\/gzip-source/, ['minizlib']),
     splitPackages(CLI_PARTS, parts),
     splitWasm(dist),
     lazyModules({specifier: 'ctl:commands', directory: join(root, 'commands'), pattern: /^([\w-]+)\.ts$/}),

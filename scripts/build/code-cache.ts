@@ -9,6 +9,7 @@ const rehearsals = (here: string): [program: string, ...args: string[]][] => [
   ['engine', join(here, 'rehearsal.lua')],
   ['cli', 'init'],
   ['cli', 'status'],
+  ['cli', 'start', '--help'],
   ['cli', 'cat', '.', '--format=json'],
 ]
 

@@ -4,7 +4,7 @@ const NAMESPACE = 'lazy-package'
 
 /**
  * Makes the files that `importer` matches evaluate the named packages at first use instead of at import.
- * It is for what would load on every start and is seldom needed. An ES module may take only the default export.
+ * It is for what would load on every start and is seldom needed.
  */
 export function lazyPackages(importer: RegExp, packages: string[]): Plugin {
   return {
@@ -19,6 +19,8 @@ export function lazyPackages(importer: RegExp, packages: string[]): Plugin {
         contents: `const load = () => require(${JSON.stringify(path)})
 module.exports = new Proxy(() => {}, {
   get: (_, key) => (key === '__esModule' ? false : load()[key]),
+  // esbuild gives an ES module's named imports this prototype.
+  getPrototypeOf: () => new Proxy(Function.prototype, {get: (_, key) => load()[key]}),
   apply: (_, self, args) => Reflect.apply(load().default ?? load(), self, args),
 })`,
       }))

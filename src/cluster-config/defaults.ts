@@ -14,12 +14,14 @@ export function featureOfDefault(path: string): Feature | undefined {
   return path === 'sharding.rebalancer_bucket_send_timeout' ? 'vshard' : undefined
 }
 
-export function withDefaults(root: Tree, features: readonly Feature[]): Tree {
+/** Fills in the defaults of all sections, or of `only` these. */
+export function withDefaults(root: Tree, features: readonly Feature[], only?: readonly string[]): Tree {
   function fill(node: Tree | undefined, type: OptionType, path: string): Tree | undefined {
     const isUnset = node === undefined || node.value === null
     if (type.kind === 'record' && (isUnset || node.value instanceof Map)) {
       const entries = new Map(childrenOf(node))
       for (const [name, field] of type.fields) {
+        if (path === '' && only?.includes(name) === false) continue
         const filled = fill(entries.get(name), field, path === '' ? name : `${path}.${name}`)
         if (filled) entries.set(name, filled)
       }

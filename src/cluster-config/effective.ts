@@ -31,6 +31,8 @@ export interface EffectiveOptions {
   features?: readonly Feature[] | undefined
   /** As `get(path, {instance = name})` sees it: no `TT_*` variable counts, and the replica set is not checked. */
   asPeer?: boolean
+  /** The only sections whose defaults are wanted. */
+  sections?: readonly string[]
 }
 
 function findMember({members, path}: Cluster, name: string): Member {
@@ -56,7 +58,10 @@ export function effectiveConfig(cluster: Cluster, name: string, options: Effecti
   ].reduce(merge)
   refuseCentralStorage(given)
   findings.throwIfAny()
-  const {tree, fromContext} = expandTemplates(withDefaults(given, options.features ?? []), member, {...options, report})
+  const {tree, fromContext} = expandTemplates(withDefaults(given, options.features ?? [], options.sections), member, {
+    ...options,
+    report,
+  })
   if (!options.asPeer && !cluster.isLenient) {
     for (const problem of checkReplicaSet(cluster, member, tree)) report(problem)
     // A server works out its peers' settings too, and fails if it cannot.

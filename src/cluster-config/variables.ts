@@ -72,6 +72,16 @@ const VARIABLES = leavesOf(OPTIONS).map(([path, type]) => {
   return {path, type, dotted, own, namesTo: {override: [own], 'fall back': fallBacks}}
 })
 
+const POSITIONS = new Map<string, number[]>()
+VARIABLES.forEach(({namesTo}, at) => {
+  for (const name of Object.values(namesTo).flat()) POSITIONS.set(name, [...(POSITIONS.get(name) ?? []), at])
+})
+
+function variablesSetIn(env: NodeJS.ProcessEnv): typeof VARIABLES {
+  const positions = new Set(Object.keys(env).flatMap((name) => POSITIONS.get(name) ?? []))
+  return [...positions].sort((a, b) => a - b).map((at) => VARIABLES[at]!)
+}
+
 /**
  * What the `TT_*` variables set. Those that `override` come before the file. Those that `fall back` come after it:
  * `TT_*_DEFAULT`, and then the names of `box.cfg`.
@@ -82,7 +92,7 @@ export function settingsInVariables(
   report: (problem: Problem, path: string) => void,
 ): Tree {
   const root = emptyTree()
-  for (const {path, type, dotted, own, namesTo} of VARIABLES) {
+  for (const {path, type, dotted, own, namesTo} of variablesSetIn(env)) {
     const names = namesTo[role]
     const expected = role === 'fall back' && names[1] && lacksBoxForm(env[names[1]], type)
     if (expected) {

@@ -24,6 +24,9 @@ export class TextConsole {
 
   static over(dialled: Dialled): TextConsole {
     const console = new TextConsole(dialled)
+    // The first request leaves in the same write, so that the server wakes once.
+    dialled.socket.cork()
+    process.nextTick(() => dialled.socket.uncork())
     // The server's default output may be Lua. The answer to this is YAML in any case, and is dropped.
     console.exchange('\\set output yaml').catch(() => undefined)
     return console

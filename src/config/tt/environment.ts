@@ -16,6 +16,8 @@ import {interpretSettings, readYamlMap, type TtSettings} from './settings.js'
 class TtCatalog implements Catalog {
   private readonly applications = new Map<string, Application | undefined>()
   private readonly clusters = new Map<string, Cluster>()
+  /** A copy, as `process.env` is slow to read for each member. */
+  private readonly env = {...process.env}
 
   constructor(
     private readonly config: Config,
@@ -88,6 +90,7 @@ class TtCatalog implements Catalog {
       path,
       read,
       folder: app.folder,
+      env: this.env,
       members: app.instances ?? [],
       layoutOf: (member) => layoutOf(this.settings, app, member),
     }

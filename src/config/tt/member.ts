@@ -9,6 +9,8 @@ import {socketPathFrom, socketUriFrom, type Layout} from './layout.js'
 
 type Member = Pick<Instance, 'launch' | 'controlSocket' | 'configured' | 'problem'>
 
+const PATH_SECTIONS = ['process', 'console', 'wal', 'snapshot', 'vinyl', 'log']
+
 /** tt's paths, as defaults that the cluster config may override. */
 function defaultVariables(layout: Layout, workDir: string): Record<string, string> {
   return {
@@ -60,6 +62,7 @@ export interface ClusterFile {
   path: string
   folder: string
   members: string[]
+  env: NodeJS.ProcessEnv
   read: () => Cluster
   layoutOf: (member: string) => Layout
 }
@@ -79,7 +82,11 @@ function readMember(file: ClusterFile, member: string): Member {
 
 function workOutMember(file: ClusterFile, member: string): Member {
   const launch = defaultLaunch(file, member)
-  const effective = effectiveConfig(file.read(), member, {env: {...process.env, ...launch.env}, cwd: file.folder})
+  const effective = effectiveConfig(file.read(), member, {
+    env: {...file.env, ...launch.env},
+    cwd: file.folder,
+    sections: PATH_SECTIONS,
+  })
   return fromSettings(launch, effective, file.layoutOf(member), file.folder)
 }
 
