@@ -10,6 +10,7 @@ import type {Bench} from './measure.js'
 import {benchPlaying} from './playing.js'
 import {benchReading} from './reading.js'
 import {printHeader} from './report.js'
+import {benchRepository} from './repository.js'
 import {benchLua, benchRecovery} from './scripts.js'
 import {benchServing} from './serving.js'
 import {benchUndoing} from './undoing.js'
@@ -19,6 +20,7 @@ const PARTS = new Map<string, (bench: Bench) => Promise<void>>([
   ['playing', benchPlaying],
   ['diffing', benchDiffing],
   ['undoing', benchUndoing],
+  ['repository', benchRepository],
   ['lifecycle', benchLifecycle],
   ['serving', benchServing],
   ['recovery', benchRecovery],

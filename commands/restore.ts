@@ -29,7 +29,7 @@ Existing data needs \`--force\`, which moves it aside and never deletes it. An i
   static override enableJsonFlag = true
   static override strict = false
   static override args = {
-    file: Args.string({required: true, description: 'backup, or data folder, to restore from'}),
+    file: Args.string({required: true, description: 'backup, repository or data folder to restore from'}),
     name: Args.string({required: true, description: 'instance to restore, which may be a new one; or an application'}),
   }
   static override flags = {

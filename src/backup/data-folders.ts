@@ -1,9 +1,11 @@
-import {existsSync, readdirSync, realpathSync, statSync} from 'node:fs'
+import {existsSync, readdirSync, realpathSync} from 'node:fs'
 import {basename, dirname} from 'node:path'
 import {listInstances, type DataFolders, type DataPaths, type Instance} from '../config/instance.js'
 import {readLuaSource} from '../config/lua-source.js'
 import {CtlError} from '../errors/ctl-error.js'
 import {predictPaths} from '../instance/data/actual-paths.js'
+import {dataIn, distinctFolders} from '../instance/data/inner-swap.js'
+import {isMountPoint} from '../system/mount-point.js'
 import {unlessUnreadable} from '../xlog/errors.js'
 
 export const isInside = (path: string, folder: string) => path === folder || path.startsWith(`${folder}/`)
@@ -13,6 +15,14 @@ const realPathOf = (path: string) => (existsSync(path) ? realpathSync(path) : pa
 export function outermostFolders({memtxDir, walDir, vinylDir}: DataFolders): string[] {
   const all = [...new Set([memtxDir, walDir, vinylDir].map(realPathOf))]
   return all.filter((folder) => !all.some((other) => other !== folder && isInside(folder, other)))
+}
+
+export const hasMountPoint = (paths: DataFolders) => distinctFolders(paths).some(isMountPoint)
+
+export function folderWithData(instance: Instance, paths: DataFolders): string | undefined {
+  return hasMountPoint(paths)
+    ? distinctFolders(paths).find((folder) => dataIn(folder, paths, instance).length > 0)
+    : outermostFolders(paths).find((folder) => holdsData(folder, instance))
 }
 
 export function holdsData(folder: string, {pathsFile}: Instance): boolean {
@@ -51,18 +61,13 @@ export function checkFoldersAreOwn(instance: Instance, paths: DataPaths, scriptO
   )
 }
 
-/** A restore replaces whole folders, so they must be movable, and hold nothing else that is in use. */
+/** A restore replaces whole folders, so they must hold nothing else that is in use. */
 export function checkFoldersCanMove(instance: Instance, paths: DataPaths): void {
   const {config, launch, pidFile} = instance
   const others = [config.path, launch.path, paths.logFile, ...Object.values(config.dirs ?? {}), dirname(pidFile)].map(
     realPathOf,
   )
   for (const folder of outermostFolders(paths)) {
-    if (existsSync(folder) && statSync(folder).dev !== statSync(dirname(folder)).dev) {
-      throw new CtlError(`the data folder ${folder} is a mount point, which cannot be moved aside`, [
-        'mount the folder above it instead, or unpack the backup with tar and move its files by hand',
-      ])
-    }
     const other = others.find((path) => isInside(path, folder))
     if (other === undefined) continue
     throw new CtlError(`the data folder ${folder} is not for data alone: ${other} is in it`, [

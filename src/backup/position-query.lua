@@ -5,4 +5,4 @@ local vclock = {}
 for replica_id, lsn in pairs(box.info.vclock) do table.insert(vclock, {replica_id, lsn}) end
 
 -- With no log, only a new snapshot holds the latest changes.
-return {vclock = vclock, needsSnapshot = box.cfg.wal_mode == 'none'}
+return {vclock = vclock, uptime = box.info.uptime, needsSnapshot = box.cfg.wal_mode == 'none'}

@@ -5,10 +5,11 @@ import {CtlError} from '../errors/ctl-error.js'
 import {explainSystemError} from '../errors/system-error.js'
 import {predictPaths} from '../instance/data/actual-paths.js'
 import {prepareDirectories} from '../instance/data/directories.js'
+import {finishInnerSwap} from '../instance/data/inner-swap.js'
 import {rememberFolders} from '../instance/data/known-data.js'
 import {claimPidFile, probeLiveness, releasePidFile} from '../instance/process/pid-file.js'
 import {publish} from '../system/durable-file.js'
-import {checkFoldersAreOwn, checkFoldersCanMove, holdsData, outermostFolders} from './data-folders.js'
+import {checkFoldersAreOwn, checkFoldersCanMove, folderWithData, outermostFolders} from './data-folders.js'
 import {
   planRestore,
   reportPoint,
@@ -16,7 +17,7 @@ import {
   type PointRequest,
   type RestorePlan,
 } from '../history/restore-plan.js'
-import {StagedFolders} from './staged-folders.js'
+import {stageFolders} from './staged-inside.js'
 import {openRequest} from '../instance/data/sources.js'
 import {writeFiles} from '../instance/data/write-files.js'
 
@@ -42,7 +43,7 @@ function stillRunning({name}: Instance): CtlError {
 
 /** What keeps a restore from starting. */
 function obstacles(instance: Instance, paths: DataPaths, force: boolean): CtlError[] {
-  const occupied = force ? undefined : outermostFolders(paths).find((folder) => holdsData(folder, instance))
+  const occupied = force ? undefined : folderWithData(instance, paths)
   const advice = 'add --force, which moves that data aside and deletes none of it'
   return [
     ...(probeLiveness(instance).state === 'alive' ? [stillRunning(instance)] : []),
@@ -92,7 +93,7 @@ async function putInPlace(
   prepareDirectories(instance)
   const claim = await claimPidFile(instance)
   if (claim === undefined) throw stillRunning(instance)
-  const folders = new StagedFolders(instance, paths)
+  const folders = stageFolders(instance, paths)
   try {
     writeFiles(plan, folders.open(), serviceUser(instance.config), options.progress)
     const movedAside = folders.commit()
@@ -107,12 +108,13 @@ async function putInPlace(
 /** Plans and verifies, and changes nothing until `apply` is called. */
 export async function prepareRestore(instance: Instance, options: RestoreOptions) {
   const {dryRun, progress} = options
-  const {source, later} = await openRequest(options)
+  const {source, later} = await openRequest(options, instance.name)
   const savedScript = source.backup?.scriptPath
   const script = compareScripts(instance, savedScript)
   const paths = pathsFor(instance, savedScript)
   checkFoldersAreOwn(instance, paths, script === 'restored' ? source.backup?.manifest.instance : undefined)
   checkFoldersCanMove(instance, paths)
+  if (!options.dryRun) finishInnerSwap(instance, paths)
   for (const obstacle of obstacles(instance, paths, options.force)) {
     if (!dryRun) throw obstacle
     progress.warn(`${obstacle.message}: ${obstacle.suggestions.join('; ')}`)

@@ -23,6 +23,16 @@ import {scratchPath, type ScratchPath} from '../system/scratch-path.js'
 import {holdsData, isInside, outermostFolders} from './data-folders.js'
 import {settleFolders, swapFolders, type FolderSwap} from './folder-swap.js'
 
+export const restoreStamp = () => new Date().toISOString().replace(/[-:]|\.\d+/g, '')
+
+/** Takes the lock that a server holds on its folder of xlogs, until the descriptor is closed. */
+export function lockAgainstServers(walDir: string, owner: Account | undefined): number {
+  const fd = asUser(owner, () => openSync(walDir, 'r'))
+  if (tryLock(fd)) return fd
+  closeSync(fd)
+  throw new CtlError(`a server is running on ${walDir}`, ['stop it, then run the command again'])
+}
+
 /** New, empty folders beside an instance's data folders, which take their place all at once or not at all. */
 export class StagedFolders {
   private readonly owner: Account | undefined
@@ -54,7 +64,7 @@ export class StagedFolders {
     )
     this.lock(paths.walDir)
 
-    const stamp = new Date().toISOString().replace(/[-:]|\.\d+/g, '')
+    const stamp = restoreStamp()
     for (const live of outermostFolders(paths)) this.stage(live, `${live}.before-${this.occasion}-${stamp}`)
     const staged = {
       memtxDir: this.mirror(paths.memtxDir),
@@ -85,9 +95,7 @@ export class StagedFolders {
   }
 
   private lock(walDir: string): void {
-    const fd = asUser(this.owner, () => openSync(walDir, 'r'))
-    this.locks.push(fd)
-    if (!tryLock(fd)) throw new CtlError(`a server is running on ${walDir}`, ['stop it, then run the command again'])
+    this.locks.push(lockAgainstServers(walDir, this.owner))
   }
 
   private stage(live: string, wishedAside: string): void {

@@ -9,7 +9,7 @@ const GROUPS = {
   Watch: ['top', 'metrics'],
   'Run Lua': ['enter', 'connect', 'eval', 'run'],
   'Read logs': ['cat', 'verify', 'salvage', 'tail', 'diff'],
-  'Get data back': ['undo', 'play', 'backup', 'restore', 'compact'],
+  'Get data back': ['undo', 'play', 'backup', 'backups', 'restore', 'compact'],
 }
 
 /** The commands by task. Those that no task names are for setting up. */

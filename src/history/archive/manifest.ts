@@ -43,11 +43,11 @@ export class DamagedBackupError extends CtlError {
   }
 }
 
-function isRecord(value: unknown): value is Record<string, unknown> {
+export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value)
 }
 
-function isManifestFile(file: unknown): file is ManifestFile {
+export function isManifestFile(file: unknown): file is ManifestFile {
   return (
     isRecord(file) &&
     typeof file.path === 'string' &&

@@ -1,12 +1,15 @@
-import {ExitCode} from '../../errors/ctl-error.js'
+import type {Engine} from '../../config/engine/engines.js'
+import {ExitCode, UsageError} from '../../errors/ctl-error.js'
 import {FileScan} from '../../history/file-scan.js'
 import {instanceOf} from '../../history/names-and-headers.js'
 import {FileProblem, ignoreProblem, isDamage} from '../../history/problem.js'
+import {isInRepository} from '../../history/repository/marker.js'
 import {singleFile, type Source} from '../../history/source.js'
 import {checkFolder, type Verdict} from '../../history/verdict.js'
-import {resolveSources, type ResolveOptions} from '../../instance/data/sources.js'
+import {findSourceInstance, resolveSources, type ResolveOptions} from '../../instance/data/sources.js'
 import {compareLogFiles, isSnapshot, isXlog, type LogFile} from '../../xlog/file/log-file.js'
 import type {Vclock} from '../../xlog/vclock.js'
+import type {Trial} from './trial.js'
 
 /** A file's status is that of the first of these problems that it has. */
 const STATUSES = [
@@ -37,6 +40,13 @@ export interface FileReport {
 export interface FolderReport extends Verdict {
   /** Two where snapshots and logs are kept apart. */
   paths: string[]
+  restore?: Trial
+}
+
+export interface VerifyOptions extends ResolveOptions {
+  /** Also loads each history into a private engine. */
+  restore?: boolean | undefined
+  engine?: Engine | undefined
 }
 
 export interface VerifyReport {
@@ -77,46 +87,78 @@ function groupFolders(folders: readonly Source[]): Source[][] {
   return groups
 }
 
-/** A backup that cannot be unpacked gets its line like any file, so that the other paths are still checked. */
-async function openOrReport(path: string, options: ResolveOptions): Promise<Source[]> {
+/** What cannot be unpacked or fetched gets its line like any file, so that the rest is still checked. */
+async function openOrReport(path: string, open: () => Promise<Source[]>): Promise<Source[]> {
   try {
-    return await resolveSources([path], options)
+    return await open()
   } catch (error) {
     if (!isDamage(error)) throw error
-    const open = () => {
+    const refuse = () => {
       throw new FileProblem('damage', path, error.message, error)
     }
-    return [{kind: 'file', path, files: [singleFile(path, open)]}]
+    return [{kind: 'file', path, files: [singleFile(path, refuse)]}]
   }
 }
 
-/** Reads every file behind `paths` to its end, and checks each folder as a whole. */
-export async function verifyLogs(paths: readonly string[], options: ResolveOptions): Promise<VerifyReport> {
-  const sources: Source[] = []
-  for (const path of new Set(paths)) sources.push(...(await openOrReport(path, options)))
+async function verifySources(sources: Source[], options: VerifyOptions): Promise<VerifyReport> {
   const checked = new Map<LogFile, FileScan>()
-  const folders = groupFolders(sources.filter(isWhole)).flatMap((group) => {
+  const folders: FolderReport[] = []
+  for (const group of groupFolders(sources.filter(isWhole))) {
     const files = group.flatMap((source) => source.files).sort(compareLogFiles)
     const {scans, verdict} = checkFolder(files)
     for (const scan of scans) checked.set(scan.file, scan)
-    return files.some((file) => isSnapshot(file) || isXlog(file))
-      ? [{paths: group.flatMap(({path, instance}) => instance?.folders ?? path), ...verdict}]
-      : []
-  })
+    if (!files.some((file) => isSnapshot(file) || isXlog(file))) continue
+    const trials = options.restore && verdict.recoverable ? await import('./trial.js') : undefined
+    const restore = await trials?.tryRestore({...group[0]!, files}, options.engine)
+    const paths = group.flatMap(({path, instance}) => instance?.folders ?? path)
+    folders.push({paths, ...verdict, ...(restore && {restore})})
+  }
   const scans = sources
     .flatMap(({files}) => files)
     .map((file) => checked.get(file) ?? new FileScan(file, ignoreProblem).drain())
   return {
-    ok: scans.every((scan) => scan.isSound) && folders.every((folder) => folder.recoverable),
+    ok:
+      scans.every((scan) => scan.isSound) &&
+      folders.every(({recoverable, restore}) => recoverable && restore?.ok !== false),
     files: scans.map(reportOf),
     folders,
   }
 }
 
-/** A file that could not be read at all is a failure to verify, which is not yet damage. */
-export function exitCodeOf({ok, files}: VerifyReport): ExitCode {
+/** One chain at a time, so that TMPDIR needs room for no more. */
+async function verifyRepository(path: string, options: VerifyOptions): Promise<VerifyReport[]> {
+  const {eachChain} = await import('../../history/repository/open-source.js')
+  const reports: VerifyReport[] = []
+  for (const chain of await eachChain(path)) {
+    const sources = await openOrReport(chain.path, chain.fetch)
+    reports.push(await verifySources(sources, options))
+    for (const {backup} of sources) backup?.dispose()
+  }
+  return reports
+}
+
+/** Reads every file behind `paths` to its end, and checks each folder as a whole. */
+export async function verifyLogs(paths: readonly string[], options: VerifyOptions): Promise<VerifyReport> {
+  const [sources, repositories]: [Source[], string[]] = [[], []]
+  for (const path of new Set(paths)) {
+    if (isInRepository(path) && !(await findSourceInstance(path, options))) repositories.push(path)
+    else sources.push(...(await openOrReport(path, () => resolveSources([path], options))))
+  }
+  const reports = [await verifySources(sources, options)]
+  for (const path of repositories) reports.push(...(await verifyRepository(path, options)))
+  const [files, folders] = [reports.flatMap((report) => report.files), reports.flatMap((report) => report.folders)]
+  const ok = reports.every((report) => report.ok)
+  if (!options.restore || !ok || folders.length > 0) return {ok, files, folders}
+  throw new UsageError('--restore needs a snapshot with its logs, not files alone', [
+    'name an instance, a data folder, a backup or a repository',
+  ])
+}
+
+/** A file that could not be read at all, or sound data that the engine would not load, is a failure to verify, which is not yet damage. */
+export function exitCodeOf({ok, files, folders}: VerifyReport): ExitCode {
   if (ok) return ExitCode.ok
   const failed = files.filter(({status}) => status !== 'ok' && status !== 'warning')
+  if (failed.length === 0 && folders.every(({recoverable}) => recoverable)) return ExitCode.failed
   return failed.length > 0 && failed.every(({status}) => status === 'unreadable')
     ? ExitCode.failed
     : ExitCode.damagedLog

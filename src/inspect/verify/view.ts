@@ -22,16 +22,20 @@ function fileLine(file: FileReport): string {
   return `${status}  ${escapeControls(`${file.path}: ${messages.join('; ')}`)}\n`
 }
 
-function folderLine({paths, recoverable, message}: FolderReport): string {
+function folderLine({paths, recoverable, message, restore}: FolderReport): string {
   const verdict = recoverable
     ? paint.stdout.green('can be recovered')
     : paint.stdout.red('cannot be recovered as it is')
-  return `${escapeControls(paths.join(' with '))} ${verdict}: ${escapeControls(message)}\n`
+  const line = (words: string, reason: string) =>
+    `${escapeControls(paths.join(' with '))} ${words}: ${escapeControls(reason)}\n`
+  const outcome = restore?.ok ? paint.stdout.green('was restored') : paint.stdout.red('was not restored')
+  return line(verdict, message) + (restore ? line(outcome, restore.message) : '')
 }
 
 /** The next step for each kind of trouble in the report. */
-export function adviceFor({files}: VerifyReport): string[] {
-  return [...new Set(files.flatMap(({problems}) => problems.flatMap(({suggestions}) => suggestions)))]
+export function adviceFor({files, folders}: VerifyReport): string[] {
+  const troubles = [...files.flatMap(({problems}) => problems), ...folders.map(({restore}) => restore)]
+  return [...new Set(troubles.flatMap((trouble) => trouble?.suggestions ?? []))]
 }
 
 /** One line a file, then one a folder. */

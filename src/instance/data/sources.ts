@@ -10,17 +10,17 @@ import {
 } from '../../config/instance.js'
 import {CtlError} from '../../errors/ctl-error.js'
 import {nearestName} from '../../errors/nearest-name.js'
-import type {BoundOptions} from '../../history/point/bounds.js'
+import {isInRepository} from '../../history/repository/marker.js'
+import type {RepositoryOptions} from '../../history/repository/open-source.js'
 import {boundsOf, type PointRequest} from '../../history/restore-plan.js'
 import {checkStdinOnce, openSources, STDIN_PATH, type Source, type SourceOptions} from '../../history/source.js'
+import {warn} from '../../terminal/output.js'
 import {unlessUnreadable} from '../../xlog/errors.js'
 import {asLogFile, isSnapshot, isXlog, listLogFiles, type LogFile} from '../../xlog/file/log-file.js'
 
-export interface ResolveOptions extends SourceOptions {
+export interface ResolveOptions extends SourceOptions, RepositoryOptions {
   /** The value of `--config`. */
   config?: string | undefined
-  /** The point or range that the command reads. A source may leave out the files that it does not need. */
-  wanted?: BoundOptions | undefined
 }
 
 /** Files need no config, so one that is absent or broken matters only if it was asked for. */
@@ -59,6 +59,10 @@ async function adviceOnName(text: string, options: ResolveOptions): Promise<stri
 async function resolveSource(text: string, options: ResolveOptions): Promise<Source[]> {
   const instance = await findSourceInstance(text, options)
   if (instance) return [await (await import('./instance-source.js')).openInstanceSource(instance)]
+  if (isInRepository(text)) {
+    const {openRepositorySource} = await import('../../history/repository/open-source.js')
+    return [await openRepositorySource(text, options, warn)]
+  }
   try {
     return await openSources([text], options)
   } catch (error) {
@@ -67,7 +71,7 @@ async function resolveSource(text: string, options: ResolveOptions): Promise<Sou
   }
 }
 
-/** Reads SOURCE arguments: instances' names, files, folders and backups. All are found before any is read. */
+/** Reads SOURCE arguments: instances' names, files, folders, backups and repositories. All are found before any is read. */
 export async function resolveSources(texts: readonly string[], options: ResolveOptions = {}): Promise<Source[]> {
   checkStdinOnce(texts)
   const sources: Source[] = []
@@ -75,10 +79,19 @@ export async function resolveSources(texts: readonly string[], options: ResolveO
   return sources
 }
 
-/** Opens the source of a request, and the xlogs that are to follow it. */
-export async function openRequest(request: PointRequest): Promise<{source: Source; later: LogFile[]}> {
+/** Opens the source of a request, and the xlogs that are to follow it. Of a repository, it prefers `instance`. */
+export async function openRequest(
+  request: PointRequest,
+  instance?: string,
+): Promise<{source: Source; later: LogFile[]}> {
   const {path, logs, config, point} = request
-  const options = {readsTwice: true, config, wanted: boundsOf(point)}
+  const options = {
+    readsTwice: true,
+    config,
+    wanted: boundsOf(point),
+    state: {hasLaterLogs: logs !== undefined},
+    instance,
+  }
   const [source, more] = await resolveSources(logs === undefined ? [path] : [path, logs], options)
   const later = more?.files.filter(isXlog) ?? []
   if (more && later.length === 0) {

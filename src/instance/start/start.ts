@@ -8,6 +8,7 @@ import {checkFolders} from '../check/folders.js'
 import {checkSocketPath} from '../control.js'
 import {predictPaths} from '../data/actual-paths.js'
 import {dataFilesIn, refuseLossyStart} from '../data/data-files.js'
+import {finishInnerSwap} from '../data/inner-swap.js'
 import {prepareDirectories} from '../data/directories.js'
 import {refuseLeavingData, rememberFolders} from '../data/known-data.js'
 import {linesSince} from '../log/file.js'
@@ -200,6 +201,7 @@ export async function startInstance(instance: Instance, options: StartOptions = 
 
   if (instance.problem) throw instance.problem
   if (instance.launch.kind === 'script') readLuaSource(instance.launch.path, 'script')
+  finishInnerSwap(instance, predictPaths(instance))
   refuseLeavingData(instance, options.cwd)
   refuseLossyStart(instance)
   const engine = engineFor(instance, options.engine)
