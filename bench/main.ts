@@ -14,6 +14,7 @@ import {benchRepository} from './repository.js'
 import {benchLua, benchRecovery} from './scripts.js'
 import {benchServing} from './serving.js'
 import {benchUndoing} from './undoing.js'
+import {benchSwitchover} from './switchover.js'
 
 const PARTS = new Map<string, (bench: Bench) => Promise<void>>([
   ['reading', benchReading],
@@ -26,6 +27,7 @@ const PARTS = new Map<string, (bench: Bench) => Promise<void>>([
   ['recovery', benchRecovery],
   ['lua', benchLua],
   ['growth', benchGrowth],
+  ['switchover', benchSwitchover],
 ])
 
 const {values, positionals} = parseArgs({

@@ -5,7 +5,7 @@ export const TAGLINE = 'Start, inspect and enter Tarantool instances; read and r
 
 const GROUPS = {
   'Run instances': ['start', 'stop', 'restart', 'reload', 'status', 'log', 'logrotate', 'check', 'config'],
-  'Operate replica sets': ['rejoin', 'expel', 'upgrade', 'bootstrap'],
+  'Operate replica sets': ['promote', 'rejoin', 'expel', 'upgrade', 'bootstrap'],
   Watch: ['top', 'metrics'],
   'Run Lua': ['enter', 'connect', 'eval', 'run'],
   'Read logs': ['cat', 'verify', 'salvage', 'tail', 'diff'],

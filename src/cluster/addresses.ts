@@ -5,7 +5,7 @@ import type {Answer, Answering} from './member.js'
 
 const THIS_HOST = /^(localhost|127\.0\.0\.1|0\.0\.0\.0|::1?|\*)$/
 
-const isOwnHost = (host: string | undefined) => host === undefined || THIS_HOST.test(host)
+export const isOwnHost = (host: string | undefined) => host === undefined || THIS_HOST.test(host)
 
 /** The same for two spellings of one address, as far as that shows without asking DNS. */
 export function addressKey(address: Address): string {

@@ -7,11 +7,6 @@ import {waitFor, type StepContext} from './plan.js'
 /** The wait is on the server, which sees a row arrive at once, and in slices, between which ctl sees a Ctrl-C. */
 const SLICE_MS = 250
 
-/** How many rows of `ahead` are not in `behind`. */
-export function rowsMissing(ahead: Position, behind: Position): number {
-  return Object.entries(ahead).reduce((rows, [id, lsn]) => rows + Math.max(0, lsn - (behind[id] ?? 0)), 0)
-}
-
 /** The position that holds all the rows of each. */
 export function furthest(positions: Position[]): Position {
   const merged: Position = {}

@@ -24,6 +24,8 @@ export interface MemberReport extends ReplicationReport {
   isAnonymous: boolean
   /** `replication.failover`, under a cluster config. */
   failover?: string
+  /** TT_DATABASE_MODE overrides its cluster config. */
+  isModeInVariable: boolean
   /** The id of the member that owns the queue of synchronous transactions, or 0. */
   queueOwner?: number
   /** Present if it takes part in elections. */

@@ -27,6 +27,8 @@ export interface Plan {
   warnings?: string[]
   /** Called after a step has failed or was interrupted. It says how things then stand. */
   recover?: (context: StepContext) => Promise<string | undefined>
+  /** Releases what the steps have opened, however they end. */
+  close?: () => void
 }
 
 export interface RunOptions {
@@ -55,8 +57,19 @@ export class PlanError extends CtlError {
   }
 }
 
+const interruption = () => new CtlError('interrupted', ['run the same command again to finish'])
+
 export function throwIfInterrupted(signal: AbortSignal): void {
-  if (signal.aborted) throw new CtlError('interrupted', ['run the same command again to finish'])
+  if (signal.aborted) throw interruption()
+}
+
+/** Stops waiting for `work` at a Ctrl-C. */
+export function untilInterrupted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const onAbort = () => reject(interruption())
+    signal.addEventListener('abort', onAbort)
+    void work.then(resolve, reject).finally(() => signal.removeEventListener('abort', onAbort))
+  })
 }
 
 /** Polls until `obstacle` gives nothing. When the time is up it throws the last one. */
@@ -66,12 +79,46 @@ export async function waitFor(
 ): Promise<void> {
   const endsAtMs = performance.now() + timeoutMs
   for (;;) {
-    const found = await obstacle()
+    const found = await untilInterrupted(obstacle(), signal)
     if (!found) return
     throwIfInterrupted(signal)
     if (performance.now() > endsAtMs)
       throw new CtlError(`after ${timeoutMs / 1000} s, ${found.message}`, found.suggestions)
     await sleep(POLL_MS)
+  }
+}
+
+/** A plan that can be made only when its turn has come, as one step of another. */
+export function nestedPlan(text: string, makePlan: () => Promise<Plan>): Step {
+  return {
+    text,
+    async run(context) {
+      const plan = await makePlan()
+      plan.warnings?.forEach(context.warn)
+      await runSteps(plan, context, () => undefined)
+    },
+  }
+}
+
+async function runSteps(plan: Plan, context: StepContext, onStep: (at: number) => void): Promise<void> {
+  try {
+    for (const [at, step] of plan.steps.entries()) {
+      try {
+        onStep(at)
+        throwIfInterrupted(context.signal)
+        await step.run(context)
+      } catch (error) {
+        const standing = await plan.recover?.({...context, signal: new AbortController().signal})
+        const known = error instanceof CtlError ? error : explainSystemError(error)
+        if (!known) throw error
+        throw new CtlError(
+          `could not ${step.text}: ${known.message}${standing ? `\n  ${standing}` : ''}`,
+          known.suggestions,
+        )
+      }
+    }
+  } finally {
+    plan.close?.()
   }
 }
 
@@ -89,23 +136,19 @@ export async function runPlan(plan: Plan, {dryRun, timeoutMs, onLine, onWarning}
     if (plan.steps.length === 0) onLine(plan.result)
     return report
   }
-  await withInterruption(async (signal) => {
-    for (const [at, step] of plan.steps.entries()) {
-      try {
-        throwIfInterrupted(signal)
-        onLine(`[${at + 1}/${plan.steps.length}] ${step.text}`)
-        await step.run({signal, timeoutMs, warn})
-        report.steps[at]!.state = 'done'
-      } catch (error) {
-        report.steps[at]!.state = 'failed'
-        const standing = await plan.recover?.({signal: new AbortController().signal, timeoutMs, warn})
-        const known = error instanceof CtlError ? error : explainSystemError(error)
-        if (!known) throw error
-        const message = `could not ${step.text}: ${known.message}${standing ? `\n  ${standing}` : ''}`
-        throw new PlanError(message, known.suggestions, report)
-      }
-    }
-  })
+  let current = 0
+  const onStep = (at: number) => {
+    current = at
+    onLine(`[${at + 1}/${plan.steps.length}] ${plan.steps[at]!.text}`)
+  }
+  try {
+    await withInterruption((signal) => runSteps(plan, {signal, timeoutMs, warn}, onStep))
+  } catch (error) {
+    if (!(error instanceof CtlError)) throw error
+    for (const [at, step] of report.steps.slice(0, current + 1).entries()) step.state = at < current ? 'done' : 'failed'
+    throw new PlanError(error.message, error.suggestions, report)
+  }
+  for (const step of report.steps) step.state = 'done'
   onLine(plan.result)
   return {...report, result: plan.result}
 }

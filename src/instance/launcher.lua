@@ -14,6 +14,7 @@ local control_socket = part('control-socket')
 local host = part('host')
 local output = part('output')
 local readiness = part('readiness')
+local role = part('role')
 
 local STDIN_FD, REPORT_FD = 0, 3
 local LEVELS_WITH_WARNINGS = {warn = true, info = true, verbose = true, debug = true}
@@ -91,6 +92,7 @@ local function set_up()
     output.start(plan.logFile)
     control_socket.open(plan.controlSocket)
     host.hide_descriptors_from_children()
+    launcher.role = role
     package.loaded['ctl.launcher'] = launcher
 
     configuration.install(plan, {
@@ -133,7 +135,7 @@ if not is_set_up then fail(tostring(script)) end
 readiness.watch({
     ready = function()
         if box.info.status == 'hot_standby' then report_forced_recovery() end
-        report({event = 'ready', status = box.info.status})
+        report({event = 'ready', status = box.info.status, role = role.describe()})
         launcher.ready = true
     end,
     unconfigured = function() fail('the script ended without calling box.cfg') end,

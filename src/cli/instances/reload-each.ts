@@ -13,7 +13,7 @@ interface Options {
 
 /**
  * Checks every instance before it changes any, and reloads none from a file that one of them cannot take. A writer
- * that steps down goes first, as its successor must wait for that.
+ * that steps down goes first, as its successor must wait for that, and for its last rows.
  */
 export async function reloadEach(config: Config, names: string[], {skipsStopped, onDone}: Options) {
   const refusedBy = new Map<string, string>()
@@ -26,15 +26,25 @@ export async function reloadEach(config: Config, names: string[], {skipsStopped,
     }
   })
 
-  async function apply(
-    {name, launch}: Instance,
-    plan: ReloadPlan | undefined,
-  ): Promise<Outcome & {changed?: string[]}> {
+  const steppingDown = planned.filter((entry) => 'plan' in entry && entry.plan?.stepsDown)
+  let opening: Promise<unknown> = Promise.resolve()
+
+  /** In turn, as each takes the lock of its set. */
+  async function stepUp(instance: Instance, {predecessors = [], apply}: ReloadPlan): Promise<string[]> {
+    const {afterPredecessors} = await import('../../cluster/switchover/by-hand.js')
+    const closed = steppingDown.map(({name}) => name)
+    const opened = opening.then(() => afterPredecessors(instance, {predecessors, closed}, apply))
+    opening = opened.catch(() => undefined)
+    return opened
+  }
+
+  async function apply(instance: Instance, plan: ReloadPlan | undefined): Promise<Outcome & {changed?: string[]}> {
+    const {name, launch} = instance
     if (!plan && skipsStopped) return {result: 'not running'}
     if (!plan) throw new UnreachableError(`${name} is not running`, [`run \`ctl start ${name}\``])
     const critic = launch.kind === 'cluster' ? refusedBy.get(launch.path) : undefined
     if (critic) throw new CtlError(`not reloaded, as the config is wrong for ${critic}`, ['mend it, then reload again'])
-    const changed = await plan.apply()
+    const changed = await (plan.predecessors?.length ? stepUp(instance, plan) : plan.apply())
     const detail = changed.length > 0 ? `changed ${changed.join(', ')}` : 'no option changed'
     return {result: 'reloaded', detail, changed}
   }
@@ -51,9 +61,7 @@ export async function reloadEach(config: Config, names: string[], {skipsStopped,
     }
   }
 
-  const first = new Map(
-    planned.filter((entry) => 'plan' in entry && entry.plan?.stepsDown).map((entry) => [entry, finish(entry)]),
-  )
+  const first = new Map(steppingDown.map((entry) => [entry, finish(entry)]))
   await Promise.all(first.values())
   return Promise.all(planned.map((entry) => first.get(entry) ?? finish(entry)))
 }

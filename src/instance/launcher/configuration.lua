@@ -4,6 +4,7 @@ local fiber = require('fiber')
 local json = require('json')
 
 local folders = part('folders')
+local role = part('role')
 
 local CURRENT_NAMES = {
     logger = 'log',
@@ -62,6 +63,12 @@ local function call_leniently(configure, options)
     return configure(options)
 end
 
+-- Whether the caller of box.cfg is a line from a console or a client, and not a file of the application.
+local function is_typed(caller)
+    local is_file = caller and caller.source:find('^@') and not caller.source:find('^@builtin/')
+    return not is_file and box.session.type() ~= 'background'
+end
+
 -- From its first call on, box.cfg is a table that can be called. In Tarantool 3 it only stands for the table of
 -- values, and must stay empty.
 local function adopt_configured_table(background)
@@ -73,12 +80,13 @@ local function adopt_configured_table(background)
 
     local cfg, orig_cfg_call = box.cfg, metatable.__call
     configuration.apply = function(options)
-        return call_leniently(function(changes) return orig_cfg_call(cfg, changes) end, options)
+        return call_leniently(function(changes) return orig_cfg_call(cfg, changes) end, role.over(options))
     end
     metatable.__call = function(self, options)
         if not is_plain_options(options) then return orig_cfg_call(self, options) end
         options = without_process_options(options)
         note_chosen(options)
+        if is_typed(debug.getinfo(2, 'S')) then role.check_typed(options) else options = role.over(options) end
         return call_leniently(function(changes) return orig_cfg_call(self, changes) end, options)
     end
 end
@@ -89,6 +97,7 @@ end
 -- and `orig_cfg_call` must keep theirs.
 function configuration.install(launch_plan, hooks)
     plan = launch_plan
+    role.use(plan.roleFile)
     local orig_cfg, default_cfg = box.cfg, plan.defaults
     local is_started = false
     -- From 2.8 on these would stand in for the options that `without_process_options` takes out.
@@ -107,7 +116,7 @@ function configuration.install(launch_plan, hooks)
         folders.create(own)
         folders.record(own, plan.pathsFile)
         hooks.before(own, paths, current.log)
-        call_leniently(orig_cfg, options)
+        call_leniently(orig_cfg, role.over(options, true))
     end
 
     box.cfg = function(given)

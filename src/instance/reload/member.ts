@@ -3,7 +3,7 @@ import {settingsInFiles} from '../../cluster-config/cluster.js'
 import {valueAt, type Effective} from '../../cluster-config/effective.js'
 import {leavesOf} from '../../cluster-config/option-types.js'
 import {OPTIONS} from '../../cluster-config/options.js'
-import {listInstances, type ClusterLaunch, type Instance} from '../../config/instance.js'
+import {type ClusterLaunch, type Instance} from '../../config/instance.js'
 import {CtlError} from '../../errors/ctl-error.js'
 import {nodeAt} from '../../yaml/node.js'
 import {checkMember} from '../check/member.js'
@@ -11,7 +11,7 @@ import {describeProblem} from '../check/problem.js'
 import {callInstance} from '../control.js'
 import reloadQuery from './member.lua'
 import {readMember} from '../settings/member.js'
-import {askIfRunning, askRunning, flatten, staleOptions, type Running} from '../settings/running.js'
+import {askRunning, flatten, staleOptions, type Running} from '../settings/running.js'
 
 /** A replica warns of a new user or space until the writer's row has reached it. */
 const SETTLE_MS = 2000
@@ -44,23 +44,12 @@ export async function planMemberReload(
   const fault = (await checkMember(instance, engine, before.env)).find(({severity}) => severity === 'error')
   if (fault) throw new CtlError(describeProblem(fault), fault.suggestion ? [fault.suggestion] : [])
   const {cluster, effective} = await readMember(instance, launch, engine, before.env)
-  const stepsUp = !before.isWriter && isToWrite(effective) === true
+  const stepsUp = before.box.read_only === true && isToWrite(effective) === true
   const predecessors = cluster.members
     .filter((peer) => stepsUp && peer.replicaSet === effective.member.replicaSet && peer.name !== launch.member)
     .filter((peer) => nodeAt(settingsInFiles(cluster, peer), 'database', 'mode')?.value !== 'rw')
     .map(({name}) => name)
   return {effective, before, predecessors, stepsDown: before.isWriter && isToWrite(effective) === false}
-}
-
-/** Only the members that run on this machine can be asked. */
-async function refuseSecondWriter({config, launch: own}: Instance, predecessors: string[]): Promise<void> {
-  if (predecessors.length === 0) return
-  for (const peer of listInstances(config)) {
-    const {launch, name} = peer
-    if (launch.kind !== 'cluster' || launch.path !== own.path || !predecessors.includes(launch.member)) continue
-    if (!(await askIfRunning(peer))?.isWriter) continue
-    throw new CtlError(`not reloaded, as ${name} still takes writes`, [`reload or stop ${name} first`])
-  }
 }
 
 function changedOptions({settings: before = {}}: Running, {settings: after = {}}: Running): string[] {
@@ -90,12 +79,8 @@ async function awaitSettled(instance: Instance): Promise<Running> {
 }
 
 /** Returns the options that changed. Throws if the server refuses, raises an alert or keeps an old value. */
-export async function reloadMember(
-  instance: Instance,
-  {effective, before, predecessors}: MemberReload,
-): Promise<string[]> {
+export async function reloadMember(instance: Instance, {effective, before}: MemberReload): Promise<string[]> {
   const {name} = instance
-  await refuseSecondWriter(instance, predecessors)
   // A change of peers may wait for them, however long that takes.
   const {refusal} = await callInstance<{refusal?: string}>(instance, reloadQuery, {timeoutMs: 0})
   if (refusal !== undefined) {

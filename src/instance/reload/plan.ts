@@ -8,6 +8,8 @@ import {askIfRunning} from '../settings/running.js'
 export interface ReloadPlan {
   /** It is a writer that is to become read-only, for which the others must wait. */
   stepsDown?: boolean
+  /** If it is to start taking writes: the members of its cluster config that must have stopped by then. */
+  predecessors?: string[]
   /** Returns the options that changed. */
   apply: () => Promise<string[]>
 }
@@ -36,7 +38,7 @@ export async function planReload(instance: Instance): Promise<ReloadPlan | undef
   }
   if (launch.kind === 'cluster') {
     const plan = await planMemberReload(instance, launch, running)
-    return {stepsDown: plan.stepsDown, apply: () => reloadMember(instance, plan)}
+    return {stepsDown: plan.stepsDown, predecessors: plan.predecessors, apply: () => reloadMember(instance, plan)}
   }
   if (config.kind === 'tarantoolctl') return {apply: () => reloadScript(instance)}
   // A script of a tt environment has no settings that can change as it runs, so it is either up to date or not.

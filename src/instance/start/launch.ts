@@ -11,6 +11,7 @@ import {attempting} from '../../errors/system-error.js'
 import {quoteLuaString} from '../../lua/quote.js'
 import {builtFile} from '../../system/installation.js'
 import {findKnownData, type KnownData} from '../data/known-data.js'
+import {roleFileOf} from '../data/role-file.js'
 import type {LogMark} from '../log/file.js'
 import type {Alert} from '../status/status.js'
 import {takeoverVariables} from './takeover.js'
@@ -30,6 +31,7 @@ interface LaunchPlan {
   controlSocket: string
   logFile: string
   pathsFile: string
+  roleFile: string
   user: Account | undefined
   /** Whether a `username` in the script is to be obeyed. */
   mayChangeUser: boolean
@@ -59,7 +61,7 @@ type Report =
   | {event: 'forced'; isLogged: boolean}
   | {event: 'ended'; isInTransaction: boolean}
   | {event: 'failed'; cause: string}
-  | {event: 'ready'; status: string; alerts?: Alert[]}
+  | {event: 'ready'; status: string; alerts?: Alert[]; role?: string}
 
 export interface Exit {
   code: number | null
@@ -116,6 +118,8 @@ export class Launch {
   scriptEnd: {atMs: number; isInTransaction: boolean} | undefined
   /** What the server had against its cluster config when it became ready. */
   alerts: Alert[] = []
+  /** In words, if the role that `ctl promote` gave it overrides its script. */
+  role: string | undefined
   /** Resolves with `box.info.status` once the server is ready. */
   readonly ready: Promise<string>
   /** Resolves once the process has ended and its last report has been read. */
@@ -168,6 +172,7 @@ export class Launch {
     } else if (report.event === 'failed') this.cause = report.cause
     else {
       this.alerts = report.alerts ?? []
+      this.role = report.role
       onReady(report.status)
     }
     if (this.folders) this.onConfiguring?.()
@@ -190,7 +195,7 @@ export function launch(instance: Instance, engine: Engine, pidFd: number, invoca
   const {cwd = instance.workDir, arg0 = script, args = []} = invocation
   const user = serviceUser(config)
   const mayChangeUser = !user && process.getuid?.() === 0
-  const files = {script, pidFile, controlSocket, logFile, pathsFile}
+  const files = {script, pidFile, controlSocket, logFile, pathsFile, roleFile: roleFileOf(instance)}
   const member = instance.launch.kind === 'cluster' ? instance.launch.member : undefined
   const source = Buffer.from(member === undefined ? readLuaSource(script, 'script') : '', 'latin1')
   const plan: LaunchPlan = {

@@ -224,6 +224,6 @@ export async function startInstance(instance: Instance, options: StartOptions = 
       `mend ${instance.launch.path}, then run \`ctl reload ${instance.name}\``,
     ])
   }
-  const detail = STATUS_DETAILS[status]
+  const detail = [STATUS_DETAILS[status], server.role].filter(Boolean).join('; ') || undefined
   return {result: 'started', engine, pid: server.child.pid, detail, ...(warnings.length > 0 && {warnings})}
 }

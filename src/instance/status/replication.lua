@@ -57,6 +57,7 @@ report.schemaVersion = schema and table.concat({schema:unpack(2)}, '.')
 report.bound = info.listen
 report.isAnonymous = box.cfg.replication_anon == true
 report.failover = has_config and type(failover) == 'string' and failover or nil
+report.isModeInVariable = has_config and os.getenv('TT_DATABASE_MODE') ~= nil
 report.queueOwner = synchro and synchro.queue.owner
 if election and (box.cfg.election_mode or 'off') ~= 'off' then
     report.election = {mode = box.cfg.election_mode, state = election.state, term = election.term, leader = election.leader}

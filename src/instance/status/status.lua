@@ -4,6 +4,7 @@ local report = {
     engine = package.loaded['ctl.host'] and 'bundled' or 'tarantool',
     hasVshard = (package.loaded['vshard.storage'] or package.loaded['vshard.router']) ~= nil,
     isStarting = launcher ~= nil and not launcher.ready,
+    role = launcher and launcher.role and launcher.role.describe(),
 }
 local is_member = ...
 if is_member then

@@ -59,6 +59,8 @@ export interface Status {
 interface Answer {
   engine: Engine
   isStarting: boolean
+  /** In words, if `ctl promote` has overridden its script. */
+  role?: string
   hasVshard: boolean
   alerts?: Alert[]
   box?: Required<Pick<Status, 'version' | 'uptimeSeconds' | 'readOnly' | 'lsn' | 'dataBytes'>> & {
@@ -84,12 +86,12 @@ function watchdogOf(instance: Instance): Pick<Status, 'watchdogPid'> {
   return liveness?.state === 'alive' && liveness.watchdogPid !== undefined ? {watchdogPid: liveness.watchdogPid} : {}
 }
 
-function fromAnswer(instance: Instance, {engine, isStarting, box}: Answer): Status {
+function fromAnswer(instance: Instance, {engine, isStarting, role, box}: Answer): Status {
   const {name} = instance
   if (!box) return {name, state: 'loading', detail: NOT_CONFIGURED, engine, pid: livePid(instance)}
   const {status, awaitsQuorum, version, pid, uptimeSeconds, readOnly, lsn, dataBytes} = box
   const state = status === 'loading' ? 'loading' : 'running'
-  let detail: string | undefined
+  let detail = role
   if (awaitsQuorum) detail = AWAITING_QUORUM
   else if (status === 'waiting_for_own_rows') detail = AWAITING_OWN_ROWS
   else if (status === 'hot_standby') detail = 'hot standby'
