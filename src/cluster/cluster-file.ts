@@ -96,8 +96,9 @@ function locate(path: string, merged: Node<object>, {keys, value}: Edit): [file:
 export function prepareEdit(path: string, edits: Edit[]): () => Promise<void> {
   const {tree} = readClusterForPaths(path)
   const byFile = new Map<string, Edit[]>()
-  for (const [file, edit] of edits.map((each) => locate(path, tree, each)))
+  for (const [file, edit] of edits.map((each) => locate(path, tree, each))) {
     byFile.set(file, [...(byFile.get(file) ?? []), edit])
+  }
   return prepareFiles(byFile)
 }
 

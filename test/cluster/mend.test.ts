@@ -43,7 +43,7 @@ async function startSet(engine, names) {
 describeOnBothEngines('mending a set of scripts', (engine) => {
   test('rejoin lists the rows that only the replica has, keeps them aside, and leaves no dead member', async () => {
     const {site, must, value, refusal, counts} = await startSet(engine, ['a', 'b'])
-    expect(await refusal('rejoin', 'a', '--force')).toContain('a takes writes')
+    expect(await refusal('rejoin', 'a', '--force')).toContain('error: a takes writes')
     await value('a', 'box.cfg{replication = {}} box.space.items:insert{1}')
     const write = "box.space.items:insert{2, 'stray'} box.space.notes:insert{1}"
     await value('b', `box.cfg{read_only = false} ${write} box.cfg{read_only = true}`)
@@ -105,7 +105,7 @@ describeOnBothEngines('mending a set of scripts', (engine) => {
     await value('a', cycle)
     const kept = xlogsOf('a')
     expect(kept.length).toBeGreaterThanOrEqual(3)
-    expect(await refusal('expel', 'a')).toContain('a takes writes')
+    expect(await refusal('expel', 'a')).toContain('error: a takes writes')
 
     expect((await must('expel', 'c')).stderr).toContain('take c out of `replication` in the scripts of a, b')
     await value('a', cycle)

@@ -40,8 +40,9 @@ export function unregistering(name: string, uuids: string[], writer: Answering, 
       await callMember(writer, registryQuery, {argument: {remove: uuids}, timeoutMs: context.timeoutMs})
       for (const member of others) {
         if (isFollowing(member)) await waitFor(() => obstacle(member), context)
-        else if (member.report ?? member.instance)
+        else if (member.report ?? member.instance) {
           context.warn(`${member.name} is not replicating now, and learns of this only once it does`)
+        }
       }
     },
   }

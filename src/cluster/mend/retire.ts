@@ -22,8 +22,9 @@ export function leavingClusterConfig({path, keys}: SetInFile, key: string): Step
   const {tree} = readClusterForPaths(path)
   for (const role of ['leader', 'bootstrap_leader']) {
     const node = nodeAt(tree, ...keys, role)
-    if (node && plainValue(node) === key)
+    if (node && plainValue(node) === key) {
       throw new CtlError(`${path} has ${key} as ${role}`, ['name another there first'])
+    }
   }
   return {
     text: `remove ${key} from ${path}`,
@@ -70,8 +71,9 @@ function renamingScript({name, config, launch: {path}}: Instance): Step {
 export function unlisting(instance: Instance): Step[] {
   const {name, launch, workDir} = instance
   const own = name.split(':')[1]
-  if (instance.config.kind !== 'tt' || own === undefined)
+  if (instance.config.kind !== 'tt' || own === undefined) {
     return existsSync(launch.path) ? [renamingScript(instance)] : []
+  }
   const path = findYaml(workDir, 'instances')
   const keys = Object.keys(path === undefined ? {} : readYamlMap(path))
   const listed = keys.filter((key) => (launch.kind === 'cluster' ? key : scriptInstanceName(key)) === own)
