@@ -5,6 +5,7 @@ import {xlogsOverlapping, xlogsPast, type History} from './plan.js'
 import {snapshotIsWithin, type BoundOptions} from './point/bounds.js'
 import {describePoint, formatTime} from './point/describe.js'
 import {checkLsnIsClear, findPrefix, type Point, type Prefix} from './point/prefix.js'
+import {snapshotTime} from './point/snapshot-time.js'
 import {stopAtProblem} from './problem.js'
 import {checkSeenByServer, neighboursOf, type Source} from './source.js'
 import type {Progress} from '../system/progress.js'
@@ -56,7 +57,7 @@ function outOfReach(point: Point, source: Source, later: LogFile[]): CtlError {
   const start = readFileHeader(newest).vclock
   const end = findPrefix({start, xlogs: [source.files, later].flatMap((files) => xlogsPast(files, start))}, {})
   checkLsnIsClear(point, end.vclock)
-  const from = describePoint(readFileHeader(oldest).vclock, firstRowTime(oldest))
+  const from = describePoint(readFileHeader(oldest).vclock, snapshotTime(oldest, source.files))
   const to = describePoint(end.vclock, lastKnownTime(source, newest, end))
   return new CtlError(`the files cannot reach that point: they go from ${from} to ${to}`, [
     'for an earlier point, use an older backup',
@@ -78,7 +79,7 @@ export function planRestore(
   const bounds = boundsOf(point)
   const accept = (header: FileHeader, file: LogFile) => {
     checkLsnIsClear(point, header.vclock)
-    return snapshotIsWithin(file, header, bounds)
+    return snapshotIsWithin(file, header, bounds, source.files)
   }
   const vinyl = source.kind === 'file' ? neighboursOf(source).filter((file) => !isSnapshot(file) && !isXlog(file)) : []
   const checkpoint = findCheckpoint([...source.files, ...vinyl], {accept, progress, verifiesLater})

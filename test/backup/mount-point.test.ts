@@ -54,7 +54,7 @@ test('a restore inside a folder that stops at any step lets no server start, and
     isDone = stopped.isDone
     if (!isDone)
       await expect(runLua(anyEngine, `box.cfg{memtx_dir = '${dir}', wal_dir = '${dir}'}`)).rejects.toThrow(
-        /9007199254740991.snap/,
+        /can't initialize storage|9007199254740991.snap/,
       )
     finishInnerSwap(instance, stopped.paths)
     expect(contentsOf(dir)).toEqual({...after, ...Object.fromEntries(aside)})

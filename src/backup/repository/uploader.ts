@@ -1,11 +1,10 @@
 import {randomBytes} from 'node:crypto'
-import {statSync} from 'node:fs'
 import type {Instance} from '../../config/instance.js'
 import {serviceUser} from '../../config/service-user.js'
 import {CtlError} from '../../errors/ctl-error.js'
 import {errorCode, explainSystemError} from '../../errors/system-error.js'
-import type {Checkpoint} from '../../history/checkpoint.js'
 import {identityProblems, instanceOf} from '../../history/names-and-headers.js'
+import {snapshotTime} from '../../history/point/snapshot-time.js'
 import {isDamage, stopAtProblem} from '../../history/problem.js'
 import {
   chainIdsOf,
@@ -20,8 +19,7 @@ import type {Store} from '../../history/repository/store.js'
 import {findActualPaths} from '../../instance/data/actual-paths.js'
 import {HeldFiles} from '../../instance/data/held-files.js'
 import type {Progress} from '../../system/progress.js'
-import {unlessUnreadable} from '../../xlog/errors.js'
-import {firstRowTime, isSnapshot, type LogFile} from '../../xlog/file/log-file.js'
+import {isSnapshot, type LogFile} from '../../xlog/file/log-file.js'
 import {askPosition, checkpointOf, checkReached, holdFiles, savedScriptOf, type Position} from '../live-files.js'
 import {ChainWriter} from './chain-writer.js'
 import {findContinuation} from './continuation.js'
@@ -29,8 +27,6 @@ import {PieceReader} from './pieces.js'
 import {isBaseDue, prune, prunes, type Retention} from './retention.js'
 
 const MAX_ATTEMPTS = 5
-/** How far the clock that dates files may lag. */
-const FILE_CLOCK_SECONDS = 0.01
 
 export interface UploadOptions extends Retention {
   follow?: boolean | undefined
@@ -65,13 +61,6 @@ interface Step {
   reached: Position | undefined
   files: LogFile[]
   held: HeldFiles
-}
-
-/** Tarantool stamps a snapshot with the time of its process's first, so the file and the next row tell more. */
-function timeOfSnapshot({snapshot, start, xlogs: [next]}: Checkpoint['history']): number {
-  const nextRow = next?.signature === start.signature ? unlessUnreadable(() => firstRowTime(next)) : undefined
-  const modifiedMs = statSync(snapshot.path, {throwIfNoEntry: false})?.mtimeMs ?? Date.now()
-  return Math.max(firstRowTime(snapshot), Math.min(modifiedMs / 1000 + FILE_CLOCK_SECONDS, nextRow || Infinity))
 }
 
 /**
@@ -253,7 +242,7 @@ export class Uploader {
     const {history} = checkpoint
     const follows = before && vclockAt(before.tip.end).covers(history.start) ? before.id.name : null
     const writer = (this.writer = new ChainWriter(this.store, id, progress))
-    await writer.begin(checkpoint, timeOfSnapshot(history), follows, step.createdAt)
+    await writer.begin(checkpoint, snapshotTime(history.snapshot, step.files), follows, step.createdAt)
     await writer.addRows(new PieceReader(history))
     await this.finish(writer, {...step, kind: 'backup'})
     ;[this.isFull, this.isFullWanted] = [true, false]

@@ -1,8 +1,9 @@
 import type {FileHeader} from '../../xlog/file/header.js'
-import {firstRowTime, positionOf, type LogFile} from '../../xlog/file/log-file.js'
+import {positionOf, type LogFile} from '../../xlog/file/log-file.js'
 import type {Row} from '../../xlog/row/row.js'
 import type {Vclock} from '../../xlog/vclock.js'
 import {toMicroseconds, type FilterOptions} from '../filter/row-filter.js'
+import {snapshotIsBy} from './snapshot-time.js'
 
 export type BoundOptions = Pick<FilterOptions, 'from' | 'to' | 'since' | 'until' | 'replicas'>
 
@@ -12,13 +13,16 @@ export function boundedLsns(vclock: Vclock, header: FileHeader, {replicas}: Boun
 }
 
 /** Whether a snapshot is sure to hold nothing past the upper bounds. */
-export function snapshotIsWithin(file: LogFile, header: FileHeader, options: BoundOptions): boolean {
+export function snapshotIsWithin(
+  file: LogFile,
+  header: FileHeader,
+  options: BoundOptions,
+  files: readonly LogFile[],
+): boolean {
   const {to, until} = options
   const vclock = positionOf(file, header)
   if (to !== undefined && (!vclock || boundedLsns(vclock, header, options).some(([, lsn]) => lsn > to))) return false
-  if (until === undefined) return true
-  const time = firstRowTime(file)
-  return time !== 0 && toMicroseconds(time) <= toMicroseconds(until)
+  return until === undefined || snapshotIsBy(file, files, toMicroseconds(until))
 }
 
 /**

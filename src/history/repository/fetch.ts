@@ -1,15 +1,16 @@
 import {createHash} from 'node:crypto'
 import {appendFileSync, existsSync, mkdirSync, writeFileSync} from 'node:fs'
 import {dirname, join, relative} from 'node:path'
+import {CtlError} from '../../errors/ctl-error.js'
 import {attempting} from '../../errors/system-error.js'
 import {scratchDir} from '../../system/scratch-path.js'
+import {isSnapshot} from '../../xlog/file/log-file.js'
 import {DATA_FOLDER, FORMAT_VERSION, SCRIPT_ENTRY} from '../archive/manifest.js'
 import {filesIn, type Source} from '../source.js'
 import {exists, folderOf, keyIn, recordsOf, type Chain} from './chain.js'
 import {isAtOrPast, type Limit} from './choose.js'
 import {DamagedRepositoryError, vclockAt, type ChainRecord, type StoredFile} from './record.js'
 import {mapLimited, type Store} from './store.js'
-import {CtlError} from '../../errors/ctl-error.js'
 
 const RANGE_BYTES = 8 * 2 ** 20
 const FILES_AT_ONCE = 8
@@ -93,7 +94,11 @@ export async function fetchChains(store: Store, chains: Chain[], limit: Limit = 
     }
     process.once('exit', dispose)
     const backup = {manifest, dataDir, scriptPath: existsSync(script) ? script : undefined, dispose}
-    const files = filesIn(dataDir).map((file) => ({...file, path: `${label}:${relative(dataDir, file.path)}`}))
+    const files = filesIn(dataDir).map((file) => ({
+      ...file,
+      ...(isSnapshot(file) && {writtenBy: chains[0]!.tip.base.time}),
+      path: `${label}:${relative(dataDir, file.path)}`,
+    }))
     return {kind: 'backup', path: label, files, backup}
   } catch (error) {
     scratch.remove()

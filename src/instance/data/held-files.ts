@@ -1,4 +1,4 @@
-import {closeSync, constants, existsSync, fstatSync, openSync, readSync} from 'node:fs'
+import {closeSync, constants, existsSync, fstatSync, openSync, readSync, statSync} from 'node:fs'
 import {asUser, type Account} from '../../config/service-user.js'
 import {filesIn} from '../../history/source.js'
 import type {ByteSource} from '../../xlog/bytes/byte-source.js'
@@ -19,19 +19,25 @@ export class HeldFiles {
     const fd = asUser(this.user, () => openSync(file.path, constants.O_RDONLY | constants.O_NONBLOCK))
     const held = this.descriptors
     held.push(fd)
-    const end = extent === 'as it grows' ? Infinity : fstatSync(fd).size
+    const stats = fstatSync(fd)
+    const end = extent === 'as it grows' ? Infinity : stats.size
     const source: ByteSource = {
       seekable: true,
       read: (target, offset, length, position) =>
         readSync(fd, target, offset, Math.max(0, Math.min(length, end - position)), position),
       close: () => undefined,
     }
-    return {...file, open: () => (held === this.descriptors ? source : this.byName(file).open())}
+    return {
+      ...file,
+      writtenBy: stats.mtimeMs / 1000,
+      open: () => (held === this.descriptors ? source : this.byName(file).open()),
+    }
   }
 
   /** For a file that nobody is about to delete. */
   byName(file: LogFile): LogFile {
-    return {...file, open: () => asUser(this.user, () => file.open())}
+    const stats = statSync(file.path, {throwIfNoEntry: false})
+    return {...file, writtenBy: stats && stats.mtimeMs / 1000, open: () => asUser(this.user, () => file.open())}
   }
 
   /** The files of some kinds in a folder, oldest first. */

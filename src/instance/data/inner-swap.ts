@@ -34,8 +34,8 @@ export function dataIn(folder: string, paths: DataFolders, {pathsFile}: Instance
 
 function writeJournal({memtxDir}: DataFolders, phase: 'out' | 'in', stamp: string): void {
   const path = join(memtxDir, JOURNAL)
-  const note = 'This is no snapshot: a restore was interrupted here. `ctl start` or `ctl restore` finishes it.'
-  writeFileSync(`${path}.new`, `${note}\n${phase} ${stamp}\n`)
+  const note = 'RESTORING\nThis is no snapshot: a restore was interrupted. `ctl start` or `ctl restore` finishes it.'
+  writeFileSync(`${path}.new`, `${note}\n\n${phase} ${stamp}\n`)
   publish(`${path}.new`, path)
 }
 

@@ -3,6 +3,7 @@ import {findCheckpoint, type Checkpoint} from '../../history/checkpoint.js'
 import {toMicroseconds, type FilterOptions} from '../../history/filter/row-filter.js'
 import {boundedLsns} from '../../history/point/bounds.js'
 import {describePoint} from '../../history/point/describe.js'
+import {snapshotIsBy} from '../../history/point/snapshot-time.js'
 import {mergeSources, neighboursOf, type Source} from '../../history/source.js'
 import type {Progress} from '../../system/progress.js'
 import type {FileHeader} from '../../xlog/file/header.js'
@@ -30,14 +31,13 @@ export function systemSpaceRefusal(): CtlError {
 }
 
 /** Whether a snapshot is sure to hold none of the chosen rows. */
-function precedes(header: FileHeader, file: LogFile, choice: Choice): boolean {
+function precedes(header: FileHeader, file: LogFile, choice: Choice, files: LogFile[]): boolean {
   const {from, since, ranges} = choice
   const {vclock} = header
   if (vclock.signature === 0) return true
   if (ranges?.every((range) => vclock.get(range.replicaId) < range.from)) return true
   if (from !== undefined && boundedLsns(vclock, header, choice).every(([, lsn]) => lsn < from)) return true
-  const time = firstRowTime(file)
-  return since !== undefined && time !== 0 && toMicroseconds(time) < toMicroseconds(since)
+  return since !== undefined && snapshotIsBy(file, files, toMicroseconds(since) - 1)
 }
 
 /** `onLateStart` hears where the files start if chosen rows may lie before that. If it returns, they start there. */
@@ -56,7 +56,7 @@ export function findStart(
       'name the instance, its folder, or a backup before the logs: there must be a snapshot',
     ])
   }
-  const start = findCheckpoint(files, {accept: (header, file) => precedes(header, file, choice), progress})
+  const start = findCheckpoint(files, {accept: (header, file) => precedes(header, file, choice, logs), progress})
   if (start) return start
   onLateStart(describePoint(readFileHeader(oldest).vclock, firstRowTime(oldest)))
   return findCheckpoint(files, {accept: (_, file) => file === oldest, progress})!

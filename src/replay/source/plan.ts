@@ -33,8 +33,9 @@ function whyUnusable(
   header: FileHeader,
   options: FilterOptions,
   lone: boolean,
+  files: LogFile[],
 ): CtlError | undefined {
-  if (!lone && !snapshotIsWithin(snapshot, header, options)) {
+  if (!lone && !snapshotIsWithin(snapshot, header, options, files)) {
     const point = describePoint(positionOf(snapshot, header), firstRowTime(snapshot))
     return new CtlError(`the files start after that point: the oldest snapshot, ${snapshot.path}, is at ${point}`, [
       'choose a later point, or add an older backup to the paths',
@@ -53,7 +54,7 @@ function planWhole(files: LogFile[], options: FilterOptions, lone: boolean, resu
   let objection: CtlError | undefined
   const accept = (header: FileHeader, file: LogFile) => {
     if (resume && resume.snapshot !== (file.signature || 0)) return false
-    const reason = whyUnusable(file, header, options, lone)
+    const reason = whyUnusable(file, header, options, lone, files)
     objection = reason ?? objection
     return !reason
   }

@@ -42,10 +42,11 @@ async function surveySources({target, facts}: OpenTarget, options: PrepareOption
     ])
   }
   const {from, since} = choice
+  const instance = target.kind === 'instance' ? target.instance.name : undefined
   const sources =
     texts.length === 0
       ? [own!]
-      : await resolveSources(texts, {readsTwice: true, config, wanted: {from: from ?? 0, since}})
+      : await resolveSources(texts, {readsTwice: true, config, wanted: {from: from ?? 0, since}, instance})
   const start = findStart(sources, choice, progress, (point) => {
     const [name, logs] = [
       describeTarget(target),

@@ -16,6 +16,8 @@ export interface LogFile {
   folder: string
   /** Known where the file is on disk. */
   sizeBytes?: number | undefined
+  /** A moment by which it was written, in Unix seconds. The date of a copy does not tell. */
+  writtenBy?: number | undefined
   extension: Extension
   /** The number in the name, which for a snapshot or a log is the sum of its vclock. NaN if the name has none. */
   signature: number

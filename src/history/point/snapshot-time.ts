@@ -1,0 +1,40 @@
+/** Tarantool stamps every snapshot with the time of its process's first, so the stamp may be long before its rows. */
+import {unlessUnreadable} from '../../xlog/errors.js'
+import {firstRowTime, isXlog, type LogFile} from '../../xlog/file/log-file.js'
+import {FileScan} from '../file-scan.js'
+import {toMicroseconds} from '../filter/row-filter.js'
+import {ignoreProblem} from '../problem.js'
+
+/** When the first row after a snapshot was written; Infinity if there is none. */
+function nextRowTime(snapshot: LogFile, files: readonly LogFile[]): number {
+  const after = files.find((file) => isXlog(file) && file.signature >= snapshot.signature)
+  return (after && unlessUnreadable(() => firstRowTime(after))) || Infinity
+}
+
+/** When the last row before a snapshot was written; undefined if the xlogs do not have it. */
+function lastRowTime(snapshot: LogFile, files: readonly LogFile[]): number | undefined {
+  const before = files.findLast((file) => isXlog(file) && file.signature < snapshot.signature)
+  if (!before) return undefined
+  const scan = new FileScan(before, ignoreProblem)
+  let left = snapshot.signature - before.signature
+  while (left > 0 && scan.next()) left--
+  scan.close()
+  // Rows that end short of the snapshot tell only that it is later.
+  return left === 0 ? scan.lastTime : Math.max(scan.lastTime, snapshot.writtenBy ?? 0)
+}
+
+/** The earliest moment that a snapshot can stand for, by what `files` (oldest first) show; 0 if it has no stamp. */
+export function snapshotTime(snapshot: LogFile, files: readonly LogFile[]): number {
+  const stamp = firstRowTime(snapshot)
+  if (stamp === 0 || snapshot.signature === 0) return stamp
+  return Math.max(
+    stamp,
+    Math.min(lastRowTime(snapshot, files) ?? snapshot.writtenBy ?? 0, nextRowTime(snapshot, files)),
+  )
+}
+
+/** Whether all that a snapshot holds was written by a moment, in microseconds. It reads an xlog only if it must. */
+export function snapshotIsBy(snapshot: LogFile, files: readonly LogFile[], micros: number): boolean {
+  const isBy = (seconds: number) => seconds !== 0 && toMicroseconds(seconds) <= micros
+  return isBy(firstRowTime(snapshot)) && (isBy(nextRowTime(snapshot, files)) || isBy(snapshotTime(snapshot, files)))
+}
