@@ -10,8 +10,9 @@ const SLICE_MS = 250
 /** The position that holds all the rows of each. */
 export function furthest(positions: Position[]): Position {
   const merged: Position = {}
-  for (const [id, lsn] of positions.flatMap((position) => Object.entries(position)))
+  for (const [id, lsn] of positions.flatMap((position) => Object.entries(position))) {
     merged[id] = Math.max(lsn, merged[id] ?? 0)
+  }
   return merged
 }
 

@@ -82,8 +82,9 @@ export async function waitFor(
     const found = await untilInterrupted(obstacle(), signal)
     if (!found) return
     throwIfInterrupted(signal)
-    if (performance.now() > endsAtMs)
+    if (performance.now() > endsAtMs) {
       throw new CtlError(`after ${timeoutMs / 1000} s, ${found.message}`, found.suggestions)
+    }
     await sleep(POLL_MS)
   }
 }

@@ -105,9 +105,9 @@ describeWithTarantool('promote', () => {
       local configure = calls.__call
       calls.__call = function(cfg, options)
         if options.read_only and name == 'a' then
-          local filler = string.rep('x', 100000)
+          require('fiber').create(function() box.space.brake:replace{1} end)
           for id = 1, 200 do
-            require('fiber').create(function() box.space.chain:insert{id, filler} acknowledged = acknowledged + 1 end)
+            require('fiber').create(function() box.space.chain:insert{id} acknowledged = acknowledged + 1 end)
           end
         elseif options.read_only == false then
           rows_at_opening = box.space.chain:len()
@@ -115,6 +115,10 @@ describeWithTarantool('promote', () => {
         return configure(cfg, options)
       end`
     const set = await startSet(['tarantool', 'tarantool'], {after})
+    // The first of them holds the replica up. Only in vinyl may a trigger yield.
+    await set.on('a', "box.schema.space.create('brake', {engine = 'vinyl'}):create_index('primary')")
+    await waitFor(() => set.on('b', 'return box.space.brake.index.primary ~= nil'))
+    await set.on('b', "box.space.brake:on_replace(function() require('fiber').sleep(1) end)")
     await set.must('promote', 'db:b')
     expect([await set.on('a', 'return acknowledged'), await set.on('b', 'return rows_at_opening')]).toEqual([200, 200])
   })

@@ -86,8 +86,8 @@ export function describeUnkeptRole(
   if (instance?.launch.kind === 'cluster' || (report ? report.can.keepRole : instance)) return undefined
   const outcome = writes ? 'it may be read-only again, and the set without a writer' : 'it may be a second writer'
   let remedy = `set read_only = ${String(!writes)} in its script`
-  if (file ?? report?.failover)
+  if (file ?? report?.failover) {
     remedy = file ? `copy ${file.path} to its host` : 'name the new writer in its cluster config'
-  else if (instance) remedy = `start it with this ctl from now on, or ${remedy}`
+  } else if (instance) remedy = `start it with this ctl from now on, or ${remedy}`
   return `ctl cannot keep the role of ${name} across a restart or a reload, after which ${outcome}: ${remedy}`
 }

@@ -23,8 +23,9 @@ export interface Survey {
 
 /** Why a member cannot become the writer, if so. */
 export function unfitness({name, report}: Answering): CtlError | undefined {
-  if (report.isAnonymous)
+  if (report.isAnonymous) {
     return new CtlError(`${name} is an anonymous replica, which cannot write`, ['name another member'])
+  }
   if (report.election?.mode === 'voter' || (report.failover === 'election' && !report.election)) {
     return new CtlError(`${name} does not stand for election`, ['set its election_mode to candidate or manual'])
   }

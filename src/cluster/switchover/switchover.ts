@@ -39,8 +39,9 @@ export class Switchover {
 
   /** Voids what an earlier operation has left on its way to any member. */
   async claimAll(context: StepContext): Promise<void> {
-    for (const member of this.survey.writers)
+    for (const member of this.survey.writers) {
       if (member.instance) this.spares.set(member, await this.connect(member, context))
+    }
     await Promise.all(this.answering.map(async (member) => this.gates.set(member, await this.connect(member, context))))
   }
 
@@ -111,8 +112,9 @@ export class Switchover {
   async recover(context: StepContext): Promise<string> {
     const {successor, writers} = this.survey
     if (this.stage === 'untouched') return 'no role was changed'
-    if (this.stage === 'open' || !successor.report.readOnly)
+    if (this.stage === 'open' || !successor.report.readOnly) {
       return `${successor.name} was opened for writes; run this again to finish`
+    }
     if (writers.length === 0) return 'the set may have no writer until this is run again'
     let standing = `${successor.name} may have begun to take writes, so ${namesOf(writers)} stays read-only`
     try {
