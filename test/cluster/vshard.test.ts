@@ -109,7 +109,7 @@ for (const kind of VSHARD ? [isTarantool3 ? 'YAML' : 'scripts'] : []) {
     expect(await site.must('bootstrap', 'shop')).toContain('bootstrapped: 60 buckets on 2 shards')
     expect(await site.must('status', 'shop:router', 'shop:a1')).toMatch(/router to 60 buckets[^]*storage of 30 buckets/)
     await value('router', LOAD)
-    await site.must('restart', 'shop:a1', 'shop:a2', 'shop:b1', 'shop:b2')
+    await site.must('restart', '--rolling', 'shop:a1', 'shop:a2', 'shop:b1', 'shop:b2')
     await site.must('rejoin', 'shop:a2')
     await site.must('upgrade', 'shop')
 
