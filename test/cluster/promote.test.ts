@@ -4,6 +4,7 @@ import {Claim, Gate} from '../../src/cluster/switchover/gate.js'
 import {describeOnBothEngines, describeWithTarantool, isTarantool3, tarantoolIsAtLeast} from '../support/engines.js'
 import {waitFor} from '../support/process.js'
 import {isAlive} from '../support/site.js'
+import {makeTtSite} from '../support/tt-site.js'
 import {startLoad, startSet} from './switchover-site.js'
 
 const CUT_LINKS = 'sources = box.cfg.replication box.cfg{replication = {}}'
@@ -187,3 +188,10 @@ for (const engine of isTarantool3 ? ['bundled', 'tarantool'] : ['bundled']) {
     expect([exitCode, await set.writers()]).toEqual([0, ['a']])
   })
 }
+
+test('a set with supervised failover is refused', async () => {
+  const config = 'replication: {failover: supervised}\ngroups: {g: {replicasets: {r: {instances: {a: {}, b: {}}}}}}'
+  const site = makeTtSite({'apps/db/config.yaml': config, 'apps/db/instances.yml': 'a:\nb:\n'})
+  const {exitCode, stderr} = await site.ctl(['promote', 'db:b', '--force'])
+  expect([exitCode, stderr]).toEqual([1, expect.stringContaining('a coordinator chooses the writer')])
+})
