@@ -58,10 +58,11 @@ A repository, in a folder or in S3, holds many instances and gets only what it l
     const {argv, flags} = await this.parse(Backup)
     const instances = resolveAll(await loadConfig(flags.config), argv)
     const {out = '', repo, follow, full, keep, 'keep-days': keepDays} = flags
+    const timeoutMs = flags.timeout * 1000
     if (repo !== undefined) {
       const {backUpToRepository, formatStored} = await import('../src/backup/repository/run.js')
       const onReport = (report: StoredReport) => this.log(formatStored(report))
-      const options = {repo, follow, full, keep, keepDays, onReport}
+      const options = {repo, follow, full, keep, keepDays, timeoutMs, onReport}
       const {reports, exitCode} = await withProgress((progress) =>
         backUpToRepository(instances, {...options, progress}),
       )
@@ -69,7 +70,7 @@ A repository, in a folder or in S3, holds many instances and gets only what it l
       return reports
     }
     if (instances.length > 1) {
-      const options = {out, force: flags.force, timeoutMs: flags.timeout * 1000}
+      const options = {out, force: flags.force, timeoutMs}
       const report = await withProgress((progress) => backUpApplication(instances, {...options, progress}))
       this.log(formatApplicationBackup(report))
       return report

@@ -128,6 +128,11 @@ for (const kind of VSHARD ? [isTarantool3 ? 'YAML' : 'scripts'] : []) {
     killed.kill('SIGKILL')
     await waitFor(async () => (await storages()).every(({isRebalancerOn}) => isRebalancerOn))
 
+    expect(await site.ctl(['backup', 'shop', '--repo', 'repo', '--timeout', '0.2'])).toMatchObject({
+      exitCode: 1,
+      stderr: expect.stringContaining('buckets are still moving'),
+    })
+
     const count = await value('router', 'acknowledged')
     const backup = site.must('backup', 'shop', '--out', 'copy')
     await waitFor(isPaused)

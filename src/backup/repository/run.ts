@@ -5,6 +5,7 @@ import {describeVclock} from '../../history/point/describe.js'
 import {isDamage} from '../../history/problem.js'
 import {vclockAt} from '../../history/repository/record.js'
 import {openOrCreate} from '../../history/repository/repository.js'
+import {RebalancerPause} from '../../instance/rebalancer/pause.js'
 import {counted} from '../../print/text/counts.js'
 import type {Progress} from '../../system/progress.js'
 import {withInterruption} from '../../terminal/interruption.js'
@@ -18,6 +19,8 @@ const MAX_DAMAGED_STEPS = 4
 
 export interface RepositoryBackupOptions extends UploadOptions {
   repo: string
+  /** How long to wait for buckets to stop moving. */
+  timeoutMs: number
   onReport(report: StoredReport): void
 }
 
@@ -72,10 +75,16 @@ export async function backUpToRepository(instances: Instance[], options: Reposit
       exitCode = error.exitCode
     }
   }
-  for (const instance of instances) {
-    const uploader = new Uploader(store, instance, {...options, progress: withoutRepeats(options.progress)})
-    await attempt(uploader, () => uploader.step('backup'))
-    if (results.has(uploader) && !options.follow) options.onReport(results.get(uploader)!)
+  const pause = new RebalancerPause()
+  try {
+    if (instances.length > 1 && !options.follow) await pause.hold(instances, options.timeoutMs, options.progress)
+    for (const instance of instances) {
+      const uploader = new Uploader(store, instance, {...options, progress: withoutRepeats(options.progress)})
+      await attempt(uploader, () => uploader.step('backup'))
+      if (results.has(uploader) && !options.follow) options.onReport(results.get(uploader)!)
+    }
+  } finally {
+    await pause.release((warning) => options.progress.warn(warning))
   }
   if (options.follow) {
     await withInterruption((signal) => {

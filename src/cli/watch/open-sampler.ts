@@ -1,6 +1,6 @@
 import {Sampler} from '../../cluster/watch/sampler.js'
 import {loadConfig} from '../../config/config.js'
-import {resolveInstances, type Instance} from '../../config/instance.js'
+import {resolveAll, type Instance} from '../../config/instance.js'
 import {CtlError} from '../../errors/ctl-error.js'
 import {everyInstance} from '../../instance/status/every-instance.js'
 import {configFlag} from '../flags/config.js'
@@ -13,11 +13,9 @@ export const samplerFlags = {
   timeout: secondsFlag({default: 2, summary: 'How long a server may take to answer'}),
 }
 
-async function findInstances(names: string[], path: string | undefined): Promise<Instance[]> {
+async function findInstances(names: unknown[], path: string | undefined): Promise<Instance[]> {
   const config = await loadConfig(path)
-  if (names.length === 0) return everyInstance(config)
-  const found = names.flatMap((name) => resolveInstances(config, name))
-  return [...new Map(found.map((instance) => [instance.name, instance])).values()]
+  return names.length === 0 ? everyInstance(config) : resolveAll(config, names)
 }
 
 /** A sampler of the named instances, or of all. It follows the config, and keeps its list while that is broken. */
@@ -26,7 +24,7 @@ export async function openSampler(
   flags: {config?: string | undefined; timeout: number},
   onConfigProblem: (problem: string | undefined) => void,
 ): Promise<Sampler> {
-  const find = () => findInstances(argv.map(String), flags.config)
+  const find = () => findInstances(argv, flags.config)
   let instances = await find()
   let listedMs = performance.now()
   let problem: string | undefined
