@@ -18,12 +18,13 @@ function writeXlog(
   walDir: string,
   owner: Account | undefined,
   progress: Progress,
+  compress: boolean,
 ): void {
   const {format, instanceUuid, vclock} = header
   const path = join(walDir, logFileName(vclock.signature, 'xlog'))
   const xlog = asUser(
     owner,
-    () => new LogFileWriter(path, {kind: 'XLOG', format, version: prefix.version, instanceUuid, vclock}),
+    () => new LogFileWriter(path, {kind: 'XLOG', format, version: prefix.version, instanceUuid, vclock}, {compress}),
   )
   const reader = new TransactionReader(history, {skipSnapshot: true})
   const terms = new Terms()
@@ -49,16 +50,17 @@ export function writeFiles(
   folders: DataFolders,
   owner: Account | undefined,
   progress: Progress,
+  {compress = true} = {},
 ): void {
   const options = {withRights: <T>(action: () => T) => asUser(owner, action)}
-  if (plan.prefix.rows > 0) writeXlog(plan, folders.walDir, owner, progress)
+  if (plan.prefix.rows > 0) writeXlog(plan, folders.walDir, owner, progress, compress)
   for (const [name, copy] of plan.vinylCopies) writeCopy(folders.vinylDir, name, copy, options)
   // No server starts on a folder without a snapshot, so until that is whole the rest cannot pass for an instance.
   const onProgress = (share: number) => progress.update('writing the snapshot', share, 1)
   writeCopy(folders.memtxDir, snapshotName(plan.header), plan.snapshotCopy, {...options, onProgress})
 }
 
-/** As `writeFiles`, into one folder of the caller's own. */
+/** As `writeFiles`, into one folder of the caller's own, which is too short-lived to be worth compressing. */
 export function writeFilesTo(plan: RestorePlan, dir: string, progress: Progress): void {
-  writeFiles(plan, {memtxDir: dir, walDir: dir, vinylDir: dir}, undefined, progress)
+  writeFiles(plan, {memtxDir: dir, walDir: dir, vinylDir: dir}, undefined, progress, {compress: false})
 }

@@ -54,7 +54,7 @@ function factsOf({type, replicaId, lsn, timestamp, spaceId}: Row): TupleChange {
 }
 
 class Trace {
-  private number = -1
+  private number: number
   private run = 0
   private readonly lastNumber: number
 
@@ -64,6 +64,7 @@ class Trace {
     private readonly replayer: Replayer,
     private readonly listener: Listener,
   ) {
+    this.number = survey.prefix!.rows - 1
     this.lastNumber = survey.last!.number
   }
 
@@ -78,7 +79,8 @@ class Trace {
   /** Most rows need no waiting, and get no promise. */
   add(row: Row): Promise<void> | undefined {
     const {listener, replayer} = this
-    if (++this.number < this.survey.prefix!.rows || !isDataChange(row.type)) return undefined
+    this.number++
+    if (!isDataChange(row.type)) return undefined
     if (isSystemSpace(row.spaceId) && row.spaceId !== SystemSpace.sequenceData) return this.addSystemRow(row)
     if (this.number > this.lastNumber) listener.passed?.(row)
     if (this.number > this.lastNumber || !isPlayable(row)) return undefined
@@ -137,10 +139,16 @@ export async function traceChanges<Heard extends Listener>(
   listen: (schema: Schema) => Heard,
   {progress, engine}: TraceOptions,
 ): Promise<Heard> {
-  const past = await openPlanned({...survey.start, prefix: survey.prefix!}, {progress, engine, isWritable: true})
   const {reader, schema} = beginWalk(survey.start)
+  const prefix = survey.prefix!
+  const opening = openPlanned({...survey.start, prefix}, {progress, engine, isWritable: true})
   let channel
   try {
+    // The engine recovers these rows meanwhile.
+    for (let left = prefix.rows, rows; left > 0 && (rows = reader.next()); left -= rows.length) {
+      for (const row of rows) schema.apply(row)
+    }
+    const past = await opening
     channel = await channelOver(await dial(past.uri.address), past.uri)
     const listener = listen(schema)
     const trace = new Trace(survey, schema, new Replayer(await loadSessionModule(channel, tracerSource)), listener)
@@ -160,6 +168,9 @@ export async function traceChanges<Heard extends Listener>(
   } finally {
     reader.close()
     channel?.close()
-    await past.close()
+    await opening.then(
+      (past) => past.close(),
+      () => undefined,
+    )
   }
 }

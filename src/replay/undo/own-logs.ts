@@ -1,4 +1,4 @@
-import {existsSync} from 'node:fs'
+import {existsSync, statSync} from 'node:fs'
 import type {Target} from '../../console/target.js'
 import {CtlError} from '../../errors/ctl-error.js'
 import {FileScan} from '../../history/file-scan.js'
@@ -7,12 +7,18 @@ import {ignoreProblem} from '../../history/problem.js'
 import {filesIn, type Source} from '../../history/source.js'
 import {openInstanceSource} from '../../instance/data/instance-source.js'
 import {unlessUnreadable} from '../../xlog/errors.js'
-import {compareLogFiles, isXlog, tryFileHeader, type LogFile} from '../../xlog/file/log-file.js'
+import {compareLogFiles, isSnapshot, isXlog, tryFileHeader, type LogFile} from '../../xlog/file/log-file.js'
 import type {Row} from '../../xlog/row/row.js'
 import {RowType} from '../../xlog/row/types.js'
 import type {LsnRange} from '../../xlog/vclock.js'
 import {pack} from './ledger.js'
 import type {ServerFacts, Write, WriteOutcome} from './server.js'
+
+/** A server's own snapshot is dated by its file, which a copy is not. */
+function withDate(file: LogFile): LogFile {
+  const stats = isSnapshot(file) ? statSync(file.path, {throwIfNoEntry: false}) : undefined
+  return stats ? {...file, writtenBy: stats.mtimeMs / 1000} : file
+}
 
 /** The target's own files as they are now, if they can be read from here. */
 export async function openOwnFiles(target: Target, {folders, uuid}: ServerFacts): Promise<Source | undefined> {
@@ -20,7 +26,7 @@ export async function openOwnFiles(target: Target, {folders, uuid}: ServerFacts)
   const found = [...new Set(folders)]
     .filter(existsSync)
     .flatMap((folder) => unlessUnreadable(() => filesIn(folder)) ?? [])
-  const files = found.sort(compareLogFiles)
+  const files = found.sort(compareLogFiles).map(withDate)
   return instanceOf(files) === uuid ? {kind: 'folder', path: folders[1]!, files} : undefined
 }
 

@@ -41,7 +41,7 @@ async function surveySources({target, facts}: OpenTarget, options: PrepareOption
       'run this on its machine, or name a copy of its files or a backup after the target',
     ])
   }
-  const {from, since} = choice
+  const {since, ranges, from = ranges?.[0]?.from} = choice
   const instance = target.kind === 'instance' ? target.instance.name : undefined
   const sources =
     texts.length === 0

@@ -16,8 +16,9 @@ export class LogFileWriter {
   constructor(
     private readonly path: string,
     readonly header: FileHeader,
+    {compress = true} = {},
   ) {
-    this.blocks = new BlockWriter({compress: header.format === '0.13'})
+    this.blocks = new BlockWriter({compress: compress && header.format === '0.13'})
     this.draft = this.naming(() => new Draft(path, header))
   }
 

@@ -152,13 +152,15 @@ describe('undo', () => {
       const {exitCode, stderr} = await undo(...args)
       return `${exitCode} ${stderr}`
     }
-    const range = await mistake('carts:delete(1)')
+    const time = await run(`require('fiber').sleep(0.02) return require('fiber').time()`)
+    const range = await mistake(`carts:delete(1) require('fiber').sleep(0.02)`)
     const backup = copyOf(dir)
     await run(`box.cfg{checkpoint_count = 1} box.snapshot()
-      while #require('fio').glob('*.snap') > 1 do require('fiber').sleep(0.01) end`)
+      while #require('fio').glob('*00000.snap') + #require('fio').glob('*00000.xlog') > 0 do require('fiber').sleep(0.01) end`)
     expect(await refusal('--space', 'carts')).toMatch(/^2 .*needs a bound/)
     expect(await refusal(...range, '--show-system')).toMatch(/^2 .*not of system spaces/)
     expect(await refusal(...range)).toMatch(/^1 .*do not reach back[^]*name an older backup/)
+    expect(await refusal('--since', time.toFixed(6))).toMatch(/^1 .*do not reach back/)
     await evalOn(uri, 'box.cfg{read_only = true}')
     expect(await refusal(backup, ...range)).toMatch(/^1 .*is read-only/)
     await evalOn(uri, 'box.cfg{read_only = false}')

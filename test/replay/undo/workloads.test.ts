@@ -37,7 +37,7 @@ describeOnBothEngines('undo of a random workload', (engine) => {
     await workload.run(50, {changeSchema: false})
     const present = await rawData(uri)
 
-    const bound = seed % 3 === 0 ? ['--since', point.time] : ['--from', String(Number(point.lsn) + 1)]
+    const bound = seed % 2 === 1 ? ['--since', point.time] : ['--from', String(Number(point.lsn) + 1)]
     const report = reportOf(await ctl(['undo', uri, ...bound, '--json']))
     expect(report.tuples).toBeGreaterThan(20)
     expect(filled(await rawData(uri))).toEqual(filled(point.data))
