@@ -31,7 +31,7 @@ if not api.makes_tuples then
     ]])
     api.makes_tuples = true
 end
-local bless = (box.internal.tuple or box.tuple).bless
+local bless = box.internal.tuple and box.internal.tuple.bless or box.tuple.bless
 
 local function address_of(bytes)
     return tonumber(ffi.cast('uintptr_t', ffi.cast('const char *', bytes)))
