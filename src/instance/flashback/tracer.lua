@@ -2,8 +2,11 @@
 local rows = ...
 local tracer = {}
 
--- Synchronous spaces take rows only from the owner of their queue.
-if box.ctl.promote and box.info.synchro and box.info.synchro.queue then box.ctl.promote() end
+-- Synchronous spaces take rows only from the owner of their queue, and no other member will confirm them here.
+if box.ctl.promote and box.info.synchro and box.info.synchro.queue then
+    box.cfg({replication_synchro_quorum = 1})
+    box.ctl.promote()
+end
 
 local watched, before, after = {}, false, false
 

@@ -5,7 +5,7 @@ import {parseUri} from '../../../src/iproto/uri.js'
 import {encodeValue} from '../../../src/msgpack/values.js'
 import {pack} from '../../../src/replay/undo/ledger.js'
 import {UndoServer} from '../../../src/replay/undo/server.js'
-import {describeWithTarantool} from '../../support/engines.js'
+import {describeWithTarantool, tarantoolIsAtLeast} from '../../support/engines.js'
 import {anyEngine, openServer} from '../../support/points.js'
 import {ctl} from '../../support/process.js'
 import {evalOn, rawData} from '../../support/raw-data.js'
@@ -180,6 +180,21 @@ describe('undo', () => {
 })
 
 describeWithTarantool('undo', () => {
+  if (tarantoolIsAtLeast(2, 6))
+    test('puts back the tuples of a synchronous space, in a replica set of three', async () => {
+      const {mistake, undone, select} = await shop(
+        'tarantool',
+        `box.cfg{replication_synchro_quorum = 1}
+      for id = 2, 3 do box.space._cluster:insert{id, require('uuid').str()} end
+      if box.ctl.promote then box.ctl.promote() end
+      safe = box.schema.space.create('safe', {is_sync = true})
+      safe:create_index('primary') safe:insert{1} safe:insert{2}`,
+      )
+      const report = await undone(...(await mistake('safe:delete(1) safe:insert{3}')))
+      expect(await select('safe')).toEqual([[1], [2]])
+      expect(report.written.map(({from, to}) => to - from + 1)).toEqual([2])
+    })
+
   test('puts back the tuples of a vinyl space', async () => {
     const {uri, mistake, undone} = await shop(
       'tarantool',
