@@ -2,8 +2,15 @@ import {createHash, randomBytes} from 'node:crypto'
 import {extname} from 'node:path'
 import {DATA_FOLDER, SCRIPT_ENTRY} from '../../history/archive/manifest.js'
 import {snapshotName, type Checkpoint} from '../../history/checkpoint.js'
-import {checkPresent, keyIn, recordsOf, type Chain, type ChainId} from '../../history/repository/chain.js'
-import {encodeRecord, sha256Of, type ChainRecord, type StoredFile} from '../../history/repository/record.js'
+import {
+  checkPresent,
+  keyIn,
+  recordsNumbered,
+  recordsOf,
+  type Chain,
+  type ChainId,
+} from '../../history/repository/chain.js'
+import {encodeRecord, numberOf, sha256Of, type ChainRecord, type StoredFile} from '../../history/repository/record.js'
 import {mapLimited, SMALL_REQUESTS, type Store} from '../../history/repository/store.js'
 import type {Progress} from '../../system/progress.js'
 import {copyOfBytes, sourceChanged, type FileCopy} from '../../xlog/file/copy.js'
@@ -41,8 +48,16 @@ export class ChainWriter {
     return this
   }
 
-  async isStillThere(): Promise<boolean> {
-    return this.tipName !== null && (await this.store.get(keyIn(this.id, this.tipName), 0, 1)) !== undefined
+  /** Whether its latest record is still there, and nobody has added to it. */
+  async isAtTip(): Promise<boolean> {
+    if (this.tipName === null) return false
+    const numbered = (step: number) => recordsNumbered(this.store, this.id, numberOf(this.tipName!) + step)
+    return (await numbered(0)).sort().at(-1) === this.tipName && (await numbered(1)).length === 0
+  }
+
+  /** Whether another backup has added to the same record, so that a reader may pass over either's rows. */
+  async hasRival(): Promise<boolean> {
+    return (await recordsNumbered(this.store, this.id, numberOf(this.tipName!))).length > 1
   }
 
   /** `time` is one by which every row of the snapshot was written. */

@@ -43,7 +43,8 @@ export function fromBookmark(file: LogFile, {offset, header}: Bookmark): LogFile
         : source.read(target, at, length, position - head.length + offset)
     return {seekable: true, read, close: () => source.close()}
   }
-  return {...file, open}
+  // The next xlog names where this one really starts, which is compared only within a folder.
+  return {...file, folder: `${file.folder} (from a bookmark)`, open}
 }
 
 /** Reads a server's xlogs, verifying them, and cuts their rows into pieces. */

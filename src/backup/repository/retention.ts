@@ -1,4 +1,4 @@
-import {chainIdsOf, folderOf, isFirstRecord, keyIn, openChain, secondsOf} from '../../history/repository/chain.js'
+import {chainIdsOf, folderOf, keyIn, openChain, recordsNumbered, secondsOf} from '../../history/repository/chain.js'
 import type {Chain, ChainId} from '../../history/repository/chain.js'
 import {DamagedRepositoryError, numberOf, type ChainRecord} from '../../history/repository/record.js'
 import {mapLimited, SMALL_REQUESTS, type Store} from '../../history/repository/store.js'
@@ -41,7 +41,7 @@ function expired(chains: Chain[], {keep = 1, keepDays = 0}: Retention): Chain[] 
 }
 
 async function removeChain(store: Store, id: ChainId): Promise<void> {
-  for (const name of (await store.namesIn(folderOf(id))).filter(isFirstRecord)) await store.remove(keyIn(id, name))
+  for (const name of await recordsNumbered(store, id, 0)) await store.remove(keyIn(id, name))
   await store.removeFolder(folderOf(id))
 }
 

@@ -1,5 +1,5 @@
 import {randomBytes} from 'node:crypto'
-import type {Instance} from '../../config/instance.js'
+import type {DataPaths, Instance} from '../../config/instance.js'
 import {serviceUser} from '../../config/service-user.js'
 import {CtlError} from '../../errors/ctl-error.js'
 import {errorCode, explainSystemError} from '../../errors/system-error.js'
@@ -63,6 +63,8 @@ interface Step {
   held: HeldFiles
 }
 
+const uuidStartOf = (files: LogFile[]) => /^[\da-f]{8}/.exec(instanceOf(files) ?? '')?.[0] ?? '00000000'
+
 /**
  * Brings a repository up to where one instance is. It takes no lock: it adds only to the newest chain of its server,
  * which no prune removes, and looks afterwards whether that is still the newest.
@@ -103,14 +105,11 @@ export class Uploader {
     for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
       const held = new HeldFiles(serviceUser(instance.config))
       try {
-        const writer = await this.storeFiles({
-          kind,
-          createdAt,
-          reached,
-          held,
-          files: holdFiles(instance.name, paths, held),
-        })
-        if ((await this.newestChain(writer.id.uuidStart))?.name === writer.id.name) return writer
+        const before = this.storedBytes
+        const writer = await this.storeFiles({kind, createdAt, reached, held}, paths)
+        // The next record settles it. It is not counted, so that no backup counts twice.
+        if (this.storedBytes > before && (await writer.hasRival())) kind = 'mark'
+        else if ((await this.newestChain(writer.id.uuidStart))?.name === writer.id.name) return writer
       } catch (error) {
         const {writer} = this
         this.writer = undefined
@@ -124,7 +123,7 @@ export class Uploader {
         held.release()
       }
     }
-    throw new CtlError(`other backups of ${instance.name} keep beginning new chains`, ['run the command again'])
+    throw new CtlError(`other backups of ${instance.name} keep getting ahead of this one`, ['run the command again'])
   }
 
   private checkHasXlog(): void {
@@ -151,7 +150,7 @@ export class Uploader {
   /** A chain that has lost a part gets no writer. */
   private async resume(id: ChainId): Promise<ChainWriter | Chain | undefined> {
     const {store, options} = this
-    if (id.name === this.writer?.id.name && (await this.writer.isStillThere())) return this.writer
+    if (id.name === this.writer?.id.name && (await this.writer.isAtTip())) return this.writer
     let chain
     try {
       chain = await openChain(store, id)
@@ -163,13 +162,20 @@ export class Uploader {
     }
   }
 
-  private async storeFiles(step: Step): Promise<ChainWriter> {
-    const {files} = step
-    identityProblems(files).forEach(stopAtProblem)
-    const uuidStart = /^[\da-f]{8}/.exec(instanceOf(files) ?? '')?.[0] ?? '00000000'
+  private async storeFiles(begun: Omit<Step, 'files'>, paths: DataPaths): Promise<ChainWriter> {
+    const hold = () => {
+      begun.held.release()
+      return holdFiles(this.instance.name, paths, begun.held)
+    }
+    const uuidStart = uuidStartOf(hold())
     const newest = await this.newestChain(uuidStart)
     const followed = this.writer
     const found = newest && (await this.resume(newest))
+    // Files that were opened earlier could end before what another backup has just stored, as if after a restore.
+    const files = hold()
+    if (uuidStartOf(files) !== uuidStart) return this.storeFiles(begun, paths)
+    identityProblems(files).forEach(stopAtProblem)
+    const step = {...begun, files}
     const writer = (this.writer = found instanceof ChainWriter ? found : undefined)
     const next = found ? findContinuation(files, found, step.reached) : 'forked'
     if (next === 'forked' && found && followed && followed.id.name !== newest.name) this.checkIsAlone(files, followed)

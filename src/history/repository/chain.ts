@@ -1,6 +1,13 @@
 import {CtlError} from '../../errors/ctl-error.js'
 import {CHAIN_NAME, MARKER} from './marker.js'
-import {DamagedRepositoryError, decodeRecord, RECORD_NAME, type ChainRecord, type StoredFile} from './record.js'
+import {
+  DamagedRepositoryError,
+  decodeRecord,
+  nameStartOf,
+  RECORD_NAME,
+  type ChainRecord,
+  type StoredFile,
+} from './record.js'
 import type {Selection} from './repository.js'
 import {mapLimited, SMALL_REQUESTS, type Store} from './store.js'
 
@@ -26,7 +33,6 @@ export interface Chain extends ChainId {
 
 export const folderOf = ({instance, name}: ChainId) => `${instance}/${name}`
 export const keyIn = (chain: ChainId, object: string) => `${folderOf(chain)}/${object}`
-export const isFirstRecord = (name: string) => RECORD_NAME.test(name) && name.startsWith('000000000-')
 export const secondsOf = ({tip}: Chain) => Date.parse(tip.createdAt) / 1000
 
 export function parseChainName(instance: string, name: string): ChainId | undefined {
@@ -48,14 +54,19 @@ export async function readRecord(store: Store, chain: ChainId, name: string): Pr
   return decodeRecord(bytes, name, store.pathOf(key))
 }
 
+/** There are several records of one number if backups added to the chain at once. */
+export async function recordsNumbered(store: Store, id: ChainId, number: number): Promise<string[]> {
+  return (await store.namesIn(folderOf(id), nameStartOf(number))).filter((name) => RECORD_NAME.test(name))
+}
+
 /** Its first record is written last and removed first, so a chain exists for as long as that does. */
-export const exists = async (store: Store, id: ChainId) => (await store.namesIn(folderOf(id))).some(isFirstRecord)
+export const exists = async (store: Store, id: ChainId) => (await recordsNumbered(store, id, 0)).length > 0
 
 /** Undefined for a chain that is being written or removed. */
 export async function openChain(store: Store, id: ChainId): Promise<Chain | undefined> {
   const sizes = await store.sizesIn(folderOf(id))
   const names = [...sizes.keys()].filter((name) => RECORD_NAME.test(name)).sort()
-  if (!names.some(isFirstRecord)) return undefined
+  if (!names[0]?.startsWith(nameStartOf(0))) return undefined
   const tipName = names.at(-1)!
   try {
     return {...id, tipName, tip: await readRecord(store, id, tipName), sizes}

@@ -59,9 +59,12 @@ export class FolderStore implements Store {
     return attempt(`read ${path}`, () => unlessAbsent(() => withFile(openSync(path, 'r'), read)))
   }
 
-  namesIn(folder: string): Promise<string[]> {
+  namesIn(folder: string, start = ''): Promise<string[]> {
     const path = this.pathOf(folder)
-    return attempt(`list ${path}`, () => unlessAbsent(() => readdirSync(path)) ?? [])
+    return attempt(
+      `list ${path}`,
+      () => unlessAbsent(() => readdirSync(path).filter((name) => name.startsWith(start))) ?? [],
+    )
   }
 
   async sizesIn(folder: string): Promise<Map<string, number>> {

@@ -57,11 +57,13 @@ export const sha256Of = (bytes: Buffer) => createHash('sha256').update(bytes).di
 export const vclockAt = ({vclock}: Place) => new Vclock(Object.entries(vclock).map(([id, lsn]) => [Number(id), lsn]))
 export const numberOf = (recordName: string) => Number(RECORD_NAME.exec(recordName)![1])
 
+export const nameStartOf = (number: number) => `${String(number).padStart(9, '0')}-`
+
 /** The name holds the record's number in its chain, and its checksum. */
 export function encodeRecord(record: ChainRecord): {name: string; bytes: Buffer} {
   const bytes = Buffer.from(`${JSON.stringify(record)}\n`)
   const number = record.previous === null ? 0 : numberOf(record.previous) + 1
-  return {name: `${String(number).padStart(9, '0')}-${sha256Of(bytes).slice(0, 16)}.json`, bytes}
+  return {name: `${nameStartOf(number)}${sha256Of(bytes).slice(0, 16)}.json`, bytes}
 }
 
 function isPlace(value: unknown): value is Place {

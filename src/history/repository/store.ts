@@ -8,8 +8,8 @@ export interface Store {
   put(key: string, copy: FileCopy): Promise<void>
   /** Up to `sizeBytes` bytes from `offset`; undefined if there is no such object. */
   get(key: string, offset: number, sizeBytes: number): Promise<Buffer | undefined>
-  /** The names of the objects and folders directly in a folder. */
-  namesIn(folder: string): Promise<string[]>
+  /** The names of the objects and folders directly in a folder, or those with a certain start. */
+  namesIn(folder: string, start?: string): Promise<string[]>
   /** The size of each object directly in a folder, by name. */
   sizesIn(folder: string): Promise<Map<string, number>>
   /** An object that is not there is no failure. */

@@ -49,6 +49,16 @@ describeWithStrace('a repository', () => {
     expect(await idsAt('backups')).toBe('1 2 3')
   })
 
+  test('hides no row of a backup that adds to the same record as a slower one', async () => {
+    const {site, backUp, insert, idsAt} = await shopAhead()
+    let quick
+    const overtake = () => (quick ??= insert(4).then(() => backUp().then(() => backUp())))
+    expect(await runWithPauses({calls: RENAMES}, BACK_UP, overtake, {cwd: site.dir})).toMatchObject({exitCode: 0})
+    const chain = site.path('backups/shop', (await quick).chain)
+    expect(readdirSync(chain).filter((name) => name.startsWith('000000003-'))).toHaveLength(1)
+    expect(await idsAt('backups')).toBe('1 2 3 4')
+  })
+
   test('is left as it was by a full disk, and has all synced once a backup ends', async () => {
     const {site, idsAt} = await shopAhead()
     const names = () => readdirSync(site.path('backups'), {recursive: true}).sort()

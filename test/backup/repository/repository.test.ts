@@ -139,15 +139,20 @@ describe('a repository', () => {
       await waitFor(() => isStored(lsn))
     }
     await store(1)
-    await store(2)
+    await insert(2)
+    await backUp()
+    await backUp()
+    await store(5)
     await lua('box.snapshot()')
+    await store(6)
+    expect(await idsAt('backups')).toBe('1 2 5 6')
     expect((await backUp('--full', '--keep', '1')).isFull).toBe(true)
     await ctl('restart', 'shop')
     await store(3)
     await insert(4)
     follower.kill('SIGTERM')
-    expect(await follower).toMatchObject({exitCode: 0})
-    expect(await idsAt('backups')).toBe('1 2 3 4')
+    expect(await follower).toMatchObject({exitCode: 0, stderr: expect.not.stringContaining('trying again')})
+    expect(await idsAt('backups')).toBe('1 2 3 4 5 6')
   })
 
   test('holds many instances, and is made only in an empty folder', async () => {

@@ -54,8 +54,8 @@ export class S3Store implements Store {
     return headers['content-range'] ? body : body.subarray(offset, offset + sizeBytes)
   }
 
-  async namesIn(folder: string): Promise<string[]> {
-    const {sizes, folders} = await this.list(folder)
+  async namesIn(folder: string, start = ''): Promise<string[]> {
+    const {sizes, folders} = await this.list(folder, start)
     return [...sizes.keys(), ...folders]
   }
 
@@ -76,12 +76,17 @@ export class S3Store implements Store {
     return [this.settings.prefix, key].filter((part) => part !== '').join('/')
   }
 
-  private async list(folder: string): Promise<{sizes: Map<string, number>; folders: Set<string>}> {
+  private async list(folder: string, start = ''): Promise<{sizes: Map<string, number>; folders: Set<string>}> {
     const action = `list ${this.pathOf(folder)}`
     const prefix = this.fullKey(folder).replace(/.$/s, '$&/')
     const [sizes, folders] = [new Map<string, number>(), new Set<string>()]
     for (let token: string | undefined; ;) {
-      const query = {'list-type': '2', delimiter: '/', prefix, ...(token && {'continuation-token': token})}
+      const query = {
+        'list-type': '2',
+        delimiter: '/',
+        prefix: prefix + start,
+        ...(token && {'continuation-token': token}),
+      }
       const page = (await this.client.send(action, {method: 'GET', key: '', query})).body.toString()
       for (const entry of elementsOf(page, 'Contents')) {
         sizes.set(textOf(entry, 'Key')?.slice(prefix.length) ?? '', Number(textOf(entry, 'Size')))
