@@ -49,6 +49,15 @@ describeWithStrace('a repository', () => {
     expect(await idsAt('backups')).toBe('1 2 3')
   })
 
+  test('ends a backup in the newest chain, since the one that it began on may be pruned next', async () => {
+    const {site, backUp} = await shopAhead()
+    await backUp()
+    let full
+    const overtake = () => (full ??= backUp('--full'))
+    const {stdout} = await runWithPauses({calls: RENAMES}, [...BACK_UP, '--json'], overtake, {cwd: site.dir})
+    expect(JSON.parse(stdout).chain).toBe((await full).chain)
+  })
+
   test('hides no row of a backup that adds to the same record as a slower one', async () => {
     const {site, backUp, insert, idsAt} = await shopAhead()
     let quick
