@@ -1,11 +1,13 @@
 import {CtlError} from '../errors/ctl-error.js'
 import {counted} from '../print/text/counts.js'
 import catchUpQuery from './catch-up.lua'
-import {callMember, type Member, type Position} from './member.js'
+import {callMember, isAnswering, namesOf, withReport, type Member, type Position} from './member.js'
 import {waitFor, type StepContext} from './plan.js'
 
 /** The wait is on the server, which sees a row arrive at once, and in slices, between which ctl sees a Ctrl-C. */
 const SLICE_MS = 250
+/** A server retries a link once in `replication_timeout`, which is a second by default. */
+const RECONNECT_MS = 5000
 
 /** The position that holds all the rows of each. */
 export function furthest(positions: Position[]): Position {
@@ -25,5 +27,20 @@ export function catchUp(member: Member, position: Position, context: Pick<StepCo
     return new CtlError(`${member.name} still lacks ${counted(rows, 'row')}${fault ? `; ${fault}` : ''}`, [
       'look at its links with `ctl status --replication`, or allow more time with --timeout',
     ])
+  }, context)
+}
+
+/** Gives the others time to reconnect to a member that is back, and warns of those that do not. */
+export async function awaitFollowers(name: string, uuid: string, others: Member[], context: StepContext) {
+  const isCutOff = ({report}: Member) =>
+    report?.peers.some((peer) => peer.uuid === uuid && peer.upstream && peer.upstream.status !== 'follow')
+  const endsAtMs = performance.now() + Math.min(context.timeoutMs, RECONNECT_MS)
+  await waitFor(async () => {
+    const late = (await Promise.all(others.filter(isAnswering).map((other) => withReport(other)))).filter(isCutOff)
+    if (late.length === 0) return undefined
+    const problem = `${name} is not followed by ${namesOf(late)}`
+    if (performance.now() < endsAtMs) return new CtlError(problem, [])
+    context.warn(`${problem}; see \`ctl status --replication\``)
+    return undefined
   }, context)
 }

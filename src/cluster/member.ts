@@ -61,6 +61,7 @@ export type Answering = Member & {target: Target; report: MemberReport}
 
 export const isAnswering = (member: Member): member is Answering => member.report !== undefined
 export const isWriter = (member: Member): member is Answering => member.report?.readOnly === false
+export const namesOf = (members: {name: string}[]) => members.map(({name}) => name).join(', ')
 
 /** `callTarget` on a member. */
 export async function callMember<Result>({name, target}: Member, lua: string, options?: CallOptions): Promise<Result> {

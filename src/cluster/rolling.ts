@@ -3,7 +3,7 @@ import type {Instance} from '../config/instance.js'
 import {CtlError} from '../errors/ctl-error.js'
 import {refuseBadRestart} from '../instance/start/restart.js'
 import {counted} from '../print/text/counts.js'
-import {catchUp, furthest} from './catch-up.js'
+import {awaitFollowers, catchUp, furthest} from './catch-up.js'
 import {findLender, forgetLender, markLender} from './lent-role.js'
 import {withSetLock} from './lock.js'
 import {isAnswering, isWriter, withReport, type Member} from './member.js'
@@ -40,6 +40,7 @@ async function awaitReturn(set: ReplicaSet, member: Member, context: StepContext
   await waitFor(() => findObstacle(set, member), context)
   const writers = (await refreshed(set, isAnswering)).members.filter(isWriter)
   await catchUp(member, furthest(writers.map(({report}) => report.vclock)), context)
+  if (member.uuid) await awaitFollowers(member.name, member.uuid, set.members, context)
 }
 
 /** One that has been restarted already, if there is one: it is then on the new server. */

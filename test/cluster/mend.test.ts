@@ -100,7 +100,7 @@ describeOnBothEngines('mending a set of scripts', (engine) => {
     await must('stop', 'c')
     rmSync(site.dataDir('c'), {recursive: true})
     await must('rejoin', 'c', '--from', 'a')
-    await waitFor(async () => (await site.ctl(['status', '--replication'])).exitCode === 0)
+    await must('status', '--replication')
     await must('stop', 'c')
     await value('a', cycle)
     const kept = xlogsOf('a')
@@ -149,6 +149,7 @@ test.each(isTarantool3 ? ['bundled', 'tarantool'] : ['bundled'])(
   async (engine) => {
     const {site, must, refusal, counts} = await startApplication(engine)
     await must('rejoin', 'shop:b')
+    await must('status', '--replication')
     expect(await counts('shop:a')).toEqual([3, 2])
     site.write('apps/shop/app.lua', "error('typo')")
     expect(await refusal('expel', 'shop:c')).toContain('could not reload shop:a')

@@ -90,7 +90,7 @@ export function startNotes(name: string): Record<'onProgress' | 'onWarning', (te
   let last: string | undefined
   return {
     onProgress(activity) {
-      if (activity !== last) note(`${name}: waiting, as ${activity}`)
+      if (activity !== last) note(`${name}: ${activity.startsWith('it is waiting') ? '' : 'waiting, as '}${activity}`)
       last = activity
     },
     onWarning: (warning) => warn(`${name}: ${warning}`),

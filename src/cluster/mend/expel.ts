@@ -4,7 +4,7 @@ import {CtlError} from '../../errors/ctl-error.js'
 import {probeLiveness} from '../../instance/process/pid-file.js'
 import {stopInstance} from '../../instance/process/stop.js'
 import {sourcesOf} from '../addresses.js'
-import {askMember, isAnswering, type Member} from '../member.js'
+import {askMember, isAnswering, namesOf, type Member} from '../member.js'
 import {waitFor, type Plan, type Step} from '../plan.js'
 import type {ReplicaSet} from '../replica-set.js'
 import {keepNotes, readNotes} from './notes.js'
@@ -12,8 +12,6 @@ import {describeOwnRows, findOwnRows} from './own-rows.js'
 import {unregistering, uuidsOf} from './registry.js'
 import {leavingClusterConfig, reloadingOthers, unlisting} from './retire.js'
 import {writerBeside} from './writer.js'
-
-const namesOf = (members: Member[]) => members.map(({name}) => name).join(', ')
 
 /** What ctl cannot edit: scripts, and the files of other hosts. */
 function leftToOperator({named, file}: ReplicaSet, others: Member[], uuids: string[]): string[] {

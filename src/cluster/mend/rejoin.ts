@@ -5,7 +5,7 @@ import {stopInstance} from '../../instance/process/stop.js'
 import {engineFor, startInstance} from '../../instance/start/start.js'
 import {readStatus} from '../../instance/status/status.js'
 import {addressKey, listensOn} from '../addresses.js'
-import {catchUp} from '../catch-up.js'
+import {awaitFollowers, catchUp} from '../catch-up.js'
 import {askMember, type Answering, type Member} from '../member.js'
 import {waitFor, type Plan, type Step, type StepContext} from '../plan.js'
 import type {ReplicaSet} from '../replica-set.js'
@@ -91,6 +91,7 @@ export async function planRejoin(set: ReplicaSet, options: RejoinOptions): Promi
         await confirmJoined(named, writer, context)
         await buryFormer(named, writer, others, context)
         keepNotes(instance, undefined)
+        await awaitFollowers(name, (await askMember(named)).uuid, others, context)
       },
     },
   ]

@@ -1,12 +1,12 @@
 import {probeLiveness} from '../../instance/process/pid-file.js'
 import {planReload} from '../../instance/reload/plan.js'
-import {isAnswering, isWriter, type Member} from '../member.js'
+import {isAnswering, isWriter, namesOf, type Member} from '../member.js'
 import type {Plan, Step} from '../plan.js'
 import type {ReplicaSet} from '../replica-set.js'
 import {missingLinks, type NewLink} from './links.js'
 import {describeUnkeptRole, roleRecordOf} from './roles.js'
 import {survey} from './survey.js'
-import {namesOf, Switchover} from './switchover.js'
+import {Switchover} from './switchover.js'
 
 /** The steps that make `member` the only writer of its set. Changes nothing, and throws if it cannot be done. */
 export async function planPromotion(set: ReplicaSet, member: Member, force = false): Promise<Plan> {

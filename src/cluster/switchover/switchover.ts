@@ -1,15 +1,13 @@
 import {CtlError} from '../../errors/ctl-error.js'
 import {stopInstance} from '../../instance/process/stop.js'
 import {catchUp, furthest} from '../catch-up.js'
-import {askMember, isAnswering, isWriter, type Answering, type Member, type Position} from '../member.js'
+import {askMember, isAnswering, isWriter, namesOf, type Answering, type Member, type Position} from '../member.js'
 import {waitFor, type StepContext} from '../plan.js'
 import {refreshed, type ReplicaSet} from '../replica-set.js'
 import {Claim, Gate, type Closed} from './gate.js'
 import type {NewLink} from './links.js'
 import {changeRoleFile, type KeepRemotely, type RoleRecord} from './roles.js'
 import type {Survey} from './survey.js'
-
-export const namesOf = (members: Member[]) => members.map(({name}) => name).join(', ')
 
 /**
  * The acts of one switchover. Whatever is killed or restarted between them, the record and the running servers together

@@ -114,8 +114,9 @@ export class Survey {
         'say whose LSNs are meant with --replica ID, or use --since and --until',
       ])
     }
-    if (this.schema.allSpaces().some(({id, name}) => isSystemSpace(id) && spaces.includes(name)))
-      {throw systemSpaceRefusal()}
+    if (this.schema.allSpaces().some(({id, name}) => isSystemSpace(id) && spaces.includes(name))) {
+      throw systemSpaceRefusal()
+    }
     const [unknown] = this.filter.unknownSpaceNames()
     if (unknown === undefined) return
     throw new CtlError(`no space is named ${quoteName(unknown)} in these files`, [
@@ -143,8 +144,9 @@ export class Survey {
   private inRange(row: Row): boolean {
     const {ranges, replicas, withoutLocal} = this.choice
     const {replicaId, lsn, timestamp} = row
-    if (ranges?.some((range) => range.replicaId === replicaId && range.from <= lsn && lsn <= range.to) === false)
-      {return false}
+    if (ranges?.some((range) => range.replicaId === replicaId && range.from <= lsn && lsn <= range.to) === false) {
+      return false
+    }
     if (replicaId !== 0 || (replicas && !withoutLocal)) return this.filter.inRange(row)
     // The rows of local spaces are counted apart, so they go with their transaction, or the replicated row after it.
     const own = this.transaction.rows.findLast((other) => other.replicaId !== 0)

@@ -56,8 +56,9 @@ export class Execution {
     })
     const {stale, refused, silenced, commit} = await server.write(writes, onConflict)
     const refusals = new Map(refused.map(([place, reason]) => [batch[place]!.step, reason]))
-    for (const [step, reason] of refusals)
-      {plan.conflicts.push({...step, reason: `the server refuses it: ${reason}`, isReplaceable: false})}
+    for (const [step, reason] of refusals) {
+      plan.conflicts.push({...step, reason: `the server refuses it: ${reason}`, isReplaceable: false})
+    }
     if (!commit && onConflict !== 'stop') {
       const spared = new Set([...refusals.keys()].flatMap(({needs = []}) => needs.filter(({eviction}) => eviction)))
       const rest = batch.filter(({step}) => !refusals.has(step) && !spared.has(step))
@@ -66,8 +67,9 @@ export class Execution {
     for (const [place, {step, makesRoom}] of batch.entries()) {
       const now = stale.get(place)
       if (makesRoom) continue
-      if (now !== undefined)
-        {plan.conflicts.push({...step, now, reason: 'it was written again just now', isReplaceable: true})}
+      if (now !== undefined) {
+        plan.conflicts.push({...step, now, reason: 'it was written again just now', isReplaceable: true})
+      }
       if (commit && (now === undefined || onConflict === 'replace')) this.count(step, now)
     }
     if (!commit) return false

@@ -46,8 +46,9 @@ export class UndoPlan {
       const tuples = destination?.id === undefined ? [] : await server.read(destination.id, 0, guesses)
       const steps = entries.flatMap((entry, at) => this.judge(entry, tuples[at] ?? '', destination) ?? [])
       const evicted = new Map<KeyId, Step>()
-      for (const index of destination?.unique ?? [])
-        {await this.findClashes(server, destination!.id!, index, steps, evicted)}
+      for (const index of destination?.unique ?? []) {
+        await this.findClashes(server, destination!.id!, index, steps, evicted)
+      }
     }
     const steps = this.ledger.entries.flatMap((entry) => this.steps.get(entry) ?? []).reverse()
     this.withdrawDependants(steps)
@@ -62,8 +63,9 @@ export class UndoPlan {
       return undefined
     }
     const step = {space, key, now, wanted, needs: undefined}
-    if (!destination)
-      {return void this.conflicts.push({...step, reason: 'its space was dropped since', isReplaceable: false})}
+    if (!destination) {
+      return void this.conflicts.push({...step, reason: 'its space was dropped since', isReplaceable: false})
+    }
     if (rewrittenAt !== 0 || now !== after) {
       const reason = `it was written again${rewrittenAt === 0 ? '' : `, at LSN ${rewrittenAt}`}`
       this.conflicts.push({...step, reason, isReplaceable: true})
@@ -140,8 +142,9 @@ export class UndoPlan {
     }
     // A Set's iterator also visits what is added meanwhile.
     for (const step of this.withdrawn) {
-      for (const other of dependants.get(step) ?? [])
-        {this.withdraw(other, 'a tuple in conflict keeps its unique value', this.onConflict !== 'replace')}
+      for (const other of dependants.get(step) ?? []) {
+        this.withdraw(other, 'a tuple in conflict keeps its unique value', this.onConflict !== 'replace')
+      }
     }
   }
 }

@@ -16,7 +16,8 @@ export function remarksOn({reader, splitTransactions: split, emptiedUnchosen, sc
   for (const name of emptiedUnchosen) {
     remarks.push(`${quoteName(name)} was truncated or dropped in this range, which --type or --limit leaves out`)
   }
-  if (schemaRows > 0)
-    {remarks.push(`the range also changes the schema (${counted(schemaRows, 'row')}), and those changes stay`)}
+  if (schemaRows > 0) {
+    remarks.push(`the range also changes the schema (${counted(schemaRows, 'row')}), and those changes stay`)
+  }
   return remarks
 }

@@ -65,17 +65,20 @@ function conflictLines({space, key, reason, now, wanted, isOverwritten}: Conflic
 export function formatUndoReport(report: UndoReport): string {
   const {conflicts, spaces, dryRun, tuples, rows, alreadyBack, undoCommand} = report
   const lines = conflicts.slice(0, CONFLICTS_SHOWN).flatMap(conflictLines)
-  if (conflicts.length > CONFLICTS_SHOWN)
-    {lines.push(`and ${groupDigits(conflicts.length - CONFLICTS_SHOWN)} more: --json lists all`)}
+  if (conflicts.length > CONFLICTS_SHOWN) {
+    lines.push(`and ${groupDigits(conflicts.length - CONFLICTS_SHOWN)} more: --json lists all`)
+  }
   const cells = spaces.map(({name, inserted, replaced, deleted}) => [
     quoteName(name),
     ...[inserted, replaced, deleted].map(groupDigits),
   ])
-  if (tuples > 0)
-    {lines.push(new Columns([1, 2, 3]).layOut([['SPACE', 'INSERTED', 'REPLACED', 'DELETED'], ...cells]).trimEnd())}
+  if (tuples > 0) {
+    lines.push(new Columns([1, 2, 3]).layOut([['SPACE', 'INSERTED', 'REPLACED', 'DELETED'], ...cells]).trimEnd())
+  }
   for (const {name, isMadeAgain} of spaces) {
-    if (isMadeAgain)
-      {lines.push(`${dryRun ? 'would make' : 'made'} the space ${quoteName(name)} again, with its indexes and grants`)}
+    if (isMadeAgain) {
+      lines.push(`${dryRun ? 'would make' : 'made'} the space ${quoteName(name)} again, with its indexes and grants`)
+    }
   }
   const left = conflicts.filter(({isOverwritten}) => !isOverwritten).length
   const notes = [

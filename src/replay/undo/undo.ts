@@ -77,15 +77,17 @@ async function undoOn(open: OpenTarget, options: UndoOptions): Promise<UndoResul
   let stop: CtlError | undefined
   if (dryRun) execution.pretend(steps)
   else if (onConflict !== 'stop' || plan.conflicts.length === 0) {
-    if ([...plan.destinations.values()].some(({isSynchronous}) => isSynchronous))
-      {await claimSynchronousQueue(channel, progress)}
+    if ([...plan.destinations.values()].some(({isSynchronous}) => isSynchronous)) {
+      await claimSynchronousQueue(channel, progress)
+    }
     await withInterruption((signal) => execution.run(server, steps, signal, progress)).catch((error: unknown) => {
       if (!(error instanceof CtlError)) throw error
       stop = error
     })
   }
-  for (const name of execution.silenced)
-    {progress.warn(`the Lua triggers of ${quoteName(name)} did not run for these tuples`)}
+  for (const name of execution.silenced) {
+    progress.warn(`the Lua triggers of ${quoteName(name)} did not run for these tuples`)
+  }
 
   const {ranges, isExact} = await locateCommits(execution.commits, target, facts)
   if (!isExact) progress.warn("the command that undoes this may take other writers' rows too: try it with --dry-run")
