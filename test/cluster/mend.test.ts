@@ -1,6 +1,6 @@
 import {existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync} from 'node:fs'
 import {expect, test} from 'vitest'
-import {describeOnBothEngines, isTarantool3} from '../support/engines.js'
+import {describeOnBothEngines, isTarantool3, RELINK} from '../support/engines.js'
 import {waitFor} from '../support/process.js'
 import {makeSite} from '../support/site.js'
 import {makeTtSite} from '../support/tt-site.js'
@@ -37,6 +37,7 @@ function probing(site) {
 async function startSet(engine, names) {
   const site = makeSite(engine, Object.fromEntries(names.map((name) => [name, script(name, names)])))
   await site.start('--all')
+  for (const name of names) await site.ctl(['eval', name, '-e', RELINK])
   return {site, ...probing(site)}
 }
 

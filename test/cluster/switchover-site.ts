@@ -3,6 +3,7 @@ import {setTimeout as sleep} from 'node:timers/promises'
 import {expect, onTestFinished} from 'vitest'
 import {Client} from '../../src/iproto/client.js'
 import {decodeValue} from '../../src/msgpack/values.js'
+import {RELINK} from '../support/engines.js'
 import {waitFor} from '../support/process.js'
 import {makeTtSite} from '../support/tt-site.js'
 
@@ -79,6 +80,7 @@ export async function startSet(engines, {failover, space = '{}', ...script} = {}
       }),
   }
   await Promise.all(keys.map(set.start))
+  for (const key of keys) await set.on(key, RELINK)
   await set.settle()
   const writer = await waitFor(async () => (await set.writers())[0])
   await set.on(

@@ -61,3 +61,14 @@ export function scriptCommand(engine: Engine, script: string, ...args: string[])
 
 /** Public sample files, which are kept beside the project. */
 export const corpusDir = join(projectRoot, '../shared/corpus')
+
+/** Lua that revives a link which 2.6 has stopped, as it reached a new member before that had heard of the other. */
+export const RELINK = `
+  for _, peer in pairs(box.info.replication) do
+    if peer.upstream and (peer.upstream.message or ''):find('is not registered') then
+      local sources = box.cfg.replication
+      box.cfg{replication = {}}
+      box.cfg{replication = sources}
+    end
+  end
+`
