@@ -5,7 +5,7 @@ import {xlogsOverlapping, xlogsPast, type History} from './plan.js'
 import {snapshotIsWithin, type BoundOptions} from './point/bounds.js'
 import {describePoint, formatTime} from './point/describe.js'
 import {checkLsnIsClear, findPrefix, type Point, type Prefix} from './point/prefix.js'
-import {snapshotTime} from './point/snapshot-time.js'
+import {doubtOfStamp, snapshotTime} from './point/snapshot-time.js'
 import {stopAtProblem} from './problem.js'
 import {checkSeenByServer, neighboursOf, type Source} from './source.js'
 import type {Progress} from '../system/progress.js'
@@ -98,6 +98,8 @@ export function planRestore(
   for (const warning of prefix.warnings) progress.warn(warning)
   const plan = {...checkpoint, prefix}
   if (!reaches(point, source, plan)) throw outOfReach(point, source, later)
+  const doubt = point.until !== undefined && doubtOfStamp(history.snapshot, [...source.files, ...later], point.until)
+  if (doubt) progress.warn(doubt)
   return plan
 }
 

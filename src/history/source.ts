@@ -99,6 +99,7 @@ async function openFile(path: string, label = path): Promise<Source> {
   const files = filesIn(backup.dataDir).map((file) => ({
     ...file,
     path: `${label}:${relative(backup.dataDir, file.path)}`,
+    backedUpAt: Date.parse(backup.manifest.createdAt) / 1000,
   }))
   return {kind: 'backup', path, files, backup}
 }

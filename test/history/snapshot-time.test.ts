@@ -18,5 +18,11 @@ describeWithTarantool("a snapshot that is stamped with the time of its process's
     await lua('box.snapshot() items:insert{4}')
     await waitFor(() => !existsSync(join(site.dataDir('shop'), '00000000000000000000.xlog')))
     expect(await ctl('compact', 'shop', '--out', 'out', '--until', time)).toMatchObject(failure(1, /cannot reach/))
+    await ctl('backup', 'shop', '--out', 'late.tar.gz')
+    const doubt = 'may hold rows from after'
+    expect((await ctl('compact', 'late.tar.gz', '--out', 'out', '--until', time)).stderr).toContain(doubt)
+    const undo = ['undo', 'shop', 'late.tar.gz', '--space', 'items', '--dry-run', '--since']
+    expect((await ctl(...undo, time)).stderr).toContain(doubt)
+    expect((await ctl(...undo, (await markPoint(uri)).time)).stderr).not.toContain(doubt)
   })
 })

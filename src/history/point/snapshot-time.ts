@@ -1,9 +1,11 @@
 /** Tarantool stamps every snapshot with the time of its process's first, so the stamp may be long before its rows. */
 import {unlessUnreadable} from '../../xlog/errors.js'
-import {firstRowTime, isXlog, type LogFile} from '../../xlog/file/log-file.js'
+import {ENGINE_SIGNATURE} from '../../xlog/file/header.js'
+import {firstRowTime, isXlog, readFileHeader, type LogFile} from '../../xlog/file/log-file.js'
 import {FileScan} from '../file-scan.js'
 import {toMicroseconds} from '../filter/row-filter.js'
 import {ignoreProblem} from '../problem.js'
+import {formatTime} from './describe.js'
 
 /** When the first row after a snapshot was written; Infinity if there is none. */
 function nextRowTime(snapshot: LogFile, files: readonly LogFile[]): number {
@@ -37,4 +39,13 @@ export function snapshotTime(snapshot: LogFile, files: readonly LogFile[]): numb
 export function snapshotIsBy(snapshot: LogFile, files: readonly LogFile[], micros: number): boolean {
   const isBy = (seconds: number) => seconds !== 0 && toMicroseconds(seconds) <= micros
   return isBy(firstRowTime(snapshot)) && (isBy(nextRowTime(snapshot, files)) || isBy(snapshotTime(snapshot, files)))
+}
+
+/** A warning if nothing but its stamp says that a snapshot is no later than a moment. */
+export function doubtOfStamp(snapshot: LogFile, files: readonly LogFile[], seconds: number): string | undefined {
+  if (snapshot.signature === 0 || readFileHeader(snapshot).version === ENGINE_SIGNATURE) return undefined
+  if (Math.min(nextRowTime(snapshot, files), snapshot.writtenBy ?? snapshot.backedUpAt ?? Infinity) <= seconds)
+    return undefined
+  if (lastRowTime(snapshot, files) !== undefined) return undefined
+  return `${snapshot.path} may hold rows from after ${formatTime(seconds)}, as Tarantool dates every snapshot by the first of its process; to be sure, start from an older one`
 }

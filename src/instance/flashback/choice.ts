@@ -3,7 +3,7 @@ import {findCheckpoint, type Checkpoint} from '../../history/checkpoint.js'
 import {toMicroseconds, type FilterOptions} from '../../history/filter/row-filter.js'
 import {boundedLsns} from '../../history/point/bounds.js'
 import {describePoint} from '../../history/point/describe.js'
-import {snapshotIsBy} from '../../history/point/snapshot-time.js'
+import {doubtOfStamp, snapshotIsBy} from '../../history/point/snapshot-time.js'
 import {mergeSources, neighboursOf, type Source} from '../../history/source.js'
 import type {Progress} from '../../system/progress.js'
 import type {FileHeader} from '../../xlog/file/header.js'
@@ -57,6 +57,8 @@ export function findStart(
     ])
   }
   const start = findCheckpoint(files, {accept: (header, file) => precedes(header, file, choice, logs), progress})
+  const doubt = start && choice.since !== undefined && doubtOfStamp(start.history.snapshot, logs, choice.since)
+  if (doubt) progress.warn(doubt)
   if (start) return start
   onLateStart(describePoint(readFileHeader(oldest).vclock, firstRowTime(oldest)))
   return findCheckpoint(files, {accept: (_, file) => file === oldest, progress})!

@@ -18,6 +18,8 @@ export interface LogFile {
   sizeBytes?: number | undefined
   /** A moment by which it was written, in Unix seconds. The date of a copy does not tell. */
   writtenBy?: number | undefined
+  /** When the archive that holds it was made, which may be long after it was written. */
+  backedUpAt?: number
   extension: Extension
   /** The number in the name, which for a snapshot or a log is the sum of its vclock. NaN if the name has none. */
   signature: number
