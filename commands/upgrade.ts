@@ -10,7 +10,7 @@ import {planUpgrade} from '../src/cluster/upgrade.js'
 import {expandTarget} from '../src/console/target.js'
 
 export default class Upgrade extends BaseCommand {
-  static override summary = 'Upgrade the schema of replica sets, once all members run the new server'
+  static override summary = 'Upgrade the schema, once all members run the new server'
   static override description = `Upgrades each set on its writer, waits for the replicas, and has every member take a snapshot. With vshard, routers go first and the rebalancer pauses. Older servers cannot open the data afterwards, so take a backup first.`
   static override examples = [{description: 'Upgrade every set of an application', command: 'ctl upgrade shop'}]
   static override enableJsonFlag = true
