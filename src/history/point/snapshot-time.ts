@@ -44,8 +44,9 @@ export function snapshotIsBy(snapshot: LogFile, files: readonly LogFile[], micro
 /** A warning if nothing but its stamp says that a snapshot is no later than a moment. */
 export function doubtOfStamp(snapshot: LogFile, files: readonly LogFile[], seconds: number): string | undefined {
   if (snapshot.signature === 0 || readFileHeader(snapshot).version === ENGINE_SIGNATURE) return undefined
-  if (Math.min(nextRowTime(snapshot, files), snapshot.writtenBy ?? snapshot.backedUpAt ?? Infinity) <= seconds)
+  if (Math.min(nextRowTime(snapshot, files), snapshot.writtenBy ?? snapshot.backedUpAt ?? Infinity) <= seconds) {
     return undefined
+  }
   if (lastRowTime(snapshot, files) !== undefined) return undefined
   return `${snapshot.path} may hold rows from after ${formatTime(seconds)}, as Tarantool dates every snapshot by the first of its process; to be sure, start from an older one`
 }
