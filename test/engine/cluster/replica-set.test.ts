@@ -1,7 +1,6 @@
 import {rmSync, truncateSync, readdirSync, statSync} from 'node:fs'
 import {basename, join} from 'node:path'
 import {expect, onTestFinished, test} from 'vitest'
-import {codeBlocks} from '../../support/docs-page.js'
 import {isTarantool3} from '../../support/engines.js'
 import {ctl, waitFor} from '../../support/process.js'
 import {cluster, clusterSite, describeClusterEngines, replicating} from './site.js'
@@ -117,10 +116,9 @@ if (isTarantool3) {
     await must('start', app, '--engine', 'tarantool')
     await value('a', 'box.ctl.wait_rw(5) return box.snapshot()')
     await must('restart', app, '--engine', 'tarantool')
-    const [upgrade] = codeBlocks('cluster-config.md', {heading: 'On the bundled engine', language: 'lua'})
-    await value('a', `box.ctl.wait_rw(5) ${upgrade} return box.space.rows:insert({2})`)
+    await must('upgrade', app)
+    await value('a', 'box.ctl.wait_rw(5) return box.space.rows:insert({2})')
     await waitFor(async () => (await value('b', COUNT)) === 2)
-    for (const name of ['a', 'b']) await value(name, 'return box.snapshot()')
     site.configure(config)
     await must('restart', app)
     expect(await value('b', NAMES)).toEqual({a: 1, b: 2})
