@@ -94,7 +94,9 @@ describeWithTarantool('a harmed folder', () => {
     ])
     const [{recoverable, message}] = JSON.parse(verify.stdout).folders
     // A file that the state can do without stops a server, but not a command that only copies the state.
-    const isWhole = recoverable || /^a server would (start from|refuse)/.test(message)
+    // One of another instance stops both.
+    const isMixed = `${verify.stdout}${verify.stderr}`.includes('is from instance')
+    const isWhole = recoverable || (!isMixed && /^a server would (start from|refuse)/.test(message))
     const said = `${done}: ${message}\n${copies.map(({stderr}) => stderr).join('\n')}`
     expect(
       copies.map(({exitCode}) => exitCode),
