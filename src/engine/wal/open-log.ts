@@ -1,6 +1,7 @@
 import {CtlError} from '../../errors/ctl-error.js'
 import {endMarker} from '../../xlog/block/framing.js'
 import type {DiskFile} from '../../xlog/bytes/disk.js'
+import {unlessUnreadable} from '../../xlog/errors.js'
 import {openLogFile, readFileHeader, type LogFile} from '../../xlog/file/log-file.js'
 import type {Vclock} from '../../xlog/vclock.js'
 import type {DataFolder} from './data-folder.js'
@@ -48,7 +49,8 @@ export class OpenLog {
       const isReplaceable = file.signature === signature && unlessDamaged(() => holdsNothing(file))
       if (!isReplaceable) folder.setAside(file.signature)
     }
-    const prevVclock = previous && unlessDamaged(() => readFileHeader(previous).vclock)
+    // It may be collected at this very moment.
+    const prevVclock = previous && unlessUnreadable(() => readFileHeader(previous).vclock)
     const draft = folder.draft({instanceUuid, vclock, prevVclock})
     try {
       draft.publish(durably)

@@ -1,4 +1,5 @@
 import {CtlError, messageOf} from '../../errors/ctl-error.js'
+import {errorCode} from '../../errors/system-error.js'
 import {readFileHeader, type LogFile} from '../../xlog/file/log-file.js'
 import {describeRanges, Vclock} from '../../xlog/vclock.js'
 import {log} from '../log/logger.js'
@@ -17,11 +18,12 @@ export interface LogConsumer {
   vclock: Vclock
 }
 
+/** Undefined if the header is damaged, or the file was collected after it was listed. */
 function positionOf(file: LogFile): Vclock | undefined {
   try {
     return readFileHeader(file).vclock
   } catch (error) {
-    if (error instanceof CtlError) return undefined
+    if (error instanceof CtlError || errorCode(error) === 'ENOENT') return undefined
     throw error
   }
 }
