@@ -22,6 +22,9 @@ const OCLIF_EXTRAS =
 /** Large, and needed by few commands. Every start pays for the size of the main bundle. */
 const CLI_PARTS = /^(cli-spinners|ejs|execa|lilconfig|minimatch|semver|tar\/.*|tinyglobby|yaml)$/
 
+/** What single Lua modules need. The engine holds these files open, and evaluates each when it is first required. */
+const ENGINE_PARTS = /^(mysql2|pg|undici)$/
+
 const luaVm = await buildLuaVm()
 
 /** Builds CommonJS, which Node loads fastest, and returns the paths of the sources. */
@@ -39,7 +42,7 @@ async function bundle(entryPoints: Record<string, string>, plugins: Plugin[] = [
     // Names stay, for the stack of a bug report.
     minifyWhitespace: true,
     lineLimit: 200,
-    external: ['koffi', 'typescript', 'ts-node', 'tsx', 'msgpackr-extract'],
+    external: ['koffi', 'typescript', 'ts-node', 'tsx', 'msgpackr-extract', 'pg-native'],
     alias: {'ctl-lua-vm': luaVm},
     loader: {'.lua': 'text', '.sh': 'text', '.yaml': 'text', '.bash': 'text', '.zsh': 'text', '.wasm': 'binary'},
     define: {
@@ -62,20 +65,22 @@ async function buildCli(): Promise<string[]> {
     lazyPackages(/@oclif\/core\/lib/, OCLIF_EXTRAS.split(' ')),
     lazyPackages(/src\/print\/text\/columns/, ['string-width']),
     lazyPackages(/src\/xlog\/bytes\/gzip-source/, ['minizlib']),
-    splitPackages(CLI_PARTS, parts),
+    splitPackages(CLI_PARTS, 'parts', parts),
     splitWasm(dist),
     lazyModules({specifier: 'ctl:commands', directory: join(root, 'commands'), pattern: /^([\w-]+)\.ts$/}),
   ])
   return [...sources, ...(await bundle(Object.fromEntries(parts)))]
 }
 
-/** One file, so that a running server survives an upgrade, or the loss of its right to read the installation. */
 async function buildEngine(): Promise<string[]> {
-  return bundle({engine: 'src/engine/main.ts'}, [
+  const parts = new Map<string, string>()
+  const sources = await bundle({engine: 'src/engine/main.ts'}, [
+    splitPackages(ENGINE_PARTS, 'engine-parts', parts),
     await luaBytecode(root, luaVm),
     lazyModules({specifier: 'ctl:lua-files', directory: engineModules, pattern: /^(.+)\.lua$/}),
     lazyModules({specifier: 'ctl:host-files', directory: engineModules, pattern: /^(.+\.host)\.ts$/}),
   ])
+  return [...sources, ...(await bundle(Object.fromEntries(parts)))]
 }
 
 rmSync(dist, {recursive: true, force: true})

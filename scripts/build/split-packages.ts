@@ -3,17 +3,17 @@ import {basename, join} from 'node:path'
 import type {Plugin} from 'esbuild'
 
 /**
- * Leaves what `specifier` matches out of a bundle, as files of their own under parts/, and notes in `parts` the entry
+ * Leaves what `specifier` matches out of a bundle, as files of their own under `folder`, and notes in `parts` the entry
  * points that make those files. A part is built as CommonJS, so it must not be an ES module's default export.
  */
-export function splitPackages(specifier: RegExp, parts: Map<string, string>): Plugin {
+export function splitPackages(specifier: RegExp, folder: string, parts: Map<string, string>): Plugin {
   return {
     name: 'split-packages',
     setup(build) {
       build.onResolve({filter: specifier}, async ({path, kind, resolveDir, pluginData}) => {
         if (pluginData === parts) return undefined
         const resolved = await build.resolve(path, {kind, resolveDir, pluginData: parts})
-        const name = `parts/${path.replaceAll('/', '-')}`
+        const name = `${folder}/${path.replaceAll('/', '-')}`
         if ((parts.get(name) ?? resolved.path) !== resolved.path) throw new Error(`${path} is two different files`)
         parts.set(name, resolved.path)
         return {path: `./${name}.cjs`, external: true}

@@ -1,4 +1,7 @@
 -- Hands the bytes of a batch to the C API of Tarantool, untouched. src/iproto/change-batch.ts has the layout.
+local is_bundled, bundled = pcall(require, 'ctl.replay')
+if is_bundled then return bundled end
+
 local ffi = require('ffi')
 local byte = string.byte
 

@@ -6,8 +6,7 @@ local fiber = require('fiber')
 
 local SLICE_SECONDS = 60
 
-local rows = pcall(require, 'ffi') and assert(loadstring(apply_batch_source, '=ctl'))(as_logged_source)
-    or require('ctl.replay')
+local rows = assert(loadstring(apply_batch_source, '=ctl'))(as_logged_source)
 local module = assert(loadstring(source, '=ctl'))(rows)
 
 box.session.storage.ctl_module = function(name, arguments, is_base64)

@@ -4,9 +4,10 @@ import {dirname} from 'node:path'
 import {Script} from 'node:vm'
 import {fitAddressSpace} from './address-space.js'
 import {BytecodeCache} from './bytecode-cache.js'
+import {holdParts, type Require} from './held-parts.js'
 import {builtFile} from './installation.js'
 
-type ModuleBody = (module: object, require: NodeJS.Require, filename: string, dirname: string) => void
+type ModuleBody = (module: object, require: Require, filename: string, dirname: string) => void
 
 /** A bundle's first line is a comment with its digest. */
 const DIGEST_LINE_LENGTH = 66
@@ -24,6 +25,7 @@ export function loadProgram(name: string, alwaysSave = false): unknown {
   const script = new Script(source, {filename, cachedData})
   if (!cachedData || alwaysSave) process.on('exit', () => cache.write(() => script.createCachedData()))
   const module = {exports: {}}
-  ;(script.runInThisContext() as ModuleBody)(module, createRequire(filename), filename, dirname(filename))
+  const require = name === 'engine' ? holdParts('engine-parts', createRequire(filename)) : createRequire(filename)
+  ;(script.runInThisContext() as ModuleBody)(module, require, filename, dirname(filename))
   return module.exports
 }

@@ -33,13 +33,13 @@ test('what only real Tarantool has fails with a pointer to it', async () => {
   const cwd = tempDir()
   writeFileSync(join(cwd, 'native.so'), '')
   const input = `
-    for _, name in ipairs({'native', 'http.client'}) do print(select(2, pcall(require, name)):match('use %-%-engine.*')) end
+    for _, name in ipairs({'native', 'jit.p'}) do print(select(2, pcall(require, name)):match('use %-%-engine.*')) end
     print(select(2, loadstring('\\27LJ')):match('use %-%-engine.*'))
-    require('ffi')`
+    require('swim')`
   const result = await ctl(['run', '-'], {cwd, input})
   expect(result.stdout.split('\n')).toEqual(Array(3).fill('use --engine tarantool'))
   expect(result).toMatchObject({
     exitCode: 1,
-    stderr: expect.stringMatching(/stdin:4: module 'ffi' .*--engine tarantool/),
+    stderr: expect.stringMatching(/stdin:4: module 'swim' .*--engine tarantool/),
   })
 })

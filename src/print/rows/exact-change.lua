@@ -1,6 +1,6 @@
 -- Defines ctl_apply, which makes a change from its stored bytes, where a plain statement would give another result.
 local apply_batch_source, as_logged_source = ...
-local rows = pcall(require, 'ffi') and loadstring(apply_batch_source)(as_logged_source) or require('ctl.replay')
+local rows = loadstring(apply_batch_source)(as_logged_source)
 
 rawset(_G, 'ctl_apply', function(change)
     local unmark

@@ -3,8 +3,7 @@
 local play_key, on_conflict, resume, apply_batch_source, as_logged_source = ...
 local fiber = require('fiber')
 
-local rows = pcall(require, 'ffi') and assert(loadstring(apply_batch_source, '=ctl play'))(as_logged_source)
-    or require('ctl.replay')
+local rows = assert(loadstring(apply_batch_source, '=ctl play'))(as_logged_source)
 
 -- How far each play got outlives its session, so that a play that was killed can be resumed exactly.
 local plays = package.loaded['ctl.plays'] or {}

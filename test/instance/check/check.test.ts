@@ -16,7 +16,7 @@ describeOnBothEngines('check', (engine) => {
     const site = makeSite(engine, {
       good: "io.open('$DIR/ran', 'w') box.cfg{listen = 3301, snap_dir = '$DIR', background = true, memtx_memory = 1ULL}",
       syntax: '#!/usr/bin/env tarantool\nbox.cfg{}\nif then',
-      options: "box.cfg{\n  lisen = 3301,\n  read_only = 'yes',\n}\nrequire('ffi')",
+      options: "box.cfg{\n  lisen = 3301,\n  read_only = 'yes',\n}\nrequire('swim')",
     })
     const {exitCode, problems} = await check(site, '--all')
     const inScript = (name, line, message) => ({
@@ -31,7 +31,7 @@ describeOnBothEngines('check', (engine) => {
       options: [
         {...inScript('options', 2, 'unknown box.cfg option "lisen"'), suggestion: 'did you mean "listen"?'},
         inScript('options', 3, 'takes a boolean, not a string'),
-        ...(engine === 'bundled' ? [{...inScript('options', 5, "'ffi'"), severity: 'warning'}] : []),
+        ...(engine === 'bundled' ? [{...inScript('options', 5, "'swim'"), severity: 'warning'}] : []),
       ],
     })
     expect(['ran', 'run', 'data', 'log'].filter((name) => existsSync(site.path(name)))).toEqual([])
