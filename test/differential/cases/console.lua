@@ -1,5 +1,8 @@
 local case = require('case')
 
+-- A collection frees the settings of 2.6's Lua output, which then prints a tuple as a string now and then.
+collectgarbage('stop')
+
 case.lines[==[
 console, socket, fiber = require('console'), require('socket'), require('fiber')
 console.listen('a b')
