@@ -5,6 +5,7 @@ import {LOCAL_GROUP, RowType} from '../xlog/row/types.js'
 import {Vclock} from '../xlog/vclock.js'
 import {FileScan} from './file-scan.js'
 import type {History} from './plan.js'
+import {latestRowTime} from './point/snapshot-time.js'
 import {ignoreProblem} from './problem.js'
 
 /**
@@ -25,10 +26,11 @@ export class RepeatedRows {
   /** For the repeated rows of the history's xlog number `index`. */
   constructor({snapshot, xlogs}: History, index: number) {
     this.unread = xlogs.slice(0, index)
-    const timeOf = (file: LogFile) => unlessUnreadable(() => firstRowTime(file))
     // The snapshot's time is weaker evidence than rows, so it counts only where its own folder has none.
-    const hasOwnRows = xlogs.some((xlog) => xlog.folder === snapshot?.folder && timeOf(xlog))
-    this.snapshotTime = (snapshot && !hasOwnRows && timeOf(snapshot)) || Infinity
+    const hasOwnRows = xlogs.some(
+      (xlog) => xlog.folder === snapshot?.folder && unlessUnreadable(() => firstRowTime(xlog)),
+    )
+    this.snapshotTime = (snapshot && !hasOwnRows && unlessUnreadable(() => latestRowTime(snapshot))) || Infinity
   }
 
   differs(row: Row): boolean {
@@ -67,6 +69,9 @@ export function runsThroughSnapshot({file, header, start, end}: FileScan, histor
   return header?.version !== undefined && !start.covers(history.start) && !history.start.covers(end)
 }
 
+/** A snapshot's stamp is cut to milliseconds, and comes from another clock than its rows'. No restore is this quick. */
+const SAME_MOMENT_SECONDS = 0.1
+
 /** When the latest row of each replica was written, by which to know a server's lineage again. */
 export class LastRows {
   private readonly times: (number | undefined)[] = []
@@ -85,6 +90,6 @@ export class LastRows {
   /** Whether a row with the LSN of its replica's latest is another row than that. */
   differs({replicaId, timestamp}: Row): boolean {
     const known = this.times[replicaId]
-    return known === undefined ? timestamp > this.snapshotTime : timestamp !== known
+    return known === undefined ? timestamp > this.snapshotTime + SAME_MOMENT_SECONDS : timestamp !== known
   }
 }

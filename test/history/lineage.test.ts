@@ -1,16 +1,17 @@
-import {mkdirSync, readdirSync, rmSync, statSync} from 'node:fs'
-import {join} from 'node:path'
+import {cpSync, mkdirSync, readdirSync, rmSync, statSync} from 'node:fs'
+import {basename, join} from 'node:path'
 import {expect, test} from 'vitest'
 import {filesIn} from '../../src/history/source.js'
 import {salvageLogs} from '../../src/inspect/salvage/salvage.js'
 import {verifyLogs} from '../../src/inspect/verify/verify.js'
-import {listLogFiles} from '../../src/xlog/file/log-file.js'
+import {isSnapshot, listLogFiles} from '../../src/xlog/file/log-file.js'
 import {describeOnBothEngines, describeWithTarantool} from '../support/engines.js'
 import {flipByte, gzipInPlace} from '../support/log-files.js'
-import {anyEngine, openInstance} from '../support/points.js'
-import {waitFor} from '../support/process.js'
+import {anyEngine, openInstance, openServer} from '../support/points.js'
+import {ctl, waitFor} from '../support/process.js'
 import {evalOn} from '../support/raw-data.js'
-import {runLua} from '../support/server.js'
+import {redate} from '../support/redate.js'
+import {runLua, startServer} from '../support/server.js'
 import {makeSite} from '../support/site.js'
 import {tempDir} from '../support/temp.js'
 
@@ -57,6 +58,32 @@ describeOnBothEngines('after a restore', (engine) => {
     await site.ctl(['restore', 'master.tar.gz', 'master', '--force'])
     await site.start('master')
     expect(await status()).toMatchObject(refusal(1, /master: replica is ahead of it by \d rows/))
+  })
+})
+
+describeOnBothEngines('tail --out goes on from a folder that has only a snapshot', (engine) => {
+  const goOn = async ({uri}, out) => {
+    const lsn = await evalOn(uri, 'box.space.items:insert{2} return box.info.lsn')
+    return ctl(['tail', uri, '--out', out, '--to', String(lsn)])
+  }
+
+  test('stamped in the millisecond of its last row', async () => {
+    const [master, out] = [await startServer(engine, `${openServer()} ${ITEMS}`), tempDir()]
+    const lsn = await evalOn(master.uri, 'box.space.items:insert{1} return box.info.lsn')
+    await ctl(['tail', master.uri, '--out', out, '--to', String(lsn)])
+    const {stdout} = await ctl(['cat', master.dir, '--from', String(lsn), '--json'])
+    redate(listLogFiles(out), new Date(JSON.parse(stdout).HEADER.timestamp * 1000 - 1).toISOString())
+    expect(await goOn(master, out)).toMatchObject({exitCode: 0})
+  })
+
+  test('that the server made long after its first', async () => {
+    const [master, out] = [await startServer(engine, `${openServer()} ${ITEMS} box.snapshot()`), tempDir()]
+    const firstMs = Date.now()
+    await waitFor(() => Date.now() > firstMs + 300)
+    await evalOn(master.uri, 'box.space.items:insert{1} box.snapshot()')
+    const {path} = listLogFiles(master.dir).findLast(isSnapshot)
+    cpSync(path, join(out, basename(path)), {preserveTimestamps: true})
+    expect(await goOn(master, out)).toMatchObject({exitCode: 0})
   })
 })
 

@@ -1,4 +1,5 @@
 /** Tarantool stamps every snapshot with the time of its process's first, so the stamp may be long before its rows. */
+import {statSync} from 'node:fs'
 import {unlessUnreadable} from '../../xlog/errors.js'
 import {ENGINE_SIGNATURE} from '../../xlog/file/header.js'
 import {firstRowTime, isXlog, readFileHeader, type LogFile} from '../../xlog/file/log-file.js'
@@ -25,6 +26,20 @@ function lastRowTime(snapshot: LogFile, files: readonly LogFile[]): number | und
   return left === 0 ? scan.lastTime : Math.max(scan.lastTime, snapshot.writtenBy ?? 0)
 }
 
+/** Whether the bundled engine or a copy by replication wrote it, which names no server. */
+function hasOwnStamp(snapshot: LogFile): boolean {
+  const {format, version} = readFileHeader(snapshot)
+  return version === ENGINE_SIGNATURE || (version === undefined && format === '0.13')
+}
+
+/** A moment that no row of a snapshot is later than; Infinity if nothing tells. */
+export function latestRowTime(snapshot: LogFile): number {
+  if (hasOwnStamp(snapshot)) return firstRowTime(snapshot) || Infinity
+  // Archives keep whole seconds of a file's date.
+  const fileTime = () => Math.floor((statSync(snapshot.path, {throwIfNoEntry: false})?.mtimeMs ?? Infinity) / 1000) + 1
+  return snapshot.writtenBy ?? snapshot.backedUpAt ?? fileTime()
+}
+
 /** The earliest moment that a snapshot can stand for, by what `files` (oldest first) show; 0 if it has no stamp. */
 export function snapshotTime(snapshot: LogFile, files: readonly LogFile[]): number {
   const stamp = firstRowTime(snapshot)
@@ -43,7 +58,7 @@ export function snapshotIsBy(snapshot: LogFile, files: readonly LogFile[], micro
 
 /** A warning if nothing but its stamp says that a snapshot is no later than a moment. */
 export function doubtOfStamp(snapshot: LogFile, files: readonly LogFile[], seconds: number): string | undefined {
-  if (snapshot.signature === 0 || readFileHeader(snapshot).version === ENGINE_SIGNATURE) return undefined
+  if (snapshot.signature === 0 || hasOwnStamp(snapshot)) return undefined
   if (Math.min(nextRowTime(snapshot, files), snapshot.writtenBy ?? snapshot.backedUpAt ?? Infinity) <= seconds) {
     return undefined
   }

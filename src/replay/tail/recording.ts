@@ -8,6 +8,7 @@ import {FileScan} from '../../history/file-scan.js'
 import {LastRows} from '../../history/lineage.js'
 import {planStart} from '../../history/names-and-headers.js'
 import {describeVclock} from '../../history/point/describe.js'
+import {latestRowTime} from '../../history/point/snapshot-time.js'
 import {filesIn} from '../../history/source.js'
 import {SynchroQueue, verdictRow} from '../../history/synchro-queue.js'
 import {Terms} from '../../history/term.js'
@@ -15,7 +16,7 @@ import {makeFolders, syncPath} from '../../system/durable-file.js'
 import {tryLock} from '../../system/flock.js'
 import {note} from '../../terminal/output.js'
 import {endMarker} from '../../xlog/block/framing.js'
-import {firstRowTime, isXlog, logFileName, readFileHeader} from '../../xlog/file/log-file.js'
+import {isXlog, logFileName, readFileHeader} from '../../xlog/file/log-file.js'
 import {LogFileWriter} from '../../xlog/file/writer.js'
 import type {Row} from '../../xlog/row/row.js'
 import {RowType} from '../../xlog/row/types.js'
@@ -61,7 +62,7 @@ function findEnd(dir: string): FolderEnd | undefined {
     if (scan.end!.covers(vclock)) return {instanceUuid, vclock: scan.end!, lastRows, queue, lastXlogVclock: scan.start}
     break
   }
-  return {instanceUuid, vclock, lastRows: new LastRows(firstRowTime(history.snapshot) || Infinity)}
+  return {instanceUuid, vclock, lastRows: new LastRows(latestRowTime(history.snapshot))}
 }
 
 /** The same for each run on a folder, so that the master keeps one record of them all. */
