@@ -5,26 +5,26 @@ import type {Engine} from './engines.js'
 import {ctl, waitFor} from './process.js'
 import {makeTempDir, removeDir} from './temp.js'
 
-export function isAlive(pid: number): boolean {
+/** A process may end, or close a file, while it is looked at. */
+function unlessGone<T>(read: () => T): T | undefined {
   try {
-    return !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'))
+    return read()
   } catch {
-    return false
+    return undefined
   }
+}
+
+export function isAlive(pid: number): boolean {
+  return unlessGone(() => !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'))) ?? false
 }
 
 /** The processes that hold a pid file under `dir` open, which are the servers of that site. */
 export function serversIn(dir: string): number[] {
-  const holdsPidFile = (pid) => {
-    try {
-      return readdirSync(`/proc/${pid}/fd`).some((fd) => {
-        const target = readlinkSync(`/proc/${pid}/fd/${fd}`)
-        return target.startsWith(`${dir}/`) && /\.pid( \(deleted\))?$/.test(target)
-      })
-    } catch {
-      return false
-    }
-  }
+  const holdsPidFile = (pid) =>
+    unlessGone(() => readdirSync(`/proc/${pid}/fd`))?.some((fd) => {
+      const target = unlessGone(() => readlinkSync(`/proc/${pid}/fd/${fd}`))
+      return target?.startsWith(`${dir}/`) && /\.pid( \(deleted\))?$/.test(target)
+    })
   const pids = readdirSync('/proc').map(Number)
   return pids.filter((pid) => pid > 0 && pid !== process.pid && holdsPidFile(pid))
 }
