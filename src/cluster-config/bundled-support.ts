@@ -9,7 +9,7 @@ import {problemAt, type Tree} from './setting-tree.js'
 export const BUNDLED_CONFIG_VERSION = '3.8.0'
 
 /** The options and sections that take any value. All others must keep their default, or have one of `ALSO_TRUE`. */
-const HONOURED = `app config console credentials labels log process roles roles_cfg snapshot sql
+const HONOURED = `app config console credentials labels log process roles roles_cfg sharding snapshot sql
   compat.{box_error_serialize_verbose,box_error_unpack_type_and_code}
   database.{hot_standby,instance_uuid,mode,replicaset_uuid} feedback.{enabled,host,interval}
   fiber.{io_collect_interval,too_long_threshold,worker_pool_threads} iproto.{advertise,listen,net_msg_max,readahead}

@@ -10,6 +10,7 @@ import {ProblemsError} from '../../yaml/problem.js'
 import {readMember} from '../settings/member.js'
 import {fromYaml, type Problem} from './problem.js'
 import {checkSyntax} from './script.js'
+import {checkSharding} from './sharding.js'
 
 /** Finds what `engine` would refuse in a cluster config and its `app.file`. Throws the config's own errors. */
 export async function checkMember(instance: Instance, engine: Engine, env?: NodeJS.ProcessEnv): Promise<Problem[]> {
@@ -21,6 +22,8 @@ export async function checkMember(instance: Instance, engine: Engine, env?: Node
   const problems = [...warnings, ...doubtReplicaSet(cluster, effective.member, effective.tree)].map((warning) =>
     fromYaml(warning, 'warning'),
   )
+  if (engine === 'bundled')
+    problems.push(...(await checkSharding(cluster, effective, workDir, env ?? {...process.env, ...launch.env})))
 
   const app = nodeAt(effective.tree, 'app', 'file')
   if (typeof app?.value !== 'string') return problems

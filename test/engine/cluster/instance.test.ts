@@ -125,7 +125,7 @@ test('the bundled engine refuses what needs a newer one by its path, before it m
     cluster({
       replication: {failover: 'election', threads: 1},
       database: {use_mvcc_engine: true, txn_isolation: 'best-effort'},
-      sharding: {roles: ['router']},
+      metrics: {labels: {a: 'b'}},
       iproto: {listen: [{uri: 'unix/:./a.sock', params: {transport: 'ssl'}}]},
       credentials: {users: {ann: {privileges: [{permissions: ['execute'], lua_call: ['f'], lua_eval: false}]}}},
     }),
@@ -135,8 +135,8 @@ test('the bundled engine refuses what needs a newer one by its path, before it m
     'credentials.users.ann.privileges[1].lua_call',
     'database.use_mvcc_engine',
     'iproto.listen[1].params.transport',
+    'metrics.labels.a',
     'replication.failover: election',
-    'sharding.roles',
   ])
   expect(readdirSync(site.dir)).toEqual(['config.yaml'])
 })

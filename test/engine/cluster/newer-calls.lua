@@ -36,6 +36,20 @@ same(box.atomic({txn_isolation = 'read-committed'}, space.replace, space, {2, 'B
 same(box.schema.space.create('t', {type = 'data-temporary'}).temporary, true)
 same(box.error.new({type = 'Mine', reason = 'x'}):unpack().base_type, nil)
 
+local uri = require('uri')
+local address = {uri = 'old:one@unix/:./a.sock', login = 'ann', password = 'p@ss:w/rd'}
+same(uri.parse(address), {host = 'unix/', service = './a.sock', unix = './a.sock', login = 'ann', password = 'p@ss:w/rd'})
+same(uri.parse_many(address), {uri.parse(address)})
+same(uri.parse_many('a:1, b:2'), {{host = 'a', service = '1'}, {host = 'b', service = '2'}})
+same(uri.parse_many({3301, {'a:1'}}), {{service = '3301'}, {host = 'a', service = '1'}})
+same(select(2, uri.parse({'a:1', password = 'x'})).message, 'Invalid URI table: login required if password is set')
+same(select(2, uri.parse({'a:1', 'b:2'})).message:match('^Invalid URI table: expected {'), 'Invalid URI table: expected {')
+same(select(2, uri.parse_many({'a:1', 'a b'})).message, 'Incorrect URI: expected host:service or /unix.socket')
+box.cfg({listen = 'unix/:./a.sock'})
+box.schema.user.create('ann', {password = address.password})
+box.schema.user.grant('ann', 'super')
+same(require('net.box').connect(address):eval('return box.session.user()'), 'ann')
+
 local alerts = config:new_alerts_namespace('mine')
 alerts:set('disk', {message = 'nearly full'})
 same(config:info().alerts[1].message, 'nearly full')

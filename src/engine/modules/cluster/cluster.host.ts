@@ -67,7 +67,7 @@ export default {
   /** Reads the config afresh, and returns what there is to apply. It changes nothing if the config is refused. */
   read: explained((lua) => {
     const reading = new Reading(choice)
-    const {self, set, hasData} = reading
+    const {self, set, hasData, sharding} = reading
     if (!isRunning() && !hasData) checkMayJoin(self, set)
     const options = boxOptions(self, set)
     const {name, replicaSet, group} = self.member
@@ -83,6 +83,7 @@ export default {
       fixed_options: FIXED_OPTIONS,
       console_socket: reading.consoleSocket,
       has_data: hasData,
+      sharding,
     })
     pushSettings(lua, self.tree)
     return 2

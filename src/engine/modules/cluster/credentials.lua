@@ -36,9 +36,22 @@ local function follow_changes()
     watchers.watch('box.status', synchronize_or_alert)
 end
 
-function credentials.apply(section)
+local function is_granted(role)
+    for _, definitions in pairs(wanted) do
+        for _, definition in pairs(definitions) do
+            for _, name in ipairs(definition.roles or {}) do
+                if name == role then return true end
+            end
+        end
+    end
+    return false
+end
+
+-- `sharding_role` defines the role `sharding`, if the section grants that role and does not define it.
+function credentials.apply(section, sharding_role)
     local is_first = wanted == nil
     wanted = {user = section and section.users or {}, role = section and section.roles or {}}
+    if wanted.role.sharding == nil and is_granted('sharding') then wanted.role.sharding = sharding_role end
     credentials.synchronize()
     if is_first then follow_changes() end
 end

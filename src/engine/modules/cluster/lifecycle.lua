@@ -6,6 +6,7 @@ local apply_roles = import('cluster/roles')
 local check_tags = import('cluster/tags')
 local credentials = import('cluster/credentials')
 local host = import('cluster/cluster.host')
+local sharding = import('cluster/sharding')
 local state = import('cluster/state')
 
 local lifecycle = {}
@@ -29,14 +30,18 @@ end
 local function apply()
     local plan, settings = host.read()
     import('cluster/newer-calls/error-compat')(settings.compat)
+    if plan.sharding then sharding.load() end
     host.make_folders()
     apply_console(plan.console_socket)
     local roles, app = settings.roles or {}, settings.app or {}
     load_early(roles, app)
     apply_box(plan)
-    credentials.apply(settings.credentials)
+    local is_storage = plan.sharding and plan.sharding.is_storage
+    sharding.keep_functions(is_storage)
+    credentials.apply(settings.credentials, is_storage and sharding.storage_role() or {})
     host.adopt()
     state.hierarchy = plan.hierarchy
+    if plan.sharding then sharding.configure(plan.sharding, plan.hierarchy.instance) end
     apply_roles(roles, settings.roles_cfg or {})
     run_app(app)
     -- The status must not warn of grants whose objects the application has just made.

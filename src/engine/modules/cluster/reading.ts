@@ -3,6 +3,7 @@ import {dirname, relative, resolve} from 'node:path'
 import {BUNDLED_CONFIG_VERSION, refuseUnsupported} from '../../../cluster-config/bundled-support.js'
 import {readCluster, type Cluster} from '../../../cluster-config/cluster.js'
 import {effectiveConfig, valueAt, type Effective} from '../../../cluster-config/effective.js'
+import {shardingRoles, vshardConfig} from '../../../cluster-config/sharding.js'
 import {MAX_SOCKET_PATH_BYTES} from '../../../system/socket-path.js'
 import {systemDisk} from '../../../xlog/bytes/disk.js'
 import {DataFolder} from '../../wal/data-folder.js'
@@ -30,6 +31,18 @@ export class Reading {
   get set(): Effective[] {
     const {replicaSet} = this.self.member
     return this.cluster.members.filter((member) => member.replicaSet === replicaSet).map(({name}) => this.peer(name))
+  }
+
+  /** What vshard is to be told, if this instance has a sharding role. */
+  get sharding() {
+    const roles = shardingRoles(this.self)
+    if (roles.length === 0) return undefined
+    const members = this.cluster.members.map(({name}) => this.peer(name))
+    return {
+      is_storage: roles.includes('storage'),
+      is_router: roles.includes('router'),
+      cfg: vshardConfig(this.self, members),
+    }
   }
 
   get hasData(): boolean {

@@ -81,6 +81,7 @@ return function(name)
     package.preload['experimental.config.utils.schema'] = function() return import('cluster/config-schema/module') end
     import('cluster/newer-calls/log')
     import('cluster/newer-calls/schema')
+    import('cluster/newer-calls/uri-tables')
     table.insert(package.loaders, explain_newer_module)
     allow_atomic_options(import('box/transaction'))
     refuse_paging(import('box/index-object').methods)
