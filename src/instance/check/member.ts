@@ -22,8 +22,9 @@ export async function checkMember(instance: Instance, engine: Engine, env?: Node
   const problems = [...warnings, ...doubtReplicaSet(cluster, effective.member, effective.tree)].map((warning) =>
     fromYaml(warning, 'warning'),
   )
-  if (engine === 'bundled')
+  if (engine === 'bundled') {
     problems.push(...(await checkSharding(cluster, effective, workDir, env ?? {...process.env, ...launch.env})))
+  }
 
   const app = nodeAt(effective.tree, 'app', 'file')
   if (typeof app?.value !== 'string') return problems
