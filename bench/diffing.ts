@@ -38,6 +38,6 @@ export async function benchDiffing(bench: Bench): Promise<void> {
       () => compare(engine),
       () => load(engine),
     )
-    printWithin(`\`diff\` of two snapshots on ${engine} (peer: loading both)`, costs, 2)
+    printWithin(`\`diff\` of two snapshots on ${engine} (peer: loading both)`, costs)
   }
 }

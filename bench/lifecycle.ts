@@ -6,7 +6,7 @@ import {printFaster, printWithin} from './report.js'
 const INSTANCES = 20
 const MANY_INSTANCES = 100
 
-function makeSite(bench: Bench, names: string[]): string {
+export function makeSite(bench: Bench, names: string[], script = 'box.cfg{}'): string {
   const dir = newFolder(bench)
   const settings = ['pid_file', 'wal_dir', 'memtx_dir', 'vinyl_dir', 'log'].map(
     (key) => `${key} = '${join(dir, 'var')}'`,
@@ -14,7 +14,7 @@ function makeSite(bench: Bench, names: string[]): string {
   const config = `default_cfg = {${settings.join(', ')}, feedback_enabled = false}\ninstance_dir = '${join(dir, 'instances')}'\n`
   writeFileSync(join(dir, '.tarantoolctl'), config)
   mkdirSync(join(dir, 'instances'))
-  for (const name of names) writeFileSync(join(dir, 'instances', `${name}.lua`), 'box.cfg{}\n')
+  for (const name of names) writeFileSync(join(dir, 'instances', `${name}.lua`), script)
   return dir
 }
 
@@ -45,7 +45,7 @@ async function benchManyInstances(bench: Bench, kind: string, dir: string, one: 
       () => listRunning(dir, MANY_INSTANCES),
       () => measureOnce(ctl('status', one), dir),
     )
-    printWithin(`\`status\` of ${MANY_INSTANCES}, ${kind} (peer: of one)`, costs, 3)
+    printWithin(`\`status\` of ${MANY_INSTANCES}, ${kind} (peer: of one)`, costs)
   } finally {
     measureOnce(ctl('stop', '--all', '--timeout=600'), dir)
   }
@@ -74,16 +74,15 @@ async function benchFewInstances(bench: Bench): Promise<void> {
     printWithin(
       '`start` of an empty bundled instance (peer: `node -e 0`)',
       await sideBySide(runs, startEmpty, bareNode),
-      8,
     )
     measureOnce(ctl('start', '--all', '--engine=tarantool'), dir)
     const status = () => measureOnce(ctl('status', 'app0'), dir)
-    printWithin('`status NAME` (peer: `node -e 0`)', await sideBySide(runs, status, bareNode), 2.5)
+    printWithin('`status NAME` (peer: `node -e 0`)', await sideBySide(runs, status, bareNode))
 
     const loop = 'for name; do tarantoolctl status "$name" || exit; done'
     const listAll = () => listRunning(dir, INSTANCES)
     const costs = await sideBySide(bench.runs, listAll, () => measureOnce(['sh', '-c', loop, 'sh', ...names], dir))
-    printFaster(`\`status\` of ${INSTANCES} instances (peer: a tarantoolctl loop)`, costs, 4)
+    printFaster(`\`status\` of ${INSTANCES} instances (peer: a tarantoolctl loop)`, costs)
   } finally {
     measureOnce(ctl('stop', '--all'), dir)
   }

@@ -9,7 +9,11 @@ const WINDOW = 512
 /** They go out this many at a time, so the server always has work queued. */
 const BATCH = 64
 
-export type Operation = 'get' | 'replace'
+/** A kind of request. `write` puts the body of the one for a key. */
+export interface Operation {
+  type: number
+  write(out: Writer, id: number): unknown
+}
 
 export interface Load {
   perSecond: number
@@ -18,23 +22,23 @@ export interface Load {
   clientBusy: number
 }
 
-function writeBody(out: Writer, operation: Operation, id: number): void {
-  out
-    .mapLength(operation === 'get' ? 3 : 2)
-    .integer(Key.spaceId)
-    .integer(512)
-  if (operation === 'get') {
-    out.integer(Key.limit).integer(1).integer(Key.key).arrayLength(1).integer(id)
-    return
-  }
-  out
-    .integer(Key.tuple)
-    .arrayLength(5)
-    .integer(id)
-    .string(`customer-${id}`)
-    .double(id + 0.5)
-  out.arrayLength(3).integer(1).integer(2).integer(3).mapLength(1).string('plan').string('basic')
-}
+export const getFrom = (spaceId: number): Operation => ({
+  type: RequestType.select,
+  write(out, id) {
+    out.mapLength(3).integer(Key.spaceId).integer(spaceId).integer(Key.limit).integer(1)
+    out.integer(Key.key).arrayLength(1).integer(id)
+  },
+})
+
+export const replaceIn = (spaceId: number, writeTuple: Operation['write']): Operation => ({
+  type: RequestType.replace,
+  write: (out, id) => writeTuple(out.mapLength(2).integer(Key.spaceId).integer(spaceId).integer(Key.tuple), id),
+})
+
+export const callOf = (name: string, writeArguments: Operation['write']): Operation => ({
+  type: RequestType.call,
+  write: (out, id) => writeArguments(out.mapLength(2).integer(Key.functionName).string(name).integer(Key.tuple), id),
+})
 
 /** Encodes everything beforehand, with keys spread over 1 to `keys`. */
 export function prepareBatches(operation: Operation, requests: number, keys: number): Buffer[] {
@@ -42,11 +46,8 @@ export function prepareBatches(operation: Operation, requests: number, keys: num
   return Array.from({length: Math.ceil(requests / BATCH)}, (_, batch) => {
     for (let sync = batch * BATCH; sync < (batch + 1) * BATCH; sync++) {
       const mark = beginFrame(out)
-      out
-        .mapLength(2)
-        .integer(Key.type)
-        .integer(operation === 'get' ? RequestType.select : RequestType.replace)
-      writeBody(out.integer(Key.sync).integer(sync), operation, 1 + ((sync * 104_729) % keys))
+      out.mapLength(2).integer(Key.type).integer(operation.type).integer(Key.sync).integer(sync)
+      operation.write(out, 1 + ((sync * 104_729) % keys))
       endFrame(out, mark)
     }
     return out.take()

@@ -1,10 +1,10 @@
-// Measures ctl and its peers side by side: npm run bench -- [--rows N] [--runs N] [PART...]
+// Measures ctl and its peers side by side: npm run bench -- [--rows N] [--runs N] [--keep DIR] [PART...]
 import {mkdtempSync, rmSync} from 'node:fs'
 import {cpus, tmpdir} from 'node:os'
-import {join} from 'node:path'
+import {join, resolve} from 'node:path'
 import {parseArgs} from 'node:util'
+import {benchApplication, benchOperations} from './application.js'
 import {benchDiffing} from './diffing.js'
-import {benchGrowth} from './growth.js'
 import {benchLifecycle} from './lifecycle.js'
 import type {Bench} from './measure.js'
 import {benchPlaying} from './playing.js'
@@ -16,6 +16,13 @@ import {benchServing} from './serving.js'
 import {benchUndoing} from './undoing.js'
 import {benchSwitchover} from './switchover.js'
 
+/** The parts whose work grows with the data, once more on ten times as much. */
+async function benchTenfold(bench: Bench): Promise<void> {
+  const larger = {...bench, rows: bench.rows * 10, runs: 1}
+  printHeader(larger)
+  for (const part of [benchReading, benchPlaying, benchApplication, benchRecovery]) await part(larger)
+}
+
 const PARTS = new Map<string, (bench: Bench) => Promise<void>>([
   ['reading', benchReading],
   ['playing', benchPlaying],
@@ -24,15 +31,17 @@ const PARTS = new Map<string, (bench: Bench) => Promise<void>>([
   ['repository', benchRepository],
   ['lifecycle', benchLifecycle],
   ['serving', benchServing],
+  ['application', benchApplication],
+  ['operations', benchOperations],
   ['recovery', benchRecovery],
   ['lua', benchLua],
-  ['growth', benchGrowth],
   ['switchover', benchSwitchover],
+  ['tenfold', benchTenfold],
 ])
 
 const {values, positionals} = parseArgs({
   allowPositionals: true,
-  options: {rows: {type: 'string', default: '1000000'}, runs: {type: 'string', default: '3'}},
+  options: {rows: {type: 'string', default: '1000000'}, runs: {type: 'string', default: '3'}, keep: {type: 'string'}},
 })
 const parts = (positionals.length > 0 ? positionals : [...PARTS.keys()]).map((name) => {
   const part = PARTS.get(name)
@@ -43,11 +52,10 @@ const parts = (positionals.length > 0 ? positionals : [...PARTS.keys()]).map((na
 // It makes every start of Node read a certificate bundle.
 delete process.env.NODE_EXTRA_CA_CERTS
 
-const bench = {dir: mkdtempSync(join(tmpdir(), 'ctl-bench-')), rows: Number(values.rows), runs: Number(values.runs)}
-console.log(
-  `${cpus().length} × ${cpus()[0]?.model ?? 'CPU'}, Node ${process.version}, ${bench.rows} rows, median of ${bench.runs}\n`,
-)
-printHeader()
+const dir = mkdtempSync(join(tmpdir(), 'ctl-bench-'))
+const bench = {dir, inputDir: resolve(values.keep ?? dir), rows: Number(values.rows), runs: Number(values.runs)}
+console.log(`${cpus().length} × ${cpus()[0]?.model ?? 'CPU'}, Node ${process.version}`)
+if (parts[0] !== benchTenfold) printHeader(bench)
 try {
   for (const part of parts) await part(bench)
 } finally {

@@ -9,6 +9,8 @@ export type Engine = 'bundled' | 'tarantool'
 export interface Bench {
   /** A temporary folder for everything. */
   dir: string
+  /** Holds the input, which takes minutes to write and may be there from an earlier run. */
+  inputDir: string
   rows: number
   runs: number
 }

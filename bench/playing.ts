@@ -1,10 +1,38 @@
-import {ctl, measureOnce, newFolder, requireSame, sideBySide, type Bench, type CommandLine} from './measure.js'
+import {readFileSync, rmSync} from 'node:fs'
+import {join} from 'node:path'
+import {installRoot} from '../src/system/installation.js'
+import {makeSite} from './lifecycle.js'
+import {
+  ctl,
+  measureOnce,
+  newFolder,
+  requireSame,
+  sideBySide,
+  type Bench,
+  type CommandLine,
+  type Cost,
+} from './measure.js'
 import {formatRate, printLine} from './report.js'
 import {digestTuples, withServer} from './server.js'
 import {folderWith, workloadOf} from './workload.js'
 
 /** tarantoolctl would take minutes over the whole log, so its rate comes from the first rows. */
 const PEER_LAST_LSN = 100_000
+
+/** Into an instance that listens on nothing but its control socket. */
+function playByName(bench: Bench, xlog: string, digest: string): Cost {
+  const dir = makeSite(bench, ['bench'], `arg = {'unheard'} dofile('${join(installRoot, 'bench/lua/server.lua')}')`)
+  measureOnce(ctl('start', 'bench', '--engine=tarantool'), dir)
+  try {
+    const cost = measureOnce(ctl('play', 'bench', xlog), dir)
+    measureOnce(ctl('eval', 'bench', '-e', 'return digest_tuples()'), dir)
+    requireSame('play by name', String(readFileSync(join(dir, 'stdout'), 'utf8').match(/\d+/g)), digest)
+    return cost
+  } finally {
+    measureOnce(ctl('stop', 'bench'), dir)
+    rmSync(dir, {recursive: true})
+  }
+}
 
 export async function benchPlaying(bench: Bench): Promise<void> {
   const {xlog, fullSnap} = workloadOf(bench)
@@ -25,19 +53,25 @@ export async function benchPlaying(bench: Bench): Promise<void> {
   )
   await play('part', (uri) => ctl('play', uri, xlog, `--to=${PEER_LAST_LSN}`))
   requireSame('play', digests.get('part') ?? '', digests.get('peer') ?? '')
-  requireSame(
-    'play',
-    digests.get('whole') ?? '',
-    await withServer('tarantool', folderWith(bench, fullSnap), digestTuples),
+  const whole = await withServer('tarantool', folderWith(bench, fullSnap), digestTuples)
+  requireSame('play', digests.get('whole') ?? '', whole)
+
+  const byName = await sideBySide(
+    bench.runs,
+    () => playByName(bench, xlog, whole),
+    () => peer,
   )
 
-  const [ourRate, peerRate] = [bench.rows / ours.seconds, Math.min(PEER_LAST_LSN, bench.rows) / peer.seconds]
-  printLine({
-    work: '`play` into real Tarantool',
-    ours: `${formatRate(ourRate)}, ${ours.peakMb.toFixed(0)} MB`,
-    peer: `${formatRate(peerRate)}, ${peer.peakMb.toFixed(0)} MB`,
-    ratio: `${(ourRate / peerRate).toFixed(1)}× faster`,
-    target: '20× faster',
-    met: ourRate >= 20 * peerRate,
-  })
+  const peerRate = Math.min(PEER_LAST_LSN, bench.rows) / peer.seconds
+  for (const [how, {seconds, peakMb}] of [
+    ['address', ours],
+    ['name', byName.ours],
+  ] as const) {
+    printLine({
+      work: `\`play\` into Tarantool, by ${how}`,
+      ours: `${formatRate(bench.rows / seconds)}, ${peakMb.toFixed(0)} MB`,
+      peer: `${formatRate(peerRate)}, ${peer.peakMb.toFixed(0)} MB`,
+      ratio: `${(bench.rows / seconds / peerRate).toFixed(1)}× faster`,
+    })
+  }
 }

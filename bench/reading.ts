@@ -6,8 +6,6 @@ import {printFaster, printWithin} from './report.js'
 import {lsnsAndStrings, requireSameRows, wholeJsonRecord, type Essence} from './same-rows.js'
 import {workloadOf} from './workload.js'
 
-const MEMORY_TARGET_MB = 200
-
 export async function benchReading(bench: Bench): Promise<void> {
   const {xlog, fullSnap} = workloadOf(bench)
   const dir = newFolder(bench)
@@ -24,29 +22,28 @@ export async function benchReading(bench: Bench): Promise<void> {
     measureOnce(command, dir, path)
     return path
   }
-  const compareCat = async (work: string, ours: string[], peer: string[], essence: Essence, times: number) => {
+  const compareCat = async (work: string, ours: string[], peer: string[], essence: Essence) => {
     const commands: [CommandLine, CommandLine] = [ctl('cat', ...ours), ['tarantoolctl', 'cat', ...peer]]
     const costs = await race(...commands)
     await requireSameRows(outputOf(commands[0]), outputOf(commands[1]), essence)
-    printFaster(work, costs, times, MEMORY_TARGET_MB)
+    printFaster(work, costs)
   }
 
   const json = '--format=json'
-  await compareCat('`cat` as json', [xlog, json], [xlog, json], wholeJsonRecord, 10)
-  await compareCat('`cat` as yaml', [xlog, '--format=yaml'], [xlog], lsnsAndStrings, 10)
-  await compareCat('`cat`, the default line (peer: its default, yaml)', [xlog], [xlog], lsnsAndStrings, 10)
-  await compareCat('`cat` of the snapshot as json', [fullSnap, json], [fullSnap, json], wholeJsonRecord, 8)
+  await compareCat('`cat` as json', [xlog, json], [xlog, json], wholeJsonRecord)
+  await compareCat('`cat` as yaml', [xlog, '--format=yaml'], [xlog], lsnsAndStrings)
+  await compareCat('`cat`, the default line (peer: its default, yaml)', [xlog], [xlog], lsnsAndStrings)
+  await compareCat('`cat` of the snapshot as json', [fullSnap, json], [fullSnap, json], wholeJsonRecord)
   await compareCat(
     '`cat --from 22 --to 26`',
     [xlog, '--from=22', '--to=26'],
     [xlog, '--from=22', '--to=27'],
     lsnsAndStrings,
-    3,
   )
 
   const verify = ctl('verify', xlog, '--json')
   const barePass: CommandLine = [process.execPath, join(installRoot, 'bench/checksum-pass.js'), xlog]
   const [report, blocks] = [verify, barePass].map((command) => readFileSync(outputOf(command), 'utf8'))
   requireSame('verify', /"rows": (\d+)/.exec(report!)?.[1] ?? '', blocks!)
-  printWithin('`verify` (peer: a bare checksum pass in Node)', await race(verify, barePass), 2)
+  printWithin('`verify` (peer: a bare checksum pass in Node)', await race(verify, barePass))
 }

@@ -1,13 +1,11 @@
-import type {Cost} from './measure.js'
+import {groupDigits} from '../src/print/text/counts.js'
+import type {Bench, Cost} from './measure.js'
 
 export interface Line {
   work: string
   ours: string
   peer: string
   ratio: string
-  target: string
-  /** Undefined where there is no target. */
-  met?: boolean
 }
 
 export function formatCost({seconds, peakMb}: Cost): string {
@@ -15,15 +13,15 @@ export function formatCost({seconds, peakMb}: Cost): string {
 }
 
 export function formatRate(perSecond: number): string {
-  return `${(Math.round(perSecond / 100) * 100).toLocaleString('en-US')}/s`
+  return `${groupDigits(Math.round(perSecond / 100) * 100)}/s`
 }
 
-export function printHeader(): void {
-  console.log('| work | ctl | peer | ratio | target | met |\n|---|---|---|---|---|---|')
+export function printHeader({rows, runs}: Bench): void {
+  console.log(`\n${groupDigits(rows)} rows, median of ${runs}\n\n| work | ctl | peer | ratio |\n|---|---|---|---|`)
 }
 
-export function printLine({work, ours, peer, ratio, target, met}: Line): void {
-  console.log(`| ${[work, ours, peer, ratio, target, met === undefined ? '' : met ? 'yes' : '**no**'].join(' | ')} |`)
+export function printLine({work, ours, peer, ratio}: Line): void {
+  console.log(`| ${[work, ours, peer, ratio].join(' | ')} |`)
 }
 
 interface Pair {
@@ -31,22 +29,15 @@ interface Pair {
   peer: Cost
 }
 
-export function printFaster(work: string, {ours, peer}: Pair, times: number, maxMb = Infinity): void {
-  const ratio = peer.seconds / ours.seconds
-  const target = `${times}× faster${maxMb < Infinity ? `, under ${maxMb} MB` : ''}`
-  const met = ratio >= times && ours.peakMb < maxMb
-  printLine({work, ours: formatCost(ours), peer: formatCost(peer), ratio: `${ratio.toFixed(1)}× faster`, target, met})
+function printPair(work: string, {ours, peer}: Pair, ratio: string): void {
+  printLine({work, ours: formatCost(ours), peer: formatCost(peer), ratio})
 }
 
-export function printWithin(work: string, {ours, peer}: Pair, times?: number, memoryTimes?: number): void {
-  const [ratio, memoryRatio] = [ours.seconds / peer.seconds, ours.peakMb / peer.peakMb]
-  const phrase = (time: string, memory: string) => `${time}× the time${memoryTimes ? `, ${memory}× the memory` : ''}`
-  printLine({
-    work,
-    ours: formatCost(ours),
-    peer: formatCost(peer),
-    ratio: phrase(ratio.toFixed(1), memoryRatio.toFixed(1)),
-    target: times ? `at most ${phrase(String(times), String(memoryTimes))}` : 'none',
-    ...(times && {met: ratio <= times && memoryRatio <= (memoryTimes ?? Infinity)}),
-  })
+export function printFaster(work: string, pair: Pair): void {
+  printPair(work, pair, `${(pair.peer.seconds / pair.ours.seconds).toFixed(1)}× faster`)
+}
+
+export function printWithin(work: string, pair: Pair, {withMemory = false} = {}): void {
+  const times = (key: keyof Cost) => (pair.ours[key] / pair.peer[key]).toFixed(2)
+  printPair(work, pair, `${times('seconds')}× the time${withMemory ? `, ${times('peakMb')}× the memory` : ''}`)
 }

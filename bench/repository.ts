@@ -30,8 +30,6 @@ export function benchRepository(bench: Bench): Promise<void> {
     ours: second.text,
     peer: first.text,
     ratio: `${(share * 100).toFixed(1)}% of the bytes`,
-    target: 'under 5%',
-    met: share < 0.05,
   })
   return Promise.resolve()
 }

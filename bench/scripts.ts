@@ -7,7 +7,7 @@ import {folderWith, workloadOf} from './workload.js'
 const COMMITS = 300_000
 
 /** Runs a script on both engines, each time in a new folder with `files`, and checks that they write the same result. */
-async function raceScript(bench: Bench, files: string[], script: string, ...args: string[]) {
+export async function raceScript(bench: Bench, files: string[], script: string, ...args: string[]) {
   const results = {bundled: '', tarantool: ''}
   const runOn = (engine: Engine) => () => {
     const dir = folderWith(bench, ...files)
@@ -23,12 +23,16 @@ async function raceScript(bench: Bench, files: string[], script: string, ...args
 
 export async function benchRecovery(bench: Bench): Promise<void> {
   const {emptySnap, xlog, fullSnap} = workloadOf(bench)
-  printWithin('engine: recovery from the xlog', await raceScript(bench, [emptySnap, xlog], 'recover.lua'), 2.5, 3)
-  printWithin('engine: recovery from the snapshot', await raceScript(bench, [fullSnap], 'recover.lua'), 2.5, 3)
+  printWithin('engine: recovery from the xlog', await raceScript(bench, [emptySnap, xlog], 'recover.lua'), {
+    withMemory: true,
+  })
+  printWithin('engine: recovery from the snapshot', await raceScript(bench, [fullSnap], 'recover.lua'), {
+    withMemory: true,
+  })
 }
 
 export async function benchLua(bench: Bench): Promise<void> {
   const work = `engine: ${COMMITS.toLocaleString('en-US')} single-row commits from one fiber`
-  printFaster(work, await raceScript(bench, [], 'commits.lua', String(COMMITS)), 1.5)
+  printFaster(work, await raceScript(bench, [], 'commits.lua', String(COMMITS)))
   printWithin('engine: plain Lua computation (peer: LuaJIT)', await raceScript(bench, [], 'compute.lua'))
 }

@@ -9,30 +9,32 @@ import {luaScript, type Engine} from './measure.js'
 export interface Server {
   socket: string
   client: Client
+  pid: number
 }
 
 async function connectWhenReady(socket: string, hasEnded: () => boolean): Promise<Client> {
   while (!hasEnded()) {
     const client = await Client.connect({address: {path: socket}}).catch(() => undefined)
-    if (await client?.call('box.space.bench.index.primary:len').catch(() => undefined)) return client!
+    if (await client?.call('is_ready').catch(() => undefined)) return client!
     client?.close()
     await sleep(20)
   }
   throw new Error(`the server of ${socket} ended`)
 }
 
-/** Runs lua/server.lua on a folder for as long as `use` takes. */
+/** Runs a script of lua/ on a folder for as long as `use` takes. */
 export async function withServer<Result>(
   engine: Engine,
   dir: string,
   use: (server: Server) => Promise<Result>,
+  script = 'server.lua',
 ): Promise<Result> {
-  const [program, ...args] = luaScript(engine, 'server.lua')
+  const [program, ...args] = luaScript(engine, script)
   const child = spawn(program, args, {cwd: dir, stdio: 'ignore'})
   const ended = once(child, 'exit')
   try {
     const socket = join(dir, 'server.sock')
-    return await use({socket, client: await connectWhenReady(socket, () => child.exitCode !== null)})
+    return await use({socket, pid: child.pid!, client: await connectWhenReady(socket, () => child.exitCode !== null)})
   } finally {
     child.kill('SIGKILL')
     await ended

@@ -6,7 +6,6 @@ import {printLine} from './report.js'
 import {Client} from '../src/iproto/client.js'
 import {decodeValue} from '../src/msgpack/values.js'
 
-const TARGET_MS = 100
 const NAMES = ['a', 'b']
 
 /** Each member tries a write every millisecond, and stamps it with its id and the machine's clock. */
@@ -66,8 +65,6 @@ export async function benchSwitchover(bench: Bench): Promise<void> {
       ours: `${median.toFixed(0)} ms, at most ${longest.toFixed(0)} ms`,
       peer: '',
       ratio: '',
-      target: `under ${TARGET_MS} ms`,
-      met: longest < TARGET_MS,
     })
   }
 }

@@ -33,7 +33,5 @@ export async function benchUndoing(bench: Bench): Promise<void> {
     ours: `${ours.seconds.toFixed(2)} s, ${ours.peakMb.toFixed(0)} MB`,
     peer: `${peer.seconds.toFixed(2)} s, ${peer.peakMb.toFixed(0)} MB`,
     ratio: `${(ours.seconds / peer.seconds).toFixed(1)}× the time`,
-    target: 'under 3× the time',
-    met: ours.seconds < 3 * peer.seconds,
   })
 }

@@ -1,5 +1,6 @@
 -- A server on the current folder, with the benchmark's space.
-box.cfg{feedback_enabled = false, log = 'server.log', memtx_memory = 4 * 2 ^ 30, listen = 'unix/:./server.sock'}
+box.cfg{feedback_enabled = false, log = 'server.log', memtx_memory = 4 * 2 ^ 30}
+if arg[1] ~= 'unheard' then box.cfg{listen = 'unix/:./server.sock'} end
 
 function digest_tuples()
     local digest, msgpack, crc = require('digest'), require('msgpack'), 0
@@ -13,3 +14,5 @@ end
 
 box.schema.space.create('bench', {id = 512, if_not_exists = true}):create_index('primary', {if_not_exists = true})
 box.schema.user.grant('guest', 'super', nil, nil, {if_not_exists = true})
+
+function is_ready() return true end
