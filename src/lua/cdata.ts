@@ -5,7 +5,15 @@ import {c, heap, heapWords} from './vm.js'
 
 // Every userdata starts with two words: its type's tag, which is negative if `type` is to say 'cdata', and the length
 // of the bytes that follow or the number of its JavaScript object.
-const HEADER_BYTES = 8
+export const HEADER_BYTES = 8
+/** As the second word, it makes cdata equal to nil. src/lua/wasm/cdata.wat has this too. */
+export const NULL_POINTER_MARK = -2
+
+/** The number in cdata that ffi made; of a ctype, its id. */
+export interface Unboxed {
+  kind: 'nil' | 'boolean' | 'integer' | 'float' | 'double' | 'enum' | 'ctype'
+  value: number | bigint
+}
 
 const typesById: UserdataType[] = []
 const idsByName = new Map<string, number>()
@@ -50,6 +58,10 @@ export abstract class UserdataType {
   pushMetatable(lua: Lua): void {
     pushMetatable(lua, this.id)
   }
+
+  /** What LuaJIT's messages call the value, if not just "cdata". */
+  cTypeName?(lua: Lua, index: number): string
+  unbox?(lua: Lua, index: number): Unboxed | undefined
 
   /** 0 for a value of another type. */
   protected headerAt(lua: Lua, index: number): Pointer {
@@ -160,6 +172,10 @@ export class HandleType<T> extends UserdataType {
 export function userdataTypeOf(lua: Lua, index: number): UserdataType | undefined {
   if (lua.type(index) !== LuaType.userdata) return undefined
   return typesById[Math.abs(heapWords[lua.userdataAddress(index) >> 2]!)]
+}
+
+export function unbox(lua: Lua, index: number): Unboxed | undefined {
+  return userdataTypeOf(lua, index)?.unbox?.(lua, index)
 }
 
 /** Pushes the one Lua value that a userdata may carry. */

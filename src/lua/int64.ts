@@ -1,6 +1,6 @@
 import {normalizeInteger, type Integer} from '../msgpack/types.js'
 import {LuaType} from './c-api.js'
-import {CdataType} from './cdata.js'
+import {CdataType, unbox} from './cdata.js'
 import type {Lua} from './lua.js'
 import {heap} from './vm.js'
 
@@ -35,13 +35,21 @@ export function toBigInt(lua: Lua, index: number): bigint | undefined {
   return unsigned === 0 ? undefined : heap.readBigUInt64LE(unsigned)
 }
 
-/** The value of 64-bit cdata, or of a whole number from -2^63 up to 2^64. */
+/** The value of cdata of any integer type. */
+export function toCInteger(lua: Lua, index: number): bigint | undefined {
+  const wide = toBigInt(lua, index)
+  if (wide !== undefined) return wide
+  const boxed = unbox(lua, index)
+  return boxed?.kind === 'integer' || boxed?.kind === 'enum' ? BigInt(boxed.value) : undefined
+}
+
+/** The value of integer cdata, or of a whole number from -2^63 up to 2^64. */
 export function toInteger(lua: Lua, index: number): Integer | undefined {
   if (lua.type(index) === LuaType.number) {
     const value = lua.toNumber(index)
     if (Number.isSafeInteger(value)) return value + 0
     return Number.isInteger(value) && value >= -(2 ** 63) && value < 2 ** 64 ? BigInt(value) : undefined
   }
-  const wide = toBigInt(lua, index)
+  const wide = toCInteger(lua, index)
   return wide === undefined ? undefined : normalizeInteger(wide)
 }

@@ -42,6 +42,7 @@ class RuleEncoder {
     else if (kind === 'extension') encoderOf(userdataTypeOf(lua, -1)!)!(lua, lua.top, writer)
     else if (kind === 'integer') writer.integer(toInteger(lua, -1)!)
     else if (kind === 'double') writer.double(lua.toNumber(-1))
+    else if (kind === 'float') writer.float(lua.toNumber(-1))
     else if (kind === 'string') writer.string(lua.viewBytes(-1))
     else if (kind === 'boolean') writer.boolean(lua.toBoolean(-1))
     else writer.nil()

@@ -1,5 +1,5 @@
 import {LuaType} from '../../lua/c-api.js'
-import {userdataTypeOf} from '../../lua/cdata.js'
+import {userdataTypeOf, type Unboxed} from '../../lua/cdata.js'
 import {Int64, Uint64} from '../../lua/int64.js'
 import {LuaError} from '../../lua/lua-error.js'
 import type {Lua} from '../../lua/lua.js'
@@ -27,8 +27,8 @@ export type SerializerOptions = typeof DEFAULT_OPTIONS
 /** What `msgpack.cfg` holds. As in Tarantool, box encodes and decodes by it too. */
 export const msgpackOptions: SerializerOptions = {...DEFAULT_OPTIONS}
 
-/** `integer` is a whole number or 64-bit cdata; `extension` is cdata with a registered encoder. */
-export type ValueKind = 'nil' | 'boolean' | 'integer' | 'double' | 'string' | 'array' | 'map' | 'extension'
+/** `integer` is a whole number or integer cdata; `extension` is cdata with a registered encoder. */
+export type ValueKind = 'nil' | 'boolean' | 'integer' | 'float' | 'double' | 'string' | 'array' | 'map' | 'extension'
 
 export interface Inspected {
   kind: ValueKind
@@ -45,6 +45,7 @@ const scalar = (kind: ValueKind): Inspected => ({kind, size: 0, compact: false})
 const NIL = scalar('nil')
 const BOOLEAN = scalar('boolean')
 const INTEGER = scalar('integer')
+const FLOAT = scalar('float')
 const DOUBLE = scalar('double')
 const STRING = scalar('string')
 const EXTENSION = scalar('extension')
@@ -80,7 +81,11 @@ function inspectOrReplace(lua: Lua, index: number, options: SerializerOptions): 
 
 function inspectNumber(value: number, options: SerializerOptions): Inspected {
   if (Number.isInteger(value) && value >= -(2 ** 63) && value < 2 ** 64) return INTEGER
-  if (options.encode_invalid_numbers || Number.isFinite(value)) return DOUBLE
+  return inspectFraction(value, DOUBLE, options)
+}
+
+function inspectFraction(value: number, valid: Inspected, options: SerializerOptions): Inspected {
+  if (options.encode_invalid_numbers || Number.isFinite(value)) return valid
   if (options.encode_invalid_as_nil) return NIL
   throw luajitError('number must not be NaN or Inf')
 }
@@ -89,7 +94,33 @@ function inspectObject(lua: Lua, index: number, options: SerializerOptions): Ins
   const type = userdataTypeOf(lua, index)
   if (type === Int64 || type === Uint64) return INTEGER
   if (type && encoderOf(type)) return EXTENSION
+  const boxed = type?.unbox?.(lua, index)
+  if (boxed && boxed.kind !== 'enum' && boxed.kind !== 'ctype') return inspectBoxed(lua, index, boxed, options)
   return replaceObject(lua, index, options) ? undefined : NIL
+}
+
+/** Cdata keeps its C type: a double that is a whole number is still written as a double. */
+function inspectBoxed(lua: Lua, index: number, {kind, value}: Unboxed, options: SerializerOptions): Inspected {
+  if (kind === 'nil') return NIL
+  if (kind === 'integer') return INTEGER
+  lua.push(kind === 'boolean' ? value !== 0 : Number(value))
+  lua.replace(index)
+  return kind === 'boolean' ? BOOLEAN : inspectFraction(Number(value), kind === 'float' ? FLOAT : DOUBLE, options)
+}
+
+function readSerializeMember(lua: Lua): number {
+  lua.getField(1, '__serialize')
+  return 1
+}
+
+/** Pushes `__serialize`, unless the answer is nil. A struct of ffi has it among its methods. */
+function pushObjectHint(lua: Lua, index: number): LuaType {
+  if (userdataTypeOf(lua, index)?.name !== 'ffi') return lua.getMetafield(index, '__serialize')
+  lua.pushFunction(readSerializeMember)
+  lua.pushCopy(index)
+  if (lua.pcall(1, 1) && lua.type(-1) === LuaType.function) return LuaType.function
+  lua.pop()
+  return LuaType.nil
 }
 
 /**
@@ -97,7 +128,7 @@ function inspectObject(lua: Lua, index: number, options: SerializerOptions): Ins
  * It returns false if the value is to be written as nil.
  */
 export function replaceObject(lua: Lua, index: number, options: SerializerOptions): boolean {
-  const hint = options.encode_load_metatables ? lua.getMetafield(index, '__serialize') : LuaType.nil
+  const hint = options.encode_load_metatables ? pushObjectHint(lua, index) : LuaType.nil
   if (hint !== LuaType.nil && hint !== LuaType.function) lua.pop()
   if (hint !== LuaType.function) {
     if (options.encode_use_tostring) lua.getGlobal('tostring')

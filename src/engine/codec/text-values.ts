@@ -12,6 +12,7 @@ const MAX_INTEGER = 2n ** 64n - 1n
 /** As `inspectValue`, but of the extensions only a decimal stays one: the rest go by `__serialize` or `tostring`. */
 export function inspectForText(lua: Lua, index: number, options: SerializerOptions): Inspected {
   const inspected = inspectValue(lua, index, options)
+  if (inspected.kind === 'float') return {...inspected, kind: 'double'}
   if (inspected.kind !== 'extension' || userdataTypeOf(lua, index)?.name === 'decimal') return inspected
   if (!replaceObject(lua, lua.absolute(index), options)) return {...inspected, kind: 'nil'}
   return inspectForText(lua, index, options)

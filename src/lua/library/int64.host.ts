@@ -1,6 +1,6 @@
 import {LuaType} from '../c-api.js'
-import {userdataTypeOf} from '../cdata.js'
-import {Int64, pushInt64, pushInteger, pushUint64, toBigInt, Uint64} from '../int64.js'
+import {unbox, userdataTypeOf} from '../cdata.js'
+import {Int64, pushInt64, pushInteger, pushUint64, toBigInt, toCInteger, Uint64} from '../int64.js'
 import {LuaError} from '../lua-error.js'
 import {RAISE, type HostFunction, type Lua} from '../lua.js'
 
@@ -11,16 +11,16 @@ const INDEFINITE = -(2n ** 63n)
 function cTypeName(lua: Lua, index: number): string {
   if (lua.type(index) === LuaType.null) return 'void *'
   const type = userdataTypeOf(lua, index)
-  return type === Int64 || type === Uint64 ? `${type.name}_t` : lua.typeName(index)
+  return type === Int64 || type === Uint64 ? `${type.name}_t` : (type?.cTypeName?.(lua, index) ?? lua.typeName(index))
 }
 
-/** Converts 64-bit cdata or a number as C does. */
+/** Converts integer cdata or a number as C does. */
 export function toWide(lua: Lua, index: number, unsigned: boolean): bigint | undefined {
-  let value = toBigInt(lua, index)
+  let value: bigint | undefined
   if (lua.type(index) === LuaType.number) {
     const number = Math.trunc(lua.toNumber(index))
     value = number >= -(2 ** 63) && number < (unsigned ? 2 ** 64 : 2 ** 63) ? BigInt(number) : INDEFINITE
-  }
+  } else value = toCInteger(lua, index)
   if (value === undefined) return undefined
   return unsigned ? BigInt.asUintN(64, value) : BigInt.asIntN(64, value)
 }
@@ -111,7 +111,8 @@ export default {
     lua.results(`${toBigInt(lua, 1) ?? lua.typeError(1, 'cdata')}${Uint64.is(lua, 1) ? 'ULL' : 'LL'}`),
 
   to_number(lua: Lua) {
-    const value = toBigInt(lua, 1)
+    const boxed = unbox(lua, 1)
+    const value = boxed && boxed.kind !== 'nil' ? boxed.value : toBigInt(lua, 1)
     return lua.results(value === undefined ? undefined : Number(value))
   },
 
@@ -131,7 +132,8 @@ export default {
       else pushInteger(lua, value)
       return 1
     }
-    if (lua.type(1) !== LuaType.number && toBigInt(lua, 1) === undefined) return lua.results(undefined)
+    const isBoxed = toBigInt(lua, 1) !== undefined || /integer|float|double/.test(unbox(lua, 1)?.kind ?? '')
+    if (lua.type(1) !== LuaType.number && !isBoxed) return lua.results(undefined)
     if (base !== undefined && base !== 10) lua.argumentError(1, 'string expected')
     lua.setTop(1)
     return 1

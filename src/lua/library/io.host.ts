@@ -33,15 +33,22 @@ function flushOpenFiles(): void {
   if (stdio.fflush(0) !== 0) noteLostOutput(lastSystemError('write'))
 }
 
-function checkOpen(lua: Lua): OpenFile {
-  const file = File.check(lua, 1)
+function checkOpen(lua: Lua, index = 1): OpenFile {
+  const file = File.check(lua, index)
   if (!file.close) throw new LuaError('attempt to use a closed file')
   return file
 }
 
-function checkStream(lua: Lua): Stream {
-  const file = checkOpen(lua)
+function checkStream(lua: Lua, index = 1): Stream {
+  const file = checkOpen(lua, index)
   return (file.stream ||= stdio.fdopen(file.standardFd, file.standardFd === 0 ? 'r' : 'w'))
+}
+
+/** The `FILE *` of a file, for a C function to use; undefined for any other value. */
+export function streamAt(lua: Lua, index: number): Stream | undefined {
+  if (!File.is(lua, index)) return undefined
+  flushQuietly()
+  return checkStream(lua, index)
 }
 
 function pushOpened(lua: Lua, stream: Stream, close: OpenFile['close'], subject?: string): number {

@@ -5,6 +5,12 @@
     (then (i32.lt_s (i32.load offset=40 (i32.load (local.get $slot))) (i32.const 0)))
     (else (i32.const 0))))
 
+;; Whether a value is nil, box.NULL, or a NULL pointer that ffi made: cdata whose second word is -2.
+(func $is_null (param $slot i32) (param $type i32) (result i32)
+  (if (result i32) (i32.eq (local.get $type) (i32.const 7))
+    (then (i32.eq (i32.load offset=44 (i32.load (local.get $slot))) (i32.const -2)))
+    (else (i32.eqz (i32.and (local.get $type) (i32.const 13))))))
+
 ;; Lua's `type`. Its upvalues are the names of the nine types, with "cdata" in the place of light userdata.
 (func $type (param $L i32) (result i32)
   (local $slot i32) (local $name i32)
@@ -36,7 +42,12 @@
   (local.set $type_a (i32.and (local.get $type_a) (i32.const 15)))
   (local.set $type_b (i32.and (local.get $type_b) (i32.const 15)))
   (if (i32.or (i32.eqz (local.get $type_a)) (i32.eqz (local.get $type_b)))
-    (then (return (i32.eqz (i32.and (i32.or (local.get $type_a) (local.get $type_b)) (i32.const 13))))))
+    (then (if (i32.ne (i32.or (local.get $type_a) (local.get $type_b)) (i32.const 7))
+      (then (return (i32.eqz (i32.and (i32.or (local.get $type_a) (local.get $type_b)) (i32.const 13))))))))
+  (if (i32.eqz (i32.and (local.get $type_b) (i32.const 13)))
+    (then (return (call $is_null (local.get $a) (local.get $type_a)))))
+  (if (i32.eqz (i32.and (local.get $type_a) (i32.const 13)))
+    (then (return (call $is_null (local.get $b) (local.get $type_b)))))
   (local.set $frame (i32.load offset=20 (local.get $L)))
   (i32.store offset=16 (local.get $frame) (local.get $pc))
   (i32.store offset=12 (local.get $L) (local.tee $top (i32.load offset=4 (local.get $frame))))
