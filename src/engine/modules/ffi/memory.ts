@@ -57,6 +57,11 @@ export function bytesAt(place: Place, sizeBytes: number): Buffer {
   return Buffer.from(viewOf(place).buffer, offsetOf(place), sizeBytes)
 }
 
+/** The bytes from a place on, of which only those that are really there may be read. */
+export function bytesFrom(place: Place): Buffer {
+  return place < OUTSIDE ? heap.subarray(place) : bytesAt(place, 2 ** 31 - 1)
+}
+
 /** The length of a C string, or `limitBytes` if it has not ended by then. */
 export function stringLengthAt(place: Place, limitBytes = Infinity): number {
   let length = 0

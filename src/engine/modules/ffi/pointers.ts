@@ -2,11 +2,11 @@
 import {LuaType} from '../../../lua/c-api.js'
 import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
-import {objectAt, pushBoxed} from './cdata.js'
+import {anchorTo, objectAt, pushBoxed} from './cdata.js'
 import {asArgument, pointeeAt, toScalar} from './convert.js'
-import {CHAR, CONST_CHAR, isAggregate, pointerTo, qualified, Qualifier, unqualified, VOID} from './ctype.js'
+import {CHAR, isAggregate, pointerTo, qualified, Qualifier, unqualified, VOID} from './ctype.js'
 import {isOpaque} from './engine-types.js'
-import {bytesAt, placeOf, stringLengthAt, type Place} from './memory.js'
+import {bytesAt, bytesFrom, placeOf, stringLengthAt, type Place} from './memory.js'
 
 const READABLE = pointerTo(qualified(VOID, Qualifier.const))
 const WRITABLE = pointerTo(VOID)
@@ -53,10 +53,13 @@ export function pointerAt(lua: Lua, index: number): number | undefined {
   return pointee && Number(pointee.address)
 }
 
-export function bytesAtAddress(address: number, sizeBytes: number): Buffer {
-  return sizeBytes === 0 ? Buffer.alloc(0) : bytesAt(placeOf(address), sizeBytes)
+/** All that may be read from a pointer on, for a reader that finds the end itself. */
+export function bytesFromPointer(lua: Lua, index: number): Buffer {
+  return bytesFrom(regionAt(lua, index, false)?.place ?? placeOf(0))
 }
 
-export function pushCharPointer(lua: Lua, address: number, isConst = false): void {
-  pushBoxed(lua, pointerTo(isConst ? CONST_CHAR : CHAR), BigInt(address))
+/** Pushes `pointer + count` for a `char *` or a `const char *`. */
+export function pushAdvanced(lua: Lua, index: number, count: number): void {
+  pushBoxed(lua, objectAt(lua, index)!.type, BigInt(pointerAt(lua, index)! + count))
+  anchorTo(lua, index)
 }

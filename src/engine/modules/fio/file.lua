@@ -2,6 +2,7 @@
 local import = ...
 local files = import('fio/files.host')
 local fibers = import('fiber/fiber.host')
+local memory = import('buffer/memory')
 local with_stat_methods = import('fio/stat')
 
 local READ_CHUNK_BYTES = 256 * 1024
@@ -72,10 +73,26 @@ local function write(file, data, position)
     return true
 end
 
-function methods:read(size) return read(self, size or math.huge) end
-function methods:pread(size, offset) return read(self, size, tonumber(offset or 0)) end
-function methods:write(data) return write(self, data) end
-function methods:pwrite(data, offset) return write(self, data, tonumber(offset or 0)) end
+-- Each of these four also takes a `char *` before the size.
+function methods:read(size, room)
+    if not memory.is_char_pointer(size) then return read(self, size or math.huge) end
+    return memory.store(size, read(self, tonumber(room) or math.huge))
+end
+
+function methods:pread(size, offset, ...)
+    if memory.is_char_pointer(size) then return memory.store(size, self:pread(tonumber(offset), ...)) end
+    return read(self, size, tonumber(offset or 0))
+end
+
+function methods:write(data, size)
+    return write(self, memory.is_char_pointer(data) and memory.load(data, size) or data)
+end
+
+function methods:pwrite(data, offset, ...)
+    if memory.is_char_pointer(data) then return self:pwrite(memory.load(data, offset), ...) end
+    return write(self, data, tonumber(offset or 0))
+end
+
 function methods:truncate(size) return succeeded(files.ftruncate(self.fh, tonumber(size or 0))) end
 function methods:fsync() return succeeded(files.fsync(self.fh)) end
 function methods:fdatasync() return succeeded(files.fdatasync(self.fh)) end

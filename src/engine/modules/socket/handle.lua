@@ -136,8 +136,11 @@ function methods:wait(timeout)
     return handle.EVENT_NAMES[wait(self, READABLE | WRITABLE, timeout)] or 0
 end
 
-function methods:sysread(size)
+function methods:sysread(size, room)
     local fd = fd_of(self)
+    if type(size) == 'cdata' and room ~= nil then
+        return import('buffer/memory').store(size, self:sysread(tonumber(room)))
+    end
     size = size or DEFAULT_READ_BYTES
     if type(size) ~= 'number' then error('Usage: socket:sysread(size)') end
     if size < 0 then error('socket:sysread(): size can not be negative') end
@@ -145,8 +148,9 @@ function methods:sysread(size)
     return (settle(self, system.receive(fd, size, 0)))
 end
 
-function methods:syswrite(data)
+function methods:syswrite(data, size)
     local fd = fd_of(self)
+    if type(data) == 'cdata' and size ~= nil then data = import('buffer/memory').load(data, size) end
     if type(data) ~= 'string' then error('Usage: socket:syswrite(data) or socket:syswrite(const char *, size)') end
     return settle(self, system.send(fd, data, 0))
 end
