@@ -29,7 +29,16 @@ link.SHAPES = {
     },
 }
 
+--- Appends a push or a result to the request's buffer, undecoded, and hands on its size instead.
+local function deliver_bytes(self, request, reply_type)
+    local bytes = wire.read_bytes(self.stream, request._skip_header)
+    import('buffer/ibuf').append(request._buffer, bytes)
+    if reply_type == wire.TYPE.push then return future.push(request, #bytes) end
+    future.finish(request, #bytes)
+end
+
 local function deliver(self, request, reply_type)
+    if request._buffer and reply_type < wire.TYPE.error then return deliver_bytes(self, request, reply_type) end
     if reply_type == wire.TYPE.push then return future.push(request, wire.read_reply(self.stream)[1]) end
     local results, problem = wire.read_reply(self.stream, request._shape.as_tuples, request._layout)
     if results then results, problem = request._shape.convert(results, self.stream) end

@@ -14,7 +14,7 @@ local methods = {}
 
 local function invoke(remote, options, ...)
     local results = send(remote, options, 'values', nil, ...)
-    if options and options.is_async then return results end
+    if options and (options.is_async or options.buffer ~= nil) then return results end
     return unpack(results)
 end
 

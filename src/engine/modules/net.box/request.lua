@@ -49,7 +49,10 @@ function request.send(remote, options, shape, layout, ...)
     options = options or NO_OPTIONS
     if type(options) ~= 'table' then error('net.box: options must be a table') end
     local sent = future.new(remote, SHAPES[shape], layout)
-    if options.buffer then error('net.box: the buffer option needs ffi: use --engine tarantool') end
+    if options.buffer ~= nil then
+        if not import('buffer/ibuf').is(options.buffer) then error("net.box: buffer must be of type 'struct ibuf'") end
+        sent._buffer, sent._skip_header = options.buffer, options.skip_header
+    end
     if options.is_async then
         if options.on_push or options.on_push_ctx then
             error('To handle pushes in an async request use future:pairs()')

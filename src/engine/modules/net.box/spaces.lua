@@ -33,6 +33,10 @@ local function select_tuples(index, options, shape, key, iterator, offset, limit
         KEY.offset, offset, KEY.limit, limit, KEY.key, key)
 end
 
+local function refuse_buffer(method, options)
+    if options and options.buffer then error(("index:%s() doesn't support `buffer` argument"):format(method)) end
+end
+
 local index_methods, space_methods = {}, {}
 
 function index_methods:select(key, options)
@@ -43,18 +47,22 @@ function index_methods:select(key, options)
 end
 
 function index_methods:get(key, options)
+    refuse_buffer('get', options)
     return select_tuples(self, options, 'only_tuple', as_key(key), box.index.EQ, 0, 2)
 end
 
 function index_methods:min(key, options)
+    refuse_buffer('min', options)
     return select_tuples(self, options, 'tuple', as_key(key), box.index.GE, 0, 1)
 end
 
 function index_methods:max(key, options)
+    refuse_buffer('max', options)
     return select_tuples(self, options, 'tuple', as_key(key), box.index.LE, 0, 1)
 end
 
 function index_methods:count(key, options)
+    refuse_buffer('count', options)
     local name = ('box.space.%s.index.%s:count'):format(self.space.name, self.name)
     local arguments = {key == nil and box.NULL or key, {iterator = options and options.iterator}}
     return send(self.space.connection, options, 'value', nil, TYPE.call, KEY.functionName, name, KEY.tuple, arguments)

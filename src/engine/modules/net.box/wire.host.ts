@@ -4,6 +4,7 @@ import {ERROR_FLAG, Key, PUSH_TYPE, RequestType} from '../../../iproto/constants
 import {beginFrame, endFrame, findKey, FrameReader} from '../../../iproto/frames.js'
 import {parseGreeting} from '../../../iproto/greeting.js'
 import {HandleType, setUserValue} from '../../../lua/cdata.js'
+import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
 import {Cursor} from '../../../msgpack/cursor.js'
 import {MpType} from '../../../msgpack/types.js'
@@ -69,7 +70,7 @@ function pushTuples(lua: Lua, data: Cursor, layout: number): void {
 }
 
 export default {
-  TYPE: {...RequestType, push: PUSH_TYPE},
+  TYPE: {...RequestType, push: PUSH_TYPE, error: ERROR_FLAG},
   KEY: Key,
   SQL_KEY: SqlKey,
 
@@ -136,6 +137,17 @@ export default {
     if (body.length > 0) pushDecoded(lua, new Cursor(body))
     else lua.newTable()
     return 1
+  },
+
+  /** read_bytes(stream, skip_header): the body of the current reply, or only its list of results. */
+  read_bytes(lua: Lua) {
+    const {body} = StreamValue.check(lua, 1)
+    if (!lua.toBoolean(2)) return lua.results(body)
+    const cursor = new Cursor(body)
+    if (body.length === 0 || cursor.readMapLength() !== 1 || cursor.readUint() !== Key.data) {
+      throw new LuaError('net.box: skip_header needs a reply that holds only data', 0)
+    }
+    return lua.results(body.subarray(cursor.pos))
   },
 
   /** read_reply(stream, as_tuples, layout): the list of results, or nil and the server's error. */
