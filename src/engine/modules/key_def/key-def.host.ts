@@ -11,7 +11,7 @@ import {isTableOrTuple, withScratch, type Scratch} from '../box/scratch.js'
 import {pushTuple} from '../box/tuple-value.js'
 import {illegalParams, readParts} from './parts.js'
 
-const KeyDefValue = new HandleType<KeyDef>('key_def', {cdata: true})
+export const KeyDefValue = new HandleType<KeyDef>('key_def', {cdata: true})
 
 function pushKeyDef(lua: Lua, parts: PartDef[]): number {
   KeyDefValue.push(lua, new KeyDef(parts))
