@@ -9,6 +9,8 @@ test:is(1, 1, 'is'), test:isnt(1, 2, 'isnt'), test:like('abc', 'b', 'like'), tes
 test:isnil(nil, 'nil'), test:isnumber(1, 'number'), test:isstring('', 'string'), test:istable({}, 'table'), test:isboolean(true, 'boolean'), test:isfunction(print, 'function')
 test:iscdata(1ULL, 'uint64_t', 'cdata'), test:is_deeply({1, {a = 0/0}}, {1, {a = 0/0}}, 'deep'), test:is_deeply({}, {a = box.NULL}, 'null field')
 quietly(test.is, test, 1, '1'), quietly(test.is_deeply, test, {1}, {1, 2}), quietly(test.is_deeply, test, {{1}}, {{2}}), quietly(test.like, test, 'a', 'b'), quietly(test.isnil, test, false)
+ffi = require('ffi') return quietly(test.is_deeply, test, {ffi.new('bool', true)}, {true}), quietly(test.is_deeply, test, true, ffi.new('bool'))
+quietly(test.iscdata, test, ffi.new('int[2]'), 'int[2]'), quietly(test.iscdata, test, 1LL, ffi.typeof('long')), quietly(test.iscdata, test, 1, 'int')
 test.strict = true
 quietly(test.is, test, box.NULL, nil), quietly(test.is_deeply, test, {}, {a = box.NULL}), quietly(test.isnt, test, box.NULL, nil)
 test:test('inner', function(inner, value) inner:plan(1) inner:is(value, 7, 'argument') end, 7)

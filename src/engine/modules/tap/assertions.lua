@@ -31,9 +31,17 @@ function assertions:unlike(got, pattern, message, extra)
     return report(self, tostring(got):match(pattern) == nil, message, extra, {got = got, expected = pattern})
 end
 
+local function unbox_boolean(value)
+    if cdata.kind(value) == 'ffi' and require('ffi').istype('bool', value) then return value == 1 end
+    return value
+end
+
 --- Where two values first differ, or nil.
 local function find_difference(test, got, expected, path)
     if type(got) ~= 'table' or type(expected) ~= 'table' then
+        if type(got) ~= 'number' and type(expected) ~= 'number' then
+            got, expected = unbox_boolean(got), unbox_boolean(expected)
+        end
         if are_equal(test, got, expected) or (got ~= got and expected ~= expected) then return nil end
         return {got = got, expected = expected, path = path}
     end
@@ -70,14 +78,10 @@ function assertions:isudata(value, name, message, extra)
     return report(self, passed, message, extra, {got = type(value), expected = ('userdata<%s>'):format(name)})
 end
 
-local C_TYPES = {
-    int64 = 'int64_t', uint64 = 'uint64_t', null = 'void *', uuid = 'struct tt_uuid', decimal = 'decimal_t',
-    error = 'struct error', tuple = 'struct tuple',
-}
-
-function assertions:iscdata(value, name, message, extra)
-    local passed = C_TYPES[cdata.kind(value) or ''] == name
-    return report(self, passed, message, extra, {got = type(value), expected = ('ctype<%s>'):format(name)})
+function assertions:iscdata(value, ctype, message, extra)
+    local ffi = require('ffi')
+    local details = {got = type(value) == 'cdata' and ffi.typeof(value) or type(value), expected = ffi.typeof(ctype)}
+    return report(self, ffi.istype(ctype, value), message, extra, details)
 end
 
 return assertions
