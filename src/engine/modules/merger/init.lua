@@ -47,14 +47,14 @@ function methods.select(source, ...)
     if not read or not are_options(...) then refuse(SELECT_USAGE) end
     local options = ... or {}
     local output, limit = options.buffer, tonumber(options.limit or -1)
-    if output ~= nil and not readers.is_ibuf(output) then refuse(SELECT_USAGE, 'buffer') end
+    if type(output) ~= 'nil' and not readers.is_ibuf(output) then refuse(SELECT_USAGE, 'buffer') end
     if not limit then refuse(SELECT_USAGE, 'limit') end
     local tuples = {}
     for number = 1, limit < 0 and math.huge or limit do
         tuples[number] = read()
         if not tuples[number] then break end
     end
-    if output == nil then return tuples end
+    if not output then return tuples end
     import('buffer/ibuf').append(output, host.pack(tuples))
 end
 

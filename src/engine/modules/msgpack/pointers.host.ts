@@ -16,9 +16,9 @@ function checkPointer(lua: Lua): void {
   if (!isCharPointer(lua, POINTER)) throw refusal("decode: a Lua string or 'char *' expected")
 }
 
-function checkSize(lua: Lua, name: string): number {
-  if (!lua.isNumber(SIZE)) throw refusal(`${name}: the size must be a number`)
-  return lua.checkInteger(SIZE)
+function checkSize(lua: Lua): number {
+  if (lua.isNumber(SIZE)) return lua.checkInteger(SIZE)
+  throw new LuaError(`bad argument #2 to '?' (number expected, got ${lua.typeName(SIZE)})`, SCRIPT_LEVEL)
 }
 
 /** Pushes the value, and a pointer to what follows it. */
@@ -38,7 +38,7 @@ function headerDecoder(name: string, type: MpType): HostFunction {
   return (lua) => {
     if (lua.top !== SIZE) throw new LuaError(`Usage: msgpack.${name}(ptr, size)`, SCRIPT_LEVEL)
     if (!isCharPointer(lua, POINTER)) throw refusal(`${name}: 'char *' expected`)
-    const size = checkSize(lua, name)
+    const size = checkSize(lua)
     if (size <= 0) throw refusal(`${name}: non-positive size`)
     const cursor = new Cursor(bytesAtPointer(lua, POINTER, size))
     if (cursor.peekType() !== type) throw refusal(`${name}: unexpected msgpack type`)
@@ -59,7 +59,7 @@ export default {
 
   decode(lua: Lua) {
     checkPointer(lua)
-    const size = checkSize(lua, 'decode')
+    const size = checkSize(lua)
     if (size < 0) throw refusal("decode: size can't be negative")
     return decodeBytes(lua, bytesAtPointer(lua, POINTER, size))
   },
