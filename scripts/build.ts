@@ -1,4 +1,4 @@
-import {mkdirSync, rmSync, writeFileSync} from 'node:fs'
+import {mkdirSync, readFileSync, rmSync, writeFileSync} from 'node:fs'
 import {join} from 'node:path'
 import {fileURLToPath} from 'node:url'
 import {build, type Plugin} from 'esbuild'
@@ -87,6 +87,7 @@ rmSync(dist, {recursive: true, force: true})
 mkdirSync(dist)
 const sources = (await Promise.all([buildCli(), buildEngine()])).flat()
 writeFileSync(join(dist, 'launcher.lua'), joinLauncher(join(root, 'src/instance/launcher')))
+writeFileSync(join(dist, 'tarantool'), readFileSync(join(root, 'src/engine/runtime/interpreter.sh')), {mode: 0o755})
 writeFileSync(join(dist, 'THIRD-PARTY-LICENSES.txt'), collectLicences(root, sources))
 for (const name of ['cli', 'engine']) wrapProgram(dist, name)
 writeCodeCaches(root)

@@ -7,6 +7,7 @@ import type {Lua} from '../../lua/lua.js'
 import {decodeSavedText} from '../../system/saved-text.js'
 import {log} from '../log/logger.js'
 import type {CommandLine} from './command-line.js'
+import {prepareInterpreter} from './interpreter.js'
 import {scriptEnded} from './lifetime.js'
 import {runInFiber} from './scheduler.js'
 import {logUncaught} from './uncaught.js'
@@ -15,7 +16,8 @@ const STDIN = 0
 const STDERR = 2
 const CANNOT_OPEN_EXIT_CODE = 2
 
-function readScript(path: string): Buffer {
+/** "-" is standard input. A script that cannot be read ends the process. */
+export function readScript(path: string): Buffer {
   try {
     return decodeSavedText(readFileSync(path === '-' ? STDIN : path), `the script ${path}`)
   } catch (error) {
@@ -31,13 +33,14 @@ function exitWithError(lua: Lua): never {
 }
 
 /** Runs a script in the first fiber. "-" is standard input, and neither a path nor a cluster asks for a prompt. */
-export function runScript({script: path, args, cluster}: CommandLine): void {
-  const source = path === undefined ? undefined : readScript(path)
+export function runScript({script: path, args, options, cluster}: CommandLine): void {
+  // Standard input waits until -e and -l have run, as they may read it or end the process.
+  const source = path === undefined || path === '-' ? undefined : readScript(path)
   runInFiber({
     name: path === undefined ? 'interactive' : basename(path),
     start(lua) {
-      importProtected(lua, 'boot/run-script')
-      return lua.results(process.argv[1], path, source, args, cluster)
+      importProtected(lua, options.length > 0 || path === '-' ? 'boot/options' : 'boot/run-script')
+      return lua.results(prepareInterpreter(), path, source, args, cluster, options)
     },
     done(lua, ok) {
       // Fibers that the script made ready get their turn before it is decided whether any is left.
