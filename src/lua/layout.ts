@@ -50,4 +50,12 @@ export const NODE_KEY_TAG = 9
 export const NODE_KEY = 16
 
 /** The function pointers that src/lua/wasm adds. */
-export const FunctionPointer = {hostFunction: 198, type: 200, floor: 201, ceil: 202, max: 203, min: 204} as const
+export const FunctionPointer = {
+  hostFunction: 198,
+  type: 200,
+  floor: 201,
+  ceil: 202,
+  max: 203,
+  min: 204,
+  tostring: 205,
+} as const

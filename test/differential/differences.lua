@@ -31,12 +31,6 @@ local function apart(folder, lua, engine)
     return printed
 end
 
-local function evaluate(source)
-    local chunk, problem = loadstring(source, '=case')
-    if chunk == nil then return problem end
-    return chunk()
-end
-
 local function new_space(name, index_options)
     local space = box.schema.space.create(name)
     space:create_index('pk', index_options)
@@ -142,23 +136,8 @@ case('`space:alter`', function() return type(box.space._schema.alter) end)
 case("bytes that are not UTF-8 in an error object's message", function()
     return box.error.new({code = 1, reason = 'a\xffb'}).message
 end)
-case('`goto` as a name or a field', function() return evaluate('local goto = {goto = 1} return goto.goto') end)
-case('a `for` step of 0', function() return evaluate('for turn = 1, 2, 0 do return turn end') end)
 
-case('`__gc` on a table', function()
-    local was_called = false
-    setmetatable({}, {__gc = function() was_called = true end})
-    collectgarbage()
-    collectgarbage()
-    return was_called
-end)
-
-case('`__tostring` yields', function()
-    return tostring(setmetatable({}, {__tostring = function() fiber.sleep(0) return 'text' end}))
-end)
-
-local WORDS = 'tracebacks, a few argument errors, YAML syntax errors'
-case(WORDS .. ' [traceback]', function() return evaluate('return (debug.traceback():match("chunk%s+([^\\n]+)"))') end)
+local WORDS = 'a few argument errors, YAML syntax errors'
 case(WORDS .. ' [YAML]', function() return require('yaml').decode('{a: [1') end)
 case(WORDS .. ' [fun.range]', function() return require('fun').range('a', 2) end)
 case('comparing a decimal with a boolean', function() return decimal.new(1) == true end)
@@ -224,12 +203,6 @@ end)
 case('`require`', function()
     write('beside.lua', "return 'found'")
     return apart('elsewhere', "print((pcall(require, 'beside')))")
-end)
-
-case('`fiber.time()`, `fiber.clock()`', function()
-    local time, clock, start = fiber.time(), fiber.clock(), require('clock').monotonic()
-    repeat until require('clock').monotonic() > start + 0.003
-    return fiber.time() > time, fiber.clock() > clock
 end)
 
 case('cancelling a fiber that waits on `net.box`', function()

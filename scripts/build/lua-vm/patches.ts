@@ -10,15 +10,20 @@ const NAMES = {
   f292: 'precallC',
   f293: 'luaD_precall',
   f298: 'unroll',
+  f318: 'luaC_checkfinalizer',
+  f372: 'llex',
   f426: 'luaO_rawarith',
   f428: 'luaO_str2num',
   f429: 'luaO_tostring',
+  f450: 'statement',
   f472: 'luaE_checkcstack',
   f483: 'luaS_newlstr',
   f495: 'gmatch_aux',
   f496: 'str_gsub',
   f538: 'tinsert',
+  f546: 'luaT_gettm',
   f547: 'luaT_gettmbyobj',
+  f548: 'luaT_objtypename',
   f549: 'luaT_callTMres',
   f551: 'callbinTM',
   f553: 'luaT_callorderTM',
@@ -118,6 +123,13 @@ function patchOrder(vm: WatModule): void {
   )
 }
 
+/** A `for` with a step of 0 runs on doubles, and as if it counted upwards. */
+function patchZeroStep(vm: WatModule): void {
+  vm.edit(EXECUTE, 1, '(br_if $B30 (i64.eqz', '(br_if $B559 (i64.eqz')
+  vm.edit(EXECUTE, 1, '(br_if $B25 (f64.eq @l21 (f64.const 0x0p+0 (;=0;))))', '(nop)')
+  for (const test of ['$I557', '$I592']) vm.edit(EXECUTE, 1, `(if ${test} (f64.gt`, `(if ${test} (f64.ge`)
+}
+
 function patchTables(vm: WatModule): void {
   vm.redirect('lua_geti', 'raw_get')
   vm.redirect('lua_seti', 'raw_set')
@@ -185,7 +197,14 @@ function patchMessages(vm: WatModule): void {
       '(call $lua_pushvalue @p0 @p1)',
     )
   }
-  vm.edit('luaL_argerror', 1, '(call $lua_getinfo', '(call $get_call_name')
+  // A table is called a table, whatever its __name.
+  for (const name of ['luaL_tolstring', 'luaL_typeerror']) {
+    vm.edit(name, 1, '(call $lua_getmetatable', '(call $get_naming_metatable')
+  }
+  vm.edit('luaT_objtypename', 1, '(br_table $B4 $B1', '(br_table $B1 $B1')
+  // A function that was reached by a tail call has the name in the call that it replaced.
+  vm.edit('lua_getinfo', 1, '(br_if $B33 (i32.and (i32.load8_u offset=34 @l7) #32))', '(nop)')
+  vm.edit('lua_getinfo', 1, '(call $f269 @p0 (i32.load offset=8 @l7)', '(call $f269 @p0 (call $calling_frame @l7)')
   vm.edit('luaL_argerror', 1, '(call $pushglobalfuncname @p0 (i32.add @l3 #52))', '#0')
   vm.changeLine('(func $luaG_runerror ', (body) =>
     body.replace(
@@ -199,11 +218,12 @@ function patchMessages(vm: WatModule): void {
 export function patchVm(vm: WatModule): void {
   vm.rename(NAMES)
   vm.changeLine('(memory ', () => '')
-  vm.changeLine('(table ', (line) => line.replace('198', '205'))
+  vm.changeLine('(table ', (line) => line.replace('198', '207'))
   patchArithmetic(vm)
   patchModulo(vm)
   patchEquality(vm)
   patchOrder(vm)
+  patchZeroStep(vm)
   patchTables(vm)
   patchPatterns(vm)
   patchYields(vm)

@@ -7,6 +7,7 @@ import {log} from '../log/logger.js'
 import {BoxError} from '../storage/box-error.js'
 import {Fiber, fiberHooks, liveFibers, type FiberThread, type Job} from './fiber.js'
 import {hostLua, OUT_OF_MEMORY, protect} from './host-lua.js'
+import {beginTurn} from './turn-clock.js'
 import {Wait, type WaitOptions} from './wait.js'
 
 export {Fiber, fiberHooks, type Job, type Wait}
@@ -84,7 +85,10 @@ export function createFiber(job: Job): Fiber {
 export function runInFiber(job: Job): Fiber {
   const fiber = createFiber(job)
   if (running) schedule(fiber)
-  else resume(fiber)
+  else {
+    beginTurn()
+    resume(fiber)
+  }
   return fiber
 }
 
@@ -125,6 +129,7 @@ function drain(): void {
     const batch = ready
     ready = []
     switchesLeft -= batch.length
+    beginTurn()
     for (const fiber of batch) {
       readyCount--
       resume(fiber)

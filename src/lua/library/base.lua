@@ -104,7 +104,11 @@ local concat = table.concat
 
 function print(...)
     local tostring, parts = _G.tostring, {...}
-    for position = 1, select('#', ...) do parts[position] = tostring(parts[position]) end
+    for position = 1, select('#', ...) do
+        local text = tostring(parts[position])
+        if type(text) ~= 'string' and type(text) ~= 'number' then error("'tostring' must return a string to 'print'", 0) end
+        parts[position] = text
+    end
     write(1, concat(parts, '\t') .. '\n')
 end
 

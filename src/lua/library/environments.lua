@@ -1,7 +1,8 @@
 -- Lua 5.1's function environments, on top of 5.4's _ENV upvalue.
 local import = ...
 local arguments = import('arguments')
-local getinfo, getupvalue, upvaluejoin = debug.getinfo, debug.getupvalue, debug.upvaluejoin
+local raw = import('lua54').debug
+local getinfo, getupvalue, upvaluejoin = raw.getinfo, raw.getupvalue, raw.upvaluejoin
 local type = type
 
 local environments = {globals = _G}

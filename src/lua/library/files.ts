@@ -13,6 +13,8 @@ import baseSource from './base.lua'
 import cdataSource from './cdata.lua'
 import coroutineSource from './coroutine.lua'
 import debugSource from './debug.lua'
+import debugFramesSource from './debug-frames.lua'
+import debugVariablesSource from './debug-variables.lua'
 import environmentsSource from './environments.lua'
 import initSource from './init.lua'
 import ioSource from './io.lua'
@@ -43,6 +45,8 @@ export const libraryFiles: Record<string, Pushable> = {
   cdata: cdataSource,
   coroutine: coroutineSource,
   debug: debugSource,
+  'debug-frames': debugFramesSource,
+  'debug-variables': debugVariablesSource,
   environments: environmentsSource,
   init: initSource,
   io: ioSource,

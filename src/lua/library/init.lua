@@ -3,7 +3,7 @@ local import = ...
 
 import('lua54')
 local host = import('base.host')
-type, math.floor, math.ceil, math.max, math.min = host.vm_functions()
+type, tostring, math.floor, math.ceil, math.max, math.min = host.vm_functions()
 
 -- Gives a host function its first argument. As a tail call, it leaves errors their position.
 function host.bind(fn, first)
@@ -15,7 +15,7 @@ bit = import('bit.host')
 
 for _, part in ipairs({
     'cdata', 'base', 'string', 'string-extras', 'table', 'math', 'random', 'coroutine', 'debug',
-    'io', 'load', 'package',
+    'debug-frames', 'debug-variables', 'io', 'load', 'package',
 }) do
     import(part)
 end

@@ -21,7 +21,10 @@ local function load_text(source, name, mode, environment)
     local chunk, problem = compile(source, name)
     if chunk == nil then return nil, problem end
     environment = type(environment) == 'table' and environment or environments.globals
-    if environment ~= _G then environments.set(chunk, environment) end
+    -- Lua gives the globals to the first upvalue, which in a dumped function need not be _ENV.
+    local is_dumped = source:byte() == 27
+    if is_dumped then import('lua54').debug.setupvalue(chunk, 1, nil) end
+    if is_dumped or environment ~= _G then environments.set(chunk, environment) end
     return chunk
 end
 
@@ -49,10 +52,13 @@ end
 
 loadfile = load_file
 
+local function pass(...) return ... end
+
 function dofile(path)
     local chunk, problem = load_file(path)
     if chunk == nil then error(problem, 0) end
-    return chunk()
+    -- No tail call: scripts count the frames below them to tell how they were started.
+    return pass(chunk())
 end
 
 function dostring(source, ...)

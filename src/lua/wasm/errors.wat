@@ -24,10 +24,7 @@
   (i32.store offset=104 (local.get $record) (local.get $frame))
   (i32.const 1))
 
-;; A function that was reached by a tail call goes by the name of the one that made the call.
-(func $get_call_name (param $L i32) (param $what i32) (param $record i32) (result i32)
-  (local $caller i32)
-  (local.set $caller (i32.load offset=8 (i32.load offset=104 (local.get $record))))
-  (if (call $is_tail_calling (local.get $caller))
-    (then (i32.store offset=104 (local.get $record) (local.get $caller))))
-  (call $lua_getinfo (local.get $L) (local.get $what) (local.get $record)))
+;; The frame whose instruction gives a function its name.
+(func $calling_frame (param $frame i32) (result i32)
+  (local.set $frame (i32.load offset=8 (local.get $frame)))
+  (select (i32.load offset=8 (local.get $frame)) (local.get $frame) (call $is_tail_calling (local.get $frame))))

@@ -38,30 +38,31 @@ local function on_call(compute, fields)
     end
 end
 
-local function nothing()
-    return {}
-end
-
 local getters = {
     vclock = function() return by_id(host.vclock(), 'map') end,
     replication = replicas(host.replicas),
     replication_anon = on_call(replicas(host.anonymous_replicas), function() return {count = #host.anonymous_replicas()} end),
     gc = on_call(gc),
     memory = on_call(statistics.memory),
-    vinyl = on_call(nothing),
+    vinyl = on_call(statistics.stat.vinyl),
     sql = on_call(function() return {cache = {size = 0, stmt_count = 0}} end),
 }
 for name, getter in pairs(host.scalars) do getters[name] = getter end
 
+-- Tarantool 1.6's field, which can be read but is not listed.
+local function server()
+    return {id = getters.id(), uuid = getters.uuid(), lsn = getters.lsn(), ro = getters.ro()}
+end
+
 local function everything(info)
     local all = {version = info.version, package = info.package}
     for name, getter in pairs(getters) do all[name] = getter() end
-    return all
+    return setmetatable(all, {__index = {server = server()}})
 end
 
 return setmetatable({version = host.version, package = 'Tarantool'}, {
     __index = function(_, name)
-        local getter = getters[name]
+        local getter = name == 'server' and server or getters[name]
         return getter and getter()
     end,
     __call = everything,

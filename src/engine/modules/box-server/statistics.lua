@@ -10,11 +10,29 @@ local function live(fields, compute)
     return setmetatable(fields, {__call = all, __serialize = all, __index = function(_, name) return compute()[name] end})
 end
 
+local VINYL_FIGURES = {
+    disk = 'data index data_compacted',
+    memory = 'tuple_cache tx level0 page_index bloom_filter',
+    regulator = 'dump_bandwidth dump_watermark rate_limit write_rate',
+    scheduler = 'tasks_inprogress tasks_completed tasks_failed dump_count dump_time dump_input dump_output '
+        .. 'compaction_queue compaction_time compaction_input compaction_output',
+    tx = 'commit rollback conflict transactions statements gap_locks read_views',
+}
+
+local function vinyl()
+    local groups = {}
+    for group, names in pairs(VINYL_FIGURES) do
+        groups[group] = {}
+        for name in names:gmatch('%S+') do groups[group][name] = 0 end
+    end
+    return groups
+end
+
 local stat = live({
     net = live({}, host.network),
     reset = host.reset,
     -- There is no vinyl space and no SQL statement to count.
-    vinyl = function() return {} end,
+    vinyl = vinyl,
     sql = function() return {sql_search_count = 0, sql_sort_count = 0, sql_found_count = 0, sql_xfer_count = 0} end,
 }, host.requests)
 

@@ -1,8 +1,9 @@
 -- box.space, box.sequence and box.func: objects that follow the schema through changes, rollbacks and recovery.
 -- An object is updated in place, so that a reference to it stays good.
 local import = ...
-local space_metatable = import('box/space-object').metatable
-local index_metatable = import('box/index-object').metatable
+local own_metatable = import('box/own-metatable')
+local space_methods = import('box/space-object').methods
+local index_methods = import('box/index-object').memtx_methods
 
 local LAST_SYSTEM_SPACE_ID = 511
 
@@ -18,7 +19,7 @@ local function remove(objects, object)
 end
 
 -- Makes `objects[id]`, and its entry by name, agree with `attributes`, which are nil for an object that is gone.
-local function update(objects, id, attributes, metatable)
+local function update(objects, id, attributes, methods)
     local object = objects[id]
     if object then remove(objects, object) end
     if not attributes then return nil end
@@ -28,7 +29,7 @@ local function update(objects, id, attributes, metatable)
         end
         for name, value in pairs(attributes) do object[name] = value end
     else
-        object = setmetatable(attributes, metatable)
+        object = setmetatable(attributes, own_metatable(methods))
     end
     objects[id], objects[object.name] = object, object
     return object
@@ -43,7 +44,7 @@ local function update_indexes(indexes, described)
     for id, index in pairs(indexes) do
         if type(id) == 'number' and not attributes_by_id[id] then remove(indexes, index) end
     end
-    for _, attributes in ipairs(described) do update(indexes, attributes.id, attributes, index_metatable) end
+    for _, attributes in ipairs(described) do update(indexes, attributes.id, attributes, index_methods) end
 end
 
 local function on_replace(...)
@@ -78,7 +79,7 @@ local catalog = {spaces = spaces, sequences = sequences, functions = functions}
 -- The host calls these three with an object's id and, unless it is gone, its attributes.
 
 function catalog.refresh_space(id, attributes, indexes)
-    local space = update(spaces, id, attributes, space_metatable)
+    local space = update(spaces, id, attributes, space_methods)
     if not space then return end
     if not space.index then
         space.before_replace = before_replace
@@ -90,11 +91,11 @@ function catalog.refresh_space(id, attributes, indexes)
 end
 
 function catalog.refresh_sequence(id, attributes)
-    update(sequences, id, attributes, stored_objects.sequence_metatable)
+    update(sequences, id, attributes, stored_objects.sequence_methods)
 end
 
 function catalog.refresh_function(id, attributes)
-    update(functions, id, attributes, stored_objects.function_metatable)
+    update(functions, id, attributes, stored_objects.function_methods)
 end
 
 return catalog

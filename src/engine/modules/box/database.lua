@@ -32,7 +32,6 @@ return function(box)
     box.schema = import('box/schema/init')
     box.space, box.sequence, box.func = catalog.spaces, catalog.sequences, catalog.functions
     box.internal.collation = deferred('box/schema/collation', 'create drop exists id_by_name')
-    box.internal.schema_version = import('box/catalog.host').schema_version
     -- These triggers run before recovery, and look at box.space.
     if #box.ctl.on_schema_init() > 0 then import('box/catalog.host').follow() end
 end

@@ -120,6 +120,7 @@ end
 
 local memtx_methods = setmetatable({}, {__index = methods})
 
-local metatable = {__index = memtx_methods, __pairs = methods.pairs, __ipairs = methods.pairs}
+-- Libraries use these tables as metatables too.
+methods.__index, memtx_methods.__index = methods, memtx_methods
 
-return {methods = methods, memtx_methods = memtx_methods, metatable = metatable}
+return {methods = methods, memtx_methods = memtx_methods, check_self = check_self, iterator_type = iterator_type}

@@ -137,4 +137,7 @@ function methods.drop(self)
     return box.schema.space.drop(self.id, self.name)
 end
 
-return {methods = methods, metatable = {__index = methods, __pairs = methods.pairs, __ipairs = methods.pairs}}
+-- Libraries use the table as a metatable too.
+methods.__index, methods.__pairs, methods.__ipairs = methods, methods.pairs, methods.pairs
+
+return {methods = methods, check_self = check_self, primary_index = primary_index}

@@ -39,4 +39,4 @@ function func.drop(self, options)
     box.schema.func.drop(self.name, options)
 end
 
-return {sequence_metatable = {__index = sequence}, function_metatable = {__index = func}}
+return {sequence_methods = sequence, function_methods = func}

@@ -1,6 +1,8 @@
 import {pushUint64} from '../../../lua/int64.js'
 import type {Lua} from '../../../lua/lua.js'
 import {libcFunction} from '../../../system/libc.js'
+import {runningFiber} from '../../runtime/scheduler.js'
+import {turnTimeMs} from '../../runtime/turn-clock.js'
 
 const clockGetTime = libcFunction('int clock_gettime(int clock, void *time)')
 const [PROCESS_CLOCK, THREAD_CLOCK] = process.platform === 'darwin' ? [12, 16] : [2, 3]
@@ -23,6 +25,18 @@ function realtimeMs(): number {
 
 const monotonicOffsetMs = Number(process.hrtime.bigint()) / 1e6 - performance.now()
 
+/** What the clocks showed in this turn of the fibers. */
+const turn = {elapsedMs: NaN, realtimeMs: 0, monotonicMs: 0}
+
+function readTurn() {
+  const elapsedMs = runningFiber() ? turnTimeMs() : performance.now()
+  if (elapsedMs === turn.elapsedMs) return turn
+  turn.elapsedMs = elapsedMs
+  turn.realtimeMs = realtimeMs()
+  turn.monotonicMs = monotonicOffsetMs + elapsedMs
+  return turn
+}
+
 function seconds(read: () => number) {
   return (lua: Lua) => {
     lua.pushNumber(read())
@@ -37,7 +51,7 @@ function wide(read: () => bigint) {
   }
 }
 
-export default {
+const precise = {
   realtime: seconds(() => realtimeMs() / 1000),
   monotonic: seconds(() => (monotonicOffsetMs + performance.now()) / 1000),
   proc: seconds(() => Number(readCpuClock(PROCESS_CLOCK)) / 1e9),
@@ -47,3 +61,12 @@ export default {
   proc64: wide(() => readCpuClock(PROCESS_CLOCK)),
   thread64: wide(() => readCpuClock(THREAD_CLOCK)),
 }
+
+const ofTurn = {
+  time: seconds(() => readTurn().realtimeMs / 1000),
+  clock: seconds(() => readTurn().monotonicMs / 1000),
+  time64: wide(() => BigInt(Math.round(readTurn().realtimeMs * 1000))),
+  clock64: wide(() => BigInt(Math.round(readTurn().monotonicMs * 1000))),
+}
+
+export default {precise, of_turn: ofTurn}

@@ -1,5 +1,5 @@
 local import = ...
-local clock = import('clock/clock.host')
+local clock = import('clock/clock.host').precise
 
 clock.time, clock.time64 = clock.realtime, clock.realtime64
 

@@ -1,17 +1,13 @@
 local import = ...
 local host = import('fiber/fiber.host')
-local clock = import('clock/init')
-local realtime64, monotonic64 = clock.realtime64, clock.monotonic64
 
 local fiber = {
     channel = import('fiber/channel'),
     cond = import('fiber/cond'),
     kill = host.cancel,
-    time = clock.realtime,
-    time64 = function() return realtime64() / 1000 end,
-    clock = clock.monotonic,
-    clock64 = function() return monotonic64() / 1000 end,
+    _internal = {schedule_task = function(...) host.new(...) end},
 }
+for name, read in pairs(import('clock/clock.host').of_turn) do fiber[name] = read end
 for _, name in ipairs({'create', 'new', 'self', 'find', 'sleep', 'yield'}) do fiber[name] = host[name] end
 
 local methods = {}

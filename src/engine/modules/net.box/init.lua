@@ -9,7 +9,10 @@ end
 local function parse_arguments(host, port, given)
     if port == nil or type(port) == 'table' then port, given = nil, port end
     local options = {}
-    for name, value in pairs(given or {}) do options[name] = value end
+    for name, value in pairs(given == nil and {} or given) do
+        -- box.NULL is no value.
+        if value ~= nil then options[name] = value end
+    end
     if port ~= nil then return host, port, options end
     local uri = (type(host) == 'string' or type(host) == 'number') and require('uri').parse(tostring(host))
     if not uri or not uri.service then usage() end

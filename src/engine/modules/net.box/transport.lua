@@ -122,7 +122,7 @@ end
 
 --- `wanted` is a state, or a set of them. The wait also ends, with false, in a state that will never change.
 function methods:wait_state(wanted, timeout)
-    local deadline = fiber.clock() + (timeout or math.huge)
+    local deadline = fiber.clock() + (tonumber(timeout) or math.huge)
     while self.state ~= wanted and not (type(wanted) == 'table' and wanted[self.state]) do
         local left = deadline - fiber.clock()
         if left <= 0 or FINAL_STATES[self.state] then return false end

@@ -1,0 +1,52 @@
+local case = require('case')
+fiber, clock = require('fiber'), require('clock')
+
+function spin()
+    local start = clock.monotonic()
+    repeat until clock.monotonic() > start + 0.003
+end
+
+function clocks() return table.concat({fiber.time(), fiber.clock(), tostring(fiber.time64()), tostring(fiber.clock64())}, ' ') end
+
+function field_names(groups)
+    local names = {}
+    for group, figures in pairs(groups) do
+        for name, value in pairs(figures) do names[#names + 1] = group .. '.' .. name .. ':' .. type(value) end
+    end
+    table.sort(names)
+    return names
+end
+
+case.lines([[
+    box.internal.schema_version(), require('box.internal') == box.internal
+    early = box.internal.schema_version
+    box.cfg({log_level = 1})
+    before = early() a, b = box.schema.space.create('a'), box.schema.space.create('b') return early() > before
+    a:create_index('pk') a:create_index('sk') b:create_index('pk')
+
+    getmetatable(a).own = function(space) return space.name end return a:own(), b.own, a:len()
+    getmetatable(a).len = function() return 'mine' end return a:len(), b:len()
+    getmetatable(a.index.pk).own = function(index) return index.name end return a.index.pk:own(), a.index.sk.own, b.index.pk.own
+    box.schema.space_mt.shared = function(space) return space.name end return a:shared(), b:shared()
+    box.schema.index_mt.shared = function(index) return index.name end return a.index.pk:shared(), a.index.sk:shared()
+    getmetatable(b).__index == box.schema.space_mt, getmetatable(b.index.pk).__index == box.schema.memtx_index_mt
+    setmetatable({id = b.id, index = b.index}, box.schema.space_mt):len()
+    getmetatable(box.schema.sequence.create('one')) == getmetatable(box.schema.sequence.create('two'))
+
+    box.internal.check_space_arg(1, 'mine')
+    box.internal.check_index_arg({}, 'mine')
+    box.internal.check_primary_index(b).name
+    box.internal.check_iterator_type({iterator = 'ge'}), box.internal.check_iterator_type(nil, true), box.internal.check_iterator_type({})
+
+    box.info.server.id, box.info.server.ro, box.info.server.uuid == box.info.uuid, box.info().server.lsn == box.info.lsn
+    rawget(box.info(), 'server')
+    field_names(box.stat.vinyl())
+    #field_names(box.info.vinyl())
+
+    local before = clocks() spin() return clocks() == before
+    local before = clocks() spin() fiber.create(function() inside = clocks() end) return inside == before
+    local before = fiber.clock() spin() fiber.yield() return fiber.clock() > before
+    local before = fiber.clock() fiber.sleep(0.002) return fiber.clock() - before >= 0.0019
+    local before = fiber.time() spin() b:replace({1}) return fiber.time() > before
+    local before = fiber.clock() spin() require('fio').stat('.') return fiber.clock() > before
+]])

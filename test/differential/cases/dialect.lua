@@ -1,0 +1,35 @@
+local case = require('case')
+fiber = require('fiber')
+
+function shown_as(...)
+    local results = {...}
+    return setmetatable({}, {__tostring = function() return unpack(results) end})
+end
+
+case.lines([[
+    tostring(shown_as(7)), tostring(shown_as(nil)), tostring(shown_as({1})), tostring(shown_as(false))
+    tostring(shown_as(1, 2))
+    tostring(setmetatable({}, {__tostring = function() fiber.sleep(0) return 'text' end}))
+    coroutine.wrap(tostring)(setmetatable({}, {__tostring = function() coroutine.yield('paused') end}))
+    tostring()
+    ('%s'):format(shown_as(7))
+    print(shown_as(nil))
+    tostring(setmetatable({}, {__name = 'Class'}))
+    return setmetatable({}, {__name = 'Class'}) + 1
+    return (('x'):rep(setmetatable({}, {__name = 'Class'})))
+
+    local goto = {goto = 1} return goto.goto
+    local t = {} function t:goto(goto) return goto end return t:goto(2)
+    local function goto(x) seen = x end goto 'text' goto{} goto(3) return seen
+    local goto goto = 4 local other = goto other = other + 1 return other
+    local n = 0 ::again:: n = n + 1 if n < 3 then goto again end return n
+    for i = 1, 2 do goto continue ::continue:: end
+    goto 1
+
+    local n = 0 for i = 1, 2, 0 do n = n + i if n == 5 then return n end end
+    for i = 2, 1, 0 do return 'entered' end
+    local n = 0 for i = 0.5, 0.5, 0 do n = n + i if n == 2 then return n end end
+
+    setmetatable({}, {__gc = function() finalized = true end}) collectgarbage() collectgarbage() return finalized
+    getmetatable(newproxy(true)).__gc = function() finalized = true end collectgarbage() collectgarbage() return finalized
+]])
