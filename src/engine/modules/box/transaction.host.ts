@@ -60,6 +60,7 @@ export default {
   watch,
   statement: nextStatement,
   is_open: (lua: Lua) => lua.results(currentContext().caller.txn !== undefined),
+  id: (lua: Lua) => lua.results(currentContext().caller.txn?.id),
   begin() {
     db.begin(currentContext().caller)
     return 0

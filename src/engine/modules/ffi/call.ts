@@ -14,10 +14,8 @@ import type {CType, FunctionType} from './ctype.js'
 import {addressOf, bytesAt, placeOf} from './memory.js'
 import {aroundCall} from './process-calls.js'
 import {readAddress} from './scalars.js'
-import {fromNative, nativeType, prototypeOf} from './signature.js'
+import {fromNative, nativeType, prototypeOf, type NativeFunction} from './signature.js'
 import {store} from './store.js'
-
-type NativeFunction = (...values: unknown[]) => unknown
 
 const ANY_POINTER = pointerTo(qualified(VOID, Qualifier.const | Qualifier.volatile))
 const boundFunctions = new Map<FunctionType, Map<number, NativeFunction>>()
@@ -92,13 +90,17 @@ export function callFunction(lua: Lua, callee: CObject, type: FunctionType): num
   const {koffi} = loadLibc()
   const call = {lua, hasFailed: false}
   let result: unknown
+  let errno: number
   runningCalls.push(call)
   try {
     koffi.errno(getErrno())
     result = native(...values)
-    setErrno(koffi.errno())
+    errno = koffi.errno()
   } finally {
     runningCalls.pop()
   }
-  return call.hasFailed ? RAISE : pushResult(lua, type.target, result)
+  const count = call.hasFailed ? RAISE : pushResult(lua, type.target, result)
+  // Last, since pushing may run a finalizer that calls C too.
+  setErrno(errno)
+  return count
 }

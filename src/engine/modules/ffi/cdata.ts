@@ -8,7 +8,16 @@ import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
 import type {Ref} from '../../../lua/stack.js'
 import {c, heap, heapDoubles, heapWords} from '../../../lua/vm.js'
-import {alignmentOf, dereferenced, isArithmetic, POINTER_BYTES, referenceTo, sizeOf, typeWithId} from './ctype.js'
+import {
+  alignmentOf,
+  dereferenced,
+  isAggregate,
+  isArithmetic,
+  POINTER_BYTES,
+  referenceTo,
+  sizeOf,
+  typeWithId,
+} from './ctype.js'
 import {VOID_POINTER, type CType} from './ctype.js'
 import {ENGINE_TYPES, isOpaque} from './engine-types.js'
 import type {Place} from './memory.js'
@@ -144,8 +153,24 @@ export function pushReference(lua: Lua, type: CType, place: Place, size: number 
  * script, but one that forgets may work there by luck, and here the collector runs at other times.
  */
 export function anchorTo(lua: Lua, source: number): void {
-  const own = CdataValue.objectAt(lua, source)
-  if (own && (own.declared.kind === 'pointer' || own.declared.kind === 'reference')) pushUserValue(lua, source)
-  else lua.pushCopy(source)
+  pushOwner(lua, source)
   setUserValue(lua, -2)
+}
+
+function pushOwner(lua: Lua, index: number): void {
+  const kind = CdataValue.objectAt(lua, index)?.declared.kind
+  if (kind === 'pointer' || kind === 'reference') pushUserValue(lua, index)
+  else lua.pushCopy(index)
+}
+
+/** Refuses a write that leaves the array, struct or string that a pointer was derived from: it would damage the heap. */
+export function checkWithinOwner(lua: Lua, index: number, place: Place, sizeBytes: number): void {
+  pushOwner(lua, index)
+  const object = objectAt(lua, -1)
+  const isString = lua.type(-1) === LuaType.string
+  const start = isString ? lua.stringAddress(-1) : object && isAggregate(object.type) ? object.place : undefined
+  const size = isString ? lua.lastLength + 1 : object?.size
+  lua.pop()
+  if (start === undefined || size === undefined) return
+  if (place < start || place + sizeBytes > start + size) throw new LuaError('attempt to write out of bounds')
 }

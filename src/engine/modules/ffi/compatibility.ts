@@ -13,7 +13,6 @@ export function areAlike(first: CType, second: CType): boolean {
 
 /** Whether a pointer to `to` may be given the address of a `from` without a cast. */
 export function canPointAt(to: CType, from: CType): boolean {
-  // LuaJIT does not mind a struct losing its qualifiers unless it is reached through a pointer; the caller sees to that.
   if ((qualifiersOf(from) & ~qualifiersOf(to)) !== 0) return false
   return to.kind === 'void' || from.kind === 'void' || areAlike(to, from)
 }

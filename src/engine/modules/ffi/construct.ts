@@ -6,7 +6,7 @@ import type {Lua} from '../../../lua/lua.js'
 import {toScalarOrCallback} from './callbacks.js'
 import {anchorTo, objectAt, pushBoxed, pushObject, pushReference} from './cdata.js'
 import {asArgument, toScalar} from './convert.js'
-import {INT64, isAggregate, isArithmetic, sizeOf, unqualified, variablePart, variableSizeOf} from './ctype.js'
+import {INT, isAggregate, isArithmetic, sizeOf, unqualified, variablePart, variableSizeOf} from './ctype.js'
 import type {CType} from './ctype.js'
 import {isOpaque, UUID} from './engine-types.js'
 import {placeOf, type Place} from './memory.js'
@@ -18,7 +18,7 @@ import {typeName} from './type-name.js'
 /** A count or a size, which may be cdata. */
 export function checkCount(lua: Lua, index: number): number {
   if (index > lua.top) lua.argumentError(index, 'value expected')
-  return Number(asArgument(lua, index, () => toScalar(lua, index, INT64)))
+  return Number(asArgument(lua, index, () => toScalar(lua, index, INT)))
 }
 
 /** Pushes an array or a struct, all zero. A `struct tt_uuid` is a value of the uuid module. */
@@ -70,6 +70,5 @@ export function cast(lua: Lua, type: CType): number {
     // A tuple or the like has no memory to point at, so it stands for the pointer to itself.
     if (source && isOpaque(source.type) && unqualified(source.type) === unqualified(type.target)) return 1
   } else if (!isArithmetic(type)) lua.argumentError(1, 'invalid C type')
-  const value = asArgument(lua, 2, () => toScalarOrCallback(lua, 2, type, true))
-  return pushConverted(lua, type, value)
+  return pushConverted(lua, type, toScalarOrCallback(lua, 2, type, true))
 }

@@ -11,6 +11,9 @@ local library_metatable = cdata.metatable('C library')
 
 function library_metatable.__index(library, name)
     local state = cdata.state_of(library, 'C library')
+    if type(name) ~= 'string' then
+        error(("bad argument #2 to '__index' (string expected, got %s)"):format(type(name)), 2)
+    end
     local known = state.known[name]
     if known then return known end
     local value, is_fixed = libraries.get(state.number, name, state.in_lua)
@@ -26,7 +29,7 @@ local function new_library(number, in_lua)
     return cdata.new_userdata('C library', {number = number, in_lua = in_lua, known = {}})
 end
 
-ffi.C = new_library(0, import('ffi/tarantool-api')(ffi))
+ffi.C = new_library(0, import('ffi/tarantool-api'))
 
 function ffi.load(name, is_global)
     return new_library(libraries.open(name, is_global), {})

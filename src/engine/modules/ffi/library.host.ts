@@ -4,7 +4,6 @@ import {LuaType} from '../../../lua/c-api.js'
 import {setUserValue} from '../../../lua/cdata.js'
 import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
-import {messageOf} from '../../../errors/ctl-error.js'
 import {loadLibc} from '../../../system/libc.js'
 import {pushReference} from './cdata.js'
 import {pushScalar, toScalar} from './convert.js'
@@ -12,7 +11,7 @@ import {calledType, sizeOf} from './ctype.js'
 import {assignMember, pushMember} from './members.js'
 import {placeOf} from './memory.js'
 import {declarations, type Declaration} from './parser/scope.js'
-import {symbolAddress} from './process-calls.js'
+import {openLibrary, symbolAddress} from './shared-libraries.js'
 import type {Destination} from './store.js'
 
 /** The names of Tarantool's own C API, as opposed to what any library may lack. */
@@ -39,22 +38,9 @@ function locate(lua: Lua, {type, symbol}: Declaration & {kind: 'external'}): Des
   throw new LuaError(`undefined symbol: ${symbol}${hint}`, SCRIPT_LEVEL)
 }
 
-function fileNameOf(name: string): string {
-  if (name.includes('/')) return name
-  const extension = name.includes('.') ? '' : process.platform === 'darwin' ? '.dylib' : '.so'
-  return (name.startsWith('lib') ? '' : 'lib') + name + extension
-}
-
 export default {
   /** open(name, is_global) gives the library's number. */
-  open(lua: Lua) {
-    const file = fileNameOf(lua.checkText(1))
-    try {
-      return lua.results(libraries.push(loadLibc().koffi.load(file, {lazy: true, global: lua.toBoolean(2)})))
-    } catch (error) {
-      throw new LuaError(`${file}: ${messageOf(error).replace(/^Failed to load shared library: /, '')}`, SCRIPT_LEVEL)
-    }
-  },
+  open: (lua: Lua) => lua.results(libraries.push(openLibrary(lua.checkText(1), lua.toBoolean(2)))),
 
   /** get(library, name, functions in Lua by symbol) gives the value, and whether it will always be that. */
   get(lua: Lua) {

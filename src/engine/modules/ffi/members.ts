@@ -2,7 +2,7 @@
 import {LuaType} from '../../../lua/c-api.js'
 import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
-import {anchorTo, describeType, objectAt, pushReference, typeAt, type CObject} from './cdata.js'
+import {anchorTo, checkWithinOwner, describeType, objectAt, pushReference, typeAt, type CObject} from './cdata.js'
 import {pushScalar} from './convert.js'
 import {dereferenced, isAggregate, qualified, Qualifier, qualifiersOf, sizeOf, type CType} from './ctype.js'
 import {isOpaque} from './engine-types.js'
@@ -74,13 +74,15 @@ export function pushMember(lua: Lua, member: Destination): void {
   const {type, place, size, bits} = followed(member)
   if (!isAggregate(type)) return pushScalar(lua, type, bits ? readBits(type, place, bits) : readScalar(type, place))
   pushReference(lua, type, place, size)
-  anchorTo(lua, 1)
+  if (member.type.kind !== 'reference') anchorTo(lua, 1)
 }
 
 export function assignMember(lua: Lua, member: Destination, index: number): void {
   const to = followed(member)
   if (qualifiersOf(to.type) & Qualifier.const) throw new LuaError('attempt to write to constant location')
-  store(lua, index, {...to, size: to.size ?? sizeOf(to.type)})
+  const size = to.size ?? sizeOf(to.type)
+  if (to === member) checkWithinOwner(lua, 1, to.place, to.bits ? 1 : (size ?? 0))
+  store(lua, index, {type: to.type, place: to.place, size, bits: to.bits})
 }
 
 export function refuseMember(lua: Lua): never {

@@ -31,9 +31,6 @@ export function placeOf(address: number): Place {
   return offset >= 0 && offset < heap.length ? offset : address + OUTSIDE
 }
 
-/** For what is only named, not read: the field of a NULL pointer that gives its offset, or a function. */
-export const uncheckedPlaceOf = (address: number): Place => address + OUTSIDE
-
 /** The view that holds a place, at `offsetOf(place)`. */
 export function viewOf(place: Place): DataView {
   if (place < OUTSIDE) return heapView

@@ -10,7 +10,7 @@ import {changeCallback} from './callbacks.js'
 import {ctypeAt, describeType, objectAt, typeAt} from './cdata.js'
 import {construct} from './construct.js'
 import {pointeeOfObject} from './convert.js'
-import {calledType} from './ctype.js'
+import {calledType, dereferenced, Qualifier, qualifiersOf} from './ctype.js'
 import {assignMember, findConstant, findMember, pushMember, refuseMember} from './members.js'
 import {addressOf} from './memory.js'
 import {pushMetamethod} from './metatypes.js'
@@ -66,8 +66,10 @@ function get(lua: Lua): number {
 function set(lua: Lua): number {
   const member = findMember(lua)
   if (member) return (assignMember(lua, member, 3), 0)
-  if (findConstant(lua) !== undefined) throw new LuaError('attempt to write to constant location')
-  return pushMetamethod(lua, typeAt(lua, 1), '__newindex') ? 1 : refuseMember(lua)
+  const type = dereferenced(typeAt(lua, 1)!)
+  const isConstant = qualifiersOf(type.kind === 'pointer' ? type.target : type) & Qualifier.const
+  if (isConstant || findConstant(lua) !== undefined) throw new LuaError('attempt to write to constant location')
+  return pushMetamethod(lua, type, '__newindex') ? 1 : refuseMember(lua)
 }
 
 function refusal(event: string, left: string, right: string): string {
@@ -121,7 +123,8 @@ export default {
     const {declared, type, place} = object
     const start = `cdata<${typeName(declared)}>: `
     if (type.kind === 'enum') return lua.results(start + String(readScalar(type, place)))
-    if (Number.isNaN(place)) return lua.results(`${start}builtin`)
+    // A function that is written in Lua has no address but that of its value.
+    if (Number.isNaN(place)) return lua.results(start + addressText(BigInt(addressOf(lua.toPointer(1)))))
     return lua.results(start + addressText(pointeeOfObject(object)?.address ?? BigInt(addressOf(place))))
   },
 }

@@ -35,7 +35,7 @@ for _, event in ipairs({'__pairs', '__ipairs'}) do
     metatable[event] = function(value)
         local handler = handler_of(value, event)
         if handler then return handler(value) end
-        error(("'%s' has no '%s' metamethod"):format(host.type_name(value), event), 4)
+        error(("'%s' has no '%s' metamethod"):format(host.type_name(value), event), 3)
     end
 end
 

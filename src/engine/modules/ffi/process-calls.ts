@@ -3,8 +3,9 @@ import {readFileSync} from 'node:fs'
 import {fflush, prepareForChild} from '../../../lua/library/c-stream.js'
 import {flushQuietly} from '../../../lua/library/standard-output.js'
 import {libcFunction, loadLibc} from '../../../system/libc.js'
+import {symbolAddress} from './shared-libraries.js'
+import type {NativeFunction} from './signature.js'
 
-type NativeFunction = (...values: unknown[]) => unknown
 type Wrapper = (call: () => unknown) => unknown
 
 const MADV_DOFORK = 11
@@ -38,15 +39,6 @@ const WRAPPERS: [Wrapper, string][] = [
 ]
 
 let wrappersByAddress: Map<number, Wrapper> | undefined
-
-/** Undefined if the library lacks the symbol. */
-export function symbolAddress(library: {symbol: (name: string) => unknown}, name: string): number | undefined {
-  try {
-    return Number(library.symbol(name))
-  } catch {
-    return undefined
-  }
-}
 
 /** Goes by address, since a script may declare a function under any name. */
 export function aroundCall(address: number, native: NativeFunction): NativeFunction {

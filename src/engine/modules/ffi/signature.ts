@@ -6,6 +6,8 @@ import {alignmentOf, sizeOf, type CType, type FunctionType} from './ctype.js'
 import {storageOf, type Scalar} from './scalars.js'
 import {typeName} from './type-name.js'
 
+export type NativeFunction = (...values: unknown[]) => unknown
+
 const nativeRecords = new Map<CType, TypeObject>()
 const prototypes = new Map<FunctionType, TypeObject>()
 

@@ -27,9 +27,9 @@ function refuseExcess(type: CType): never {
   throw new LuaError(`too many initializers for '${typeName(type)}'`)
 }
 
-/** An array without a length reaches to the end of its struct. */
+/** An array without a length, or of none, reaches to the end of its struct. */
 export function fieldOf(record: Omit<Destination, 'type'>, {type, offset, bits}: Field): Destination {
-  const isOpenEnded = type.kind === 'array' && typeof type.length !== 'number'
+  const isOpenEnded = type.kind === 'array' && (type.length === 0 || typeof type.length !== 'number')
   const size = isOpenEnded ? record.size && record.size - offset : sizeOf(type)
   return {type, place: record.place + offset, size, bits}
 }

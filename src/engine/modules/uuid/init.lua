@@ -1,15 +1,9 @@
 local import = ...
 local cdata = import('cdata')
 local host = import('uuid/uuid.host')
-local string_unpack = import('lua54').string_unpack
 
 local NULL_BYTES = ('\0'):rep(16)
 local IS_LITTLE_ENDIAN = {l = true, h = true, host = true, b = false, n = false, network = false}
---- The format and the position of each numeric field.
-local FIELDS = {
-    time_low = {'>I4', 1}, time_mid = {'>I2', 5}, time_hi_and_version = {'>I2', 7},
-    clock_seq_hi_and_reserved = {'B', 9}, clock_seq_low = {'B', 10},
-}
 
 local function is_uuid(value)
     return cdata.kind(value) == 'uuid'
@@ -47,10 +41,13 @@ function metatable.__eq(left, right)
     return is_uuid(left) and is_uuid(right) and host.bytes(left) == host.bytes(right)
 end
 
+-- The fields are those of `struct tt_uuid`.
 function metatable.__index(value, name)
-    local field = FIELDS[name]
-    if field then return (string_unpack(field[1], host.bytes(value), field[2])) end
-    return methods[name] or error(("'struct tt_uuid' has no member named '%s'"):format(tostring(name)), 2)
+    return methods[name] or (import('ffi/metatable.host').get(value, name))
+end
+
+function metatable.__newindex(value, name, member)
+    import('ffi/metatable.host').set(value, name, member)
 end
 
 local uuid = {NULL = host.from_bytes(NULL_BYTES), new = host.random}

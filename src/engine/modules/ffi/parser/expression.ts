@@ -82,9 +82,16 @@ export class ExpressionReader {
 
   private parenthesized(): number {
     const cast = this.readType()
-    const value = cast ? 0 : this.read()
+    if (cast) return this.readCast(cast)
+    const value = this.read()
     this.tokens.expect(')')
-    return cast ? narrowConstant(this.unary(), cast) : value
+    return value
+  }
+
+  /** As in LuaJIT, a cast sets the sign, and never cuts a value down. */
+  private readCast(type: CType): number {
+    this.tokens.expect(')')
+    return 'size' in type && type.isUnsigned ? this.unary() >>> 0 : this.unary() | 0
   }
 
   private measure(measureOf: (type: CType) => number | undefined): number {

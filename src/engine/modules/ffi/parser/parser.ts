@@ -6,7 +6,7 @@ import {isTypeKeyword, typeOfKeywords} from './base-types.js'
 import {DeclaratorReader, isTagKeyword, startsType, type Naming} from './declarators.js'
 import {ExpressionReader, narrowConstant} from './expression.js'
 import {layOut, type Member} from './layout.js'
-import {declarations, declare, taggedTypes, typedefNamed} from './scope.js'
+import {allOrNothing, declarations, declare, taggedTypes, typedefNamed} from './scope.js'
 import {Tokens, type Parameter} from './tokens.js'
 
 interface Specifiers {
@@ -41,12 +41,16 @@ class Parser {
   readDeclarations(): void {
     const {tokens} = this
     while (tokens.peek().kind !== 'end') {
-      if (tokens.peek().kind === 'directive') this.obey(tokens.next().text)
+      if (tokens.peek().kind === 'directive') this.obey()
       else if (!tokens.accept(';')) this.readDeclaration()
     }
   }
 
-  private obey(directive: string): void {
+  private obey(): void {
+    const directive = this.tokens.peek().text
+    const word = /^#\s*([a-z]\w*)/i.exec(directive)?.[1] ?? 'line'
+    if (word !== 'pragma' && word !== 'line') this.tokens.refuse(`unexpected symbol near '${word}'`)
+    this.tokens.next()
     const words = /^#\s*pragma\s+pack\s*\((.*)\)/.exec(directive)?.[1]
     if (words === undefined) return
     if (words.includes('push')) this.packings.push(this.packings.at(-1)!)
@@ -63,7 +67,7 @@ class Parser {
       const {name = '', type, attributes} = this.readDeclarator(specifiers, 'named')
       if (specifiers.storage.has('typedef')) declare(name, {kind: 'typedef', type: aligned(type, attributes)})
       else if (tokens.at('=') || (specifiers.storage.has('static') && type.kind !== 'function')) {
-        declare(name, {kind: 'constant', value: this.readConstant(type)})
+        if (!declarations.has(name)) declare(name, {kind: 'constant', value: this.readConstant(type)})
       } else declare(name, {kind: 'external', type, symbol: attributes.symbol ?? name})
       if (type.kind === 'function' && tokens.accept('{')) return tokens.skipTo('}')
     } while (tokens.accept(','))
@@ -154,13 +158,14 @@ class Parser {
     const members: Member[] = []
     while (!tokens.accept('}')) {
       const specifiers = this.readSpecifiers()
-      if (specifiers.base.kind === 'enum')
-        for (const entry of specifiers.base.tag.constants) tag.constants.set(...entry)
+      const {base} = specifiers
+      if (base.kind === 'enum') base.tag.constants.forEach((value, name) => tag.constants.set(name, value))
       do {
         const member = this.readDeclarator(specifiers, 'either')
+        const bitWidth = tokens.accept(':') ? this.expressions.readSize() : undefined
+        readAttributes(tokens, this.expressions, member.attributes)
         if (specifiers.storage.has('static')) tag.constants.set(member.name ?? '', this.readConstant(member.type))
-        else
-          this.addMember(members, {...member, bitWidth: tokens.accept(':') ? this.expressions.readSize() : undefined})
+        else this.addMember(members, {...member, bitWidth})
       } while (tokens.accept(','))
       tokens.expect(';')
     }
@@ -170,13 +175,13 @@ class Parser {
   private addMember(members: Member[], member: Member): void {
     const {name, type, bitWidth} = member
     if (name === undefined && bitWidth === undefined && type.kind !== 'record') return
-    const previous = members.at(-1)?.type
     // Only the last member may be an array without a length.
-    if (previous && sizeOf(previous) === undefined) this.tokens.refuse(BAD_SIZE)
+    const previous = members.at(-1)?.type
+    if (previous && sizeOf(previous) === undefined) this.tokens.refuse(`'}' expected near '${name ?? ':'}'`)
     if (sizeOf(type) === undefined && type.kind !== 'array') this.tokens.refuse(BAD_SIZE)
     if (bitWidth !== undefined) {
       const fits = ['integer', 'bool', 'enum'].includes(type.kind) && bitWidth <= sizeOf(type)! * 8
-      if (!fits || (bitWidth === 0 && name !== undefined)) this.tokens.refuse('invalid value')
+      if (!fits || (bitWidth === 0 && name !== undefined)) this.tokens.refuse("invalid value near ':'")
     }
     members.push(member)
   }
@@ -186,7 +191,7 @@ const aligned = (type: CType, {alignment}: Attributes) => (alignment ? intern(ty
 
 /** `ffi.cdef` */
 export function parseDeclarations(source: string, parameters: Parameter[]): void {
-  new Parser(new Tokens(source, parameters), true).readDeclarations()
+  allOrNothing(() => new Parser(new Tokens(source, parameters), true).readDeclarations())
 }
 
 /** A name keeps its meaning for good, so the text of a type does too. */
@@ -197,7 +202,7 @@ export function parseType(source: string, parameters?: Parameter[]): CType {
   const known = parameters?.length ? undefined : parsedTypes.get(source)
   if (known) return known
   const tokens = new Tokens(source, parameters)
-  const type = new Parser(tokens, false).readType()
+  const type = allOrNothing(() => new Parser(tokens, false).readType())
   if (tokens.peek().kind !== 'end') tokens.expect('<eof>')
   // Each `struct {...}` is a type of its own.
   if (!/[{$]/.test(source)) parsedTypes.set(source, type)

@@ -20,6 +20,19 @@ export function declare(name: string, declaration: Declaration): void {
   if (!declarations.has(name)) declarations.set(name, declaration)
 }
 
+/** Runs a parser. If it fails, the names that it declared on the way are forgotten, so it can be tried again. */
+export function allOrNothing<T>(parse: () => T): T {
+  const before = [declarations, taggedTypes].map((names) => ({names, count: names.size}))
+  try {
+    return parse()
+  } catch (error) {
+    for (const {names, count} of before) {
+      if (names.size > count) for (const name of [...names.keys()].slice(count)) names.delete(name)
+    }
+    throw error
+  }
+}
+
 function predefine(type: CType, ...names: string[]): void {
   for (const name of names) declare(name, {kind: 'typedef', type})
 }
