@@ -51,6 +51,12 @@ describeOnBothEngines('the classic language', (engine) => {
     expect(exitCode).toBe(0)
   })
 
+  test('lists the SQL drivers that the server has', async () => {
+    const {stdout, exitCode} = await classic('SHOW PLUGINS')
+    expect(stdout.match(/name: \w+/g)).toEqual(engine === 'bundled' ? ['name: mysql', 'name: postgresql'] : null)
+    expect(exitCode).toBe(0)
+  })
+
   test('loads a file, with a delimiter, a pager and a transcript', async () => {
     writeFileSync(
       app.path('more.sql'),

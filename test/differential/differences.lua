@@ -132,6 +132,7 @@ case('`background = true`', function()
 end)
 
 case('`box.info.version`', function() return box.info.version:match('^2%.6%.0%-(%D*)') end)
+case('`box.net.sql`', function() return type(box.net), type(getmetatable(box)) end)
 case('`space:alter`', function() return type(box.space._schema.alter) end)
 case("bytes that are not UTF-8 in an error object's message", function()
     return box.error.new({code = 1, reason = 'a\xffb'}).message

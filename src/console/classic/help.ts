@@ -9,7 +9,7 @@ export const CLASSIC_HELP = `tN is space N (a name works too), kN is field N fro
   LUA code
   PING
   SAVE SNAPSHOT
-  SHOW INFO | STAT | SLAB | FIBER | CONFIGURATION
+  SHOW INFO | STAT | SLAB | FIBER | CONFIGURATION | PLUGINS
   RELOAD CONFIGURATION        apply default_cfg anew
   LOADFILE 'file'             run the statements of a file
   SETOPT DELIMITER = '!'      end statements with this, not with the line

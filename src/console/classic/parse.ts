@@ -123,7 +123,10 @@ function parseBody(tokens: Tokens): Statement {
     case 'save':
       return {kind: 'admin', text: `save ${tokens.expectKeyword('snapshot')}`}
     case 'show':
-      return {kind: 'admin', text: `show ${tokens.expectKeyword('info', 'stat', 'slab', 'fiber', 'configuration')}`}
+      return {
+        kind: 'admin',
+        text: `show ${tokens.expectKeyword('info', 'stat', 'slab', 'fiber', 'configuration', 'plugins')}`,
+      }
     case 'reload':
       tokens.expectKeyword('configuration')
       return {kind: word}

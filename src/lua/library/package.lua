@@ -87,13 +87,17 @@ function package.setsearchroot(directory)
     paths.set_root(directory)
 end
 
+-- By a module's name, a function that is given the loader that was found, if any, and returns the one to use.
+local choosers = {}
+
 local function find_module(name)
-    local tried = {}
+    local tried, choose = {}, choosers[name]
     for _, find in ipairs(package.loaders) do
         local found = find(name)
-        if type(found) == 'function' then return found end
+        if type(found) == 'function' then return choose and choose(name, found) or found end
         if type(found) == 'string' then tried[#tried + 1] = found end
     end
+    if choose then return choose(name) end
     error(host.explain_missing(name) or ("module '%s' not found:%s"):format(name, table.concat(tried)), 3)
 end
 
@@ -139,7 +143,7 @@ function package.seeall(scope)
 end
 
 -- Makes a folder the last place where Lua modules are sought, until a search root is set.
-return function(directory)
+local function search_last(directory)
     local path = paths.lua_beside(directory) .. ';' .. paths.lua_in_rocks(directory)
     local find = loader(function() return path end, loadfile)
     table.insert(package.loaders, function(name)
@@ -148,3 +152,5 @@ return function(directory)
         return type(found) == 'function' and found or nil
     end)
 end
+
+return {search_last = search_last, choosers = choosers}

@@ -10,7 +10,7 @@ box.session.user(), box.session.uid(), box.session.type()
 box.session.su('admin')
 box.error.new(box.error.NO_SUCH_USER, 'x').message
 box.cfg({feedback_enabled = false, log_level = 1})
-box.anything, getmetatable(box), type(box.cfg)
+box.anything, type(box.cfg)
 box.priv
 constants = {} for name, value in pairs(box.schema) do if type(value) == 'number' then constants[name] = value end end return constants
 box.space._space, box.space._vindex, box.space._priv.index.object

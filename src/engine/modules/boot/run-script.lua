@@ -11,6 +11,9 @@ local function prepare()
             return rawget(loaded, name)
         end,
     })
+    local choosers = import('package').choosers
+    function choosers.mysql(...) return import('sql/choose')(...) end
+    choosers.pg = choosers.mysql
     os.exit = host.exit
     _TARANTOOL = require('tarantool').version
     utf8 = require('utf8')
@@ -30,7 +33,7 @@ return function(program, path, source, args, cluster)
         os.exit(0)
     end
     local directory = path:match('^(.*)/')
-    if directory then import('package')(import('package.host').absolute_path(directory .. '/')) end
+    if directory then import('package').search_last(import('package.host').absolute_path(directory .. '/')) end
     local script, problem = loadstring(source, path == '-' and '=stdin' or '@' .. path)
     if script == nil then error(problem, 0) end
     return script(unpack(args))

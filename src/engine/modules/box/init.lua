@@ -26,15 +26,16 @@ function box.execute()
     import('box/error.host').unsupported('SQL')
 end
 
+-- Tarantool 2.6 has no box.net, so no listing of `box` shows it.
 setmetatable(box, {
-    __index = function()
-        error('Please call box.cfg{} first', 2)
+    __index = function(_, name)
+        if name == 'net' then return import('sql/classic') end
+        if not is_open then error('Please call box.cfg{} first', 2) end
     end,
 })
 
 local function open_database()
     is_open = true
-    setmetatable(box, nil)
     import('box/database')(box)
 end
 
