@@ -15,12 +15,12 @@ export async function startExample(engine: Engine, script: string, variable: str
   return {...(await startServer(engine, `${prelude}\n${lua}`, dir)), socket, uri: `unix/:${socket}`}
 }
 
-/** Runs the commands of an example's README as written, in a copy of its folder. */
-export function followReadme(example: string, variable: string) {
+/** Runs the commands of an example's README as written, in a copy of its folder. `variable` is by default a socket. */
+export function followReadme(example: string, variable: string, value?: string) {
   const site = createSite(undefined)
   onTestFinished(site.dispose)
   const cwd = site.path(example)
   cpSync(join(projectRoot, 'examples', example), cwd, {recursive: true})
-  const env = {CTL_ENGINE: 'bundled', [variable]: `unix/:${site.path('example.sock')}`}
+  const env = {CTL_ENGINE: 'bundled', [variable]: value ?? `unix/:${site.path('example.sock')}`}
   return runDocsCommands(`../examples/${example}/README.md`, {cwd, env})
 }
