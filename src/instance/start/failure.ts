@@ -8,7 +8,8 @@ import {linesSince} from '../log/file.js'
 import type {Exit, Launch} from './launch.js'
 
 const SHOWN_LINES = 10
-const SEARCHED_LINES = 40
+/** The error for a missing module alone takes some fifty. */
+const SEARCHED_LINES = 200
 
 const ADVICE: [cause: RegExp, advice: string][] = [
   [/its data is in /, MOVED_DATA_ADVICE],
@@ -40,7 +41,12 @@ function errorMessage(line: string): string | undefined {
 
 /** A server that cannot start its storage logs why and exits, with no Lua error that the launcher could catch. */
 function causeInLog(lines: string[]): string | undefined {
-  const messages = lines.map(errorMessage).filter((message) => message !== undefined)
+  // Other fibers may log errors of their own while the server exits.
+  const end = lines.findLastIndex((line) => /^\d{4}-.*? F> |"level": "FATAL"/.test(line)) + 1 || lines.length
+  const messages = lines
+    .slice(0, end)
+    .map(errorMessage)
+    .filter((message) => message !== undefined)
   const fatal = messages.at(-1)
   // Only the line before the fatal one names the system's reason.
   const systemReason = messages

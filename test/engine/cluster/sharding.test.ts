@@ -3,7 +3,7 @@ import {join} from 'node:path'
 import {expect, test} from 'vitest'
 import {stringify} from 'yaml'
 import {makeTtSite} from '../../support/tt-site.js'
-import {clusterSite, describeClusterEngines} from './site.js'
+import {cluster, clusterSite, describeClusterEngines} from './site.js'
 
 const VSHARD = {'vshard.lua': readFileSync(join(import.meta.dirname, 'recording-vshard.lua'))}
 const PASSWORD = 'p@ss:w/rd'
@@ -142,4 +142,15 @@ test('check finds a missing vshard and a user without the role, for the bundled 
   expect(await check()).toMatchObject({exitCode: 0, all: expect.not.stringContaining('vshard')})
   write({userRoles: []})
   expect(await check()).toMatchObject({exitCode: 1, all: expect.stringContaining('should have "sharding" role')})
+})
+
+test('start names the module that an application lacks, though fibers such as those of vshard log on', async () => {
+  const app = `box.ctl.on_shutdown(function() require('log').error('no master') end) require('absent')`
+  const files = {
+    'apps/shop/config.yaml': stringify(cluster({app: {file: 'app.lua'}})),
+    'apps/shop/instances.yml': 'a:\n',
+    'apps/shop/app.lua': app,
+  }
+  const {stderr} = await makeTtSite(files, {CTL_ENGINE: 'bundled'}).ctl(['start', 'shop'])
+  expect(stderr).toMatch(/did not start on the bundled engine: .*module 'absent' not found[^]*E> no master/)
 })
