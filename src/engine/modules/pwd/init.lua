@@ -1,0 +1,3 @@
+local import = ...
+
+return table.copy(import('pwd/pwd.host'))
