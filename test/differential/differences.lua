@@ -60,16 +60,16 @@ case("a space's trigger yields", function()
         print(select(2, pcall(space.insert, space, {1})), space:len())]])
 end)
 
-case('the order of a HASH scan, and of `pairs` over sparse numeric keys [HASH]', function()
+case('the order of a HASH scan, and of `pairs` over 65 keys or more [HASH]', function()
     local space = new_space('hashed', {type = 'hash', parts = {1, 'string'}})
     for letter in ('abcdef'):gmatch('.') do space:insert({letter}) end
     return space:pairs():map(function(tuple) return tuple[1] end):totable()
 end)
 
-case('the order of a HASH scan, and of `pairs` over sparse numeric keys [pairs]', function()
-    local keys = {}
-    for key in pairs({[10] = 1, [200] = 1, [3000] = 1, [40000] = 1}) do keys[#keys + 1] = key end
-    return keys
+case('the order of a HASH scan, and of `pairs` over 65 keys or more [pairs]', function()
+    local numbers = {}
+    for key = 1000, 1100 do numbers[key] = true end
+    return (next(numbers))
 end)
 
 case('`index:bsize()`, and what fills `memtx_memory`', function()
@@ -134,14 +134,9 @@ end)
 case('`box.info.version`', function() return box.info.version:match('^2%.6%.0%-(%D*)') end)
 case('`box.net.sql`', function() return type(box.net), type(getmetatable(box)) end)
 case('`space:alter`', function() return type(box.space._schema.alter) end)
-case("bytes that are not UTF-8 in an error object's message", function()
-    return box.error.new({code = 1, reason = 'a\xffb'}).message
-end)
-
 local WORDS = 'a few argument errors, YAML syntax errors'
 case(WORDS .. ' [YAML]', function() return require('yaml').decode('{a: [1') end)
 case(WORDS .. ' [fun.range]', function() return require('fun').range('a', 2) end)
-case('comparing a decimal with a boolean', function() return decimal.new(1) == true end)
 case(WORDS .. ' [net.box get]', function()
     local space = new_space('remote')
     space:create_index('sk', {unique = false, parts = {2, 'string'}})
@@ -155,13 +150,6 @@ case(WORDS .. ' [func.drop]', function()
     return box.schema.func.drop('length')
 end)
 
-case('`run_triggers(false)`, then `truncate`', function()
-    local space, seen = new_space('quiet'), 0
-    space:on_replace(function() seen = seen + 1 end)
-    space:run_triggers(false) space:truncate() space:replace({1})
-    return seen
-end)
-
 case('a decimal in a row of `xlog.pairs`', function()
     local space = new_space('money')
     box.snapshot()
@@ -169,17 +157,6 @@ case('a decimal in a row of `xlog.pairs`', function()
     space:replace({7, decimal.new('1.50')})
     box.snapshot()
     for _, row in require('xlog').pairs(path) do return row.BODY.tuple end
-end)
-
-case('`box.session.peer()` in `on_disconnect`', function()
-    local peers, client = fiber.channel(1), net.connect('ann:secret@' .. URI)
-    local trigger = box.session.on_disconnect(function()
-        if box.session.user() == 'ann' then peers:put({box.session.peer()}, 0) end
-    end)
-    client:close()
-    local peer = peers:get(30)
-    box.session.on_disconnect(nil, trigger)
-    return peer
 end)
 
 case('a console line that the client leaves unfinished', function()
@@ -243,11 +220,6 @@ case('`\\set output lua`', function()
     local answer = client:read(';')
     client:close()
     return answer
-end)
-
-case('an `fio` file handle', function()
-    local file = fio.open('script.lua')
-    return type(file), file:close()
 end)
 
 case('`decimal` at the edge of its range', function()

@@ -24,7 +24,7 @@ export class WatModule {
 
   /**
    * Replaces code in one function, and throws unless it occurs exactly `times` times. In both texts `@x` stands for
-   * `(local.get $x)` and `#1` for `(i32.const 1)`. In `code`, `…` matches anything short, and `‹1›` repeats the first.
+   * `(local.get $x)` and `#1` for `(i32.const 1)`. In `code`, `…` matches anything short, `‹1›` repeats the first, and `‹0›` all the code.
    */
   edit(name: string, times: number, code: string, replacement: string): void {
     const pattern = new RegExp(

@@ -1,3 +1,4 @@
+import {isUtf8} from 'node:buffer'
 import {BoxError, ErrorCode} from '../storage/index.js'
 
 /** The classes of error whose code Lua can see. */
@@ -9,6 +10,8 @@ export class ErrorObject extends BoxError {
   file = '[C]'
   line = 0xffffffff
   errno = 0
+  /** The message as Lua and clients get it, which need not be UTF-8. */
+  exactMessage: string | Buffer = this.message
   private previous: ErrorObject | undefined = undefined
   private following: ErrorObject | undefined = undefined
 
@@ -20,8 +23,14 @@ export class ErrorObject extends BoxError {
   }
 
   /** What a Lua error that is not an error object becomes when it leaves Lua. */
-  static ofLua(message: string): ErrorObject {
-    return new ErrorObject(ErrorCode.PROC_LUA, message, 'LuajitError')
+  static ofLua(message: string | Buffer): ErrorObject {
+    return ErrorObject.of(ErrorCode.PROC_LUA, message, 'LuajitError')
+  }
+
+  static of(code: number, message: string | Buffer, type?: string, fields?: BoxError['fields']): ErrorObject {
+    const error = new ErrorObject(code, message.toString(), type, fields)
+    if (typeof message !== 'string' && !isUtf8(message)) error.exactMessage = Buffer.from(message)
+    return error
   }
 
   get isClientError(): boolean {

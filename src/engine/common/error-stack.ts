@@ -15,7 +15,7 @@ function writeEntry(out: Writer, error: ErrorObject): void {
   out.integer(EntryKey.type).string(error.type)
   out.integer(EntryKey.line).integer(error.line)
   out.integer(EntryKey.file).string(error.file)
-  out.integer(EntryKey.message).string(error.message)
+  out.integer(EntryKey.message).string(error.exactMessage)
   out.integer(EntryKey.errno).integer(error.errno)
   out.integer(EntryKey.code).integer(error.code >>> 0)
   if (fields.length === 0) return
@@ -43,21 +43,22 @@ function readFields(cursor: Cursor): Record<string, string> {
 }
 
 function readEntry(cursor: Cursor): ErrorObject {
-  const entry = {type: 'ClientError', file: '', line: 0, message: '', errno: 0, code: 0}
+  const entry = {type: 'ClientError', file: '', line: 0, errno: 0, code: 0}
+  let message: string | Buffer = ''
   let fields: Record<string, string> = {}
   for (let left = cursor.readMapLength(); left > 0; left--) {
     const key = cursor.readUint()
     if (key === EntryKey.type) entry.type = cursor.readString()
     else if (key === EntryKey.file) entry.file = cursor.readString()
     else if (key === EntryKey.line) entry.line = cursor.readUint()
-    else if (key === EntryKey.message) entry.message = cursor.readString()
+    else if (key === EntryKey.message) message = cursor.readBytes()
     else if (key === EntryKey.errno) entry.errno = cursor.readUint()
     else if (key === EntryKey.code) entry.code = cursor.readUint()
     else if (key === EntryKey.fields) fields = readFields(cursor)
     else cursor.skip()
   }
   const {file, line, errno} = entry
-  const error = new ErrorObject(entry.code, entry.message, entry.type, fields)
+  const error = ErrorObject.of(entry.code, message, entry.type, fields)
   return Object.assign(error, {file, line, errno, customType: fields.custom_type})
 }
 

@@ -42,6 +42,11 @@ export class Session {
     return sessions.get(id)
   }
 
+  /** The session of a client that has gone has no socket to tell of. */
+  forgetPeer(): void {
+    if (this.link) Object.assign(this.link, {fd: -1, peer: undefined})
+  }
+
   close(): void {
     sessions.delete(this.id)
     this.onClose?.()

@@ -164,6 +164,7 @@ export class Connection {
     if (this.state !== 'open') return
     this.state = 'leaving'
     Connection.open.delete(this)
+    this.session.forgetPeer()
     this.service.gateway.onDisconnect(this.session, () => {
       this.state = 'closed'
       if (this.responder.inFlight === 0) this.session.close()

@@ -3,6 +3,7 @@ import {ERROR_FLAG, Key} from '../../iproto/constants.js'
 import {Cursor} from '../../msgpack/cursor.js'
 import {normalizeInteger, type Integer} from '../../msgpack/types.js'
 import type {Writer} from '../../msgpack/writer.js'
+import {ErrorObject} from '../common/error-object.js'
 import {writeErrorStack} from '../common/error-stack.js'
 import type {BoxError} from '../storage/index.js'
 
@@ -57,8 +58,9 @@ export function writeData(out: Writer, array: Buffer): void {
 
 export function writeErrorReply(out: Writer, error: BoxError, sync: Integer, schemaVersion: number): void {
   const start = beginReply(out, ERROR_FLAG | error.code, sync, schemaVersion)
-  out.mapLength(2).byte(Key.errorMessage).string(error.message).byte(Key.error)
-  writeErrorStack(out, error)
+  const object = ErrorObject.from(error)
+  out.mapLength(2).byte(Key.errorMessage).string(object.exactMessage).byte(Key.error)
+  writeErrorStack(out, object)
   endReply(out, start)
 }
 

@@ -27,10 +27,10 @@ export default {
     return 1
   },
 
-  /** new_userdata(name, state) */
+  /** new_userdata(name, state, is_cdata) */
   new_userdata(lua: Lua) {
     const name = lua.checkText(1)
-    if (!luaDefinedTypes.has(name)) luaDefinedTypes.set(name, new LuaDefinedType(name, false))
+    if (!luaDefinedTypes.has(name)) luaDefinedTypes.set(name, new LuaDefinedType(name, lua.toBoolean(3)))
     luaDefinedTypes.get(name)!.push(lua, 2)
     return 1
   },

@@ -69,7 +69,7 @@ local function affix_test(name, matches)
         check(name, 2, affix, 'string')
         check(name, 3, first, 'integer', true)
         check(name, 4, last, 'integer', true)
-        if first or last then text = sub(text, first or 1, last or -1) end
+        if first or last then text = sub(text, tonumber(first) or 1, tonumber(last) or -1) end
         return affix == '' or matches(text, affix)
     end
 end
@@ -81,7 +81,7 @@ local function stripper(name, from_left, from_right)
     string[name] = function(text, chars)
         check(name, 1, text, 'string')
         check(name, 2, chars, 'string', true)
-        chars = chars or ' \t\n\v\f\r'
+        if chars == nil then chars = ' \t\n\v\f\r' end
         local first, last = 1, #text
         while from_left and first <= last and find(chars, sub(text, first, first), 1, true) do first = first + 1 end
         while from_right and last >= first and find(chars, sub(text, last, last), 1, true) do last = last - 1 end

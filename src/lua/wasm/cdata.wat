@@ -56,7 +56,7 @@
       (then (return (i32.eq (i32.load (local.get $a)) (i32.load (local.get $b))))))))
   (block $plain
     (br_if $plain (i32.eq (local.get $type_a) (local.get $type_b)))
-    (br_if $plain (i32.or (i32.le_u (local.get $type_a) (i32.const 2)) (i32.le_u (local.get $type_b) (i32.const 2))))
+    (br_if $plain (i32.and (i32.ne (local.get $type_a) (i32.const 7)) (i32.ne (local.get $type_b) (i32.const 7))))
     (local.set $method (select (local.get $a) (local.get $b) (i32.eq (local.get $type_a) (i32.const 7))))
     (br_if $plain (i32.eqz (call $is_cdata (local.get $method))))
     (local.set $method (call $luaT_gettmbyobj (local.get $L) (local.get $method) (i32.const 5)))

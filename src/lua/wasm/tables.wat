@@ -47,3 +47,16 @@
         (i32.add (i32.mul (local.get $whole) (i32.const 31)) (i32.load8_u (i32.add (local.get $text) (local.get $at)))))
       (br_if $bytes (i32.lt_u (local.tee $at (i32.add (local.get $at) (i32.const 1))) (local.get $length))))))
   (i32.xor (call $sampled_hash (local.get $text) (local.get $length)) (i32.shl (local.get $whole) (i32.const 6))))
+
+;; The node of a whole number, as LuaJIT finds it from the two halves of the double.
+(func $number_node (param $key i64) (param $log_size i32) (result i32)
+  (local $low i32) (local $high i32)
+  (local.set $key (i64.reinterpret_f64 (f64.convert_i64_s (local.get $key))))
+  (local.set $high (i32.shl (i32.wrap_i64 (i64.shr_u (local.get $key) (i64.const 32))) (i32.const 1)))
+  (local.set $low
+    (i32.sub (i32.xor (i32.wrap_i64 (local.get $key)) (local.get $high)) (i32.rotl (local.get $high) (i32.const 14))))
+  (i32.and
+    (i32.sub
+      (i32.xor (i32.rotl (local.get $high) (i32.const 19)) (local.get $low))
+      (i32.rotl (local.get $low) (i32.const 13)))
+    (i32.sub (i32.shl (i32.const 1) (local.get $log_size)) (i32.const 1))))

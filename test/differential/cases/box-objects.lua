@@ -20,7 +20,7 @@ end
 case.lines([[
     box.internal.schema_version(), require('box.internal') == box.internal
     early = box.internal.schema_version
-    box.cfg({log_level = 1})
+    box.cfg({log_level = 1, listen = 'unix/:./objects.sock'})
     before = early() a, b = box.schema.space.create('a'), box.schema.space.create('b') return early() > before
     a:create_index('pk') a:create_index('sk') b:create_index('pk')
 
@@ -43,10 +43,22 @@ case.lines([[
     field_names(box.stat.vinyl())
     #field_names(box.info.vinyl())
 
+    seen = 0 b:on_replace(function() seen = seen + 1 end) b:run_triggers(false) b:replace({1}) return seen
+    b:truncate() b:replace({1}) return seen
+
+    box.error.new({code = 1, reason = 'a\xffb'}).message, #box.error.new({code = 1, reason = ('я'):rep(300)}).message
+    box.schema.user.grant('guest', 'execute', 'universe') client = require('net.box').connect(box.cfg.listen)
+    select(2, pcall(client.eval, client, 'error(..., 0)', {'a\xffb'})).message
+    gone = fiber.channel(1) box.session.on_disconnect(function() gone:put({box.session.fd(), box.session.peer()}) end)
+    client:close() return gone:get(30)
+
+    file = require('fio').open('script.lua') return type(file), require('json').encode(file) == ('{"fh":%d}'):format(file.fh)
+    file:close(), file.fh
+
     local before = clocks() spin() return clocks() == before
     local before = clocks() spin() fiber.create(function() inside = clocks() end) return inside == before
     local before = fiber.clock() spin() fiber.yield() return fiber.clock() > before
     local before = fiber.clock() fiber.sleep(0.002) return fiber.clock() - before >= 0.0019
-    local before = fiber.time() spin() b:replace({1}) return fiber.time() > before
+    for _ = 1, 5 do local before = fiber.time() spin() b:replace({1}) assert(fiber.time() > before) end
     local before = fiber.clock() spin() require('fio').stat('.') return fiber.clock() > before
 ]])

@@ -6,6 +6,12 @@ function shown_as(...)
     return setmetatable({}, {__tostring = function() return unpack(results) end})
 end
 
+function keys_of(map)
+    local keys = {}
+    for key in pairs(map) do keys[#keys + 1] = key end
+    return table.concat(keys, ' ')
+end
+
 case.lines([[
     tostring(shown_as(7)), tostring(shown_as(nil)), tostring(shown_as({1})), tostring(shown_as(false))
     tostring(shown_as(1, 2))
@@ -25,10 +31,17 @@ case.lines([[
     local n = 0 ::again:: n = n + 1 if n < 3 then goto again end return n
     for i = 1, 2 do goto continue ::continue:: end
     goto 1
+    local имя = {ключ = 1} return имя.ключ
 
     local n = 0 for i = 1, 2, 0 do n = n + i if n == 5 then return n end end
     for i = 2, 1, 0 do return 'entered' end
     local n = 0 for i = 0.5, 0.5, 0 do n = n + i if n == 2 then return n end end
+
+    keys_of({[10] = 1, [200] = 1, [3000] = 1, [40000] = 1})
+    local t = {} for key = 512, 540 do t[key] = 1 t[-key] = 1 end return keys_of(t)
+    local t = {} for power = 30, 50 do t[2 ^ power + 1] = 1 end return keys_of(t)
+    require('decimal').new(1) == true
+    1ULL == true, 0LL == false
 
     setmetatable({}, {__gc = function() finalized = true end}) collectgarbage() collectgarbage() return finalized
     getmetatable(newproxy(true)).__gc = function() finalized = true end collectgarbage() collectgarbage() return finalized

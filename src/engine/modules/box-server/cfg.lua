@@ -44,7 +44,7 @@ return function(box, on_configuring)
             unlocked:wait()
         end
         is_locked = true
-        local ok, failure = pcall(apply, options or {})
+        local ok, failure = pcall(apply, options == nil and {} or options)
         is_locked = false
         if unlocked then unlocked:broadcast() end
         if not ok then error(failure, 0) end

@@ -8,6 +8,7 @@ import {
   type Fiber,
   type Wait,
 } from '../../runtime/scheduler.js'
+import {beginTurn} from '../../runtime/turn-clock.js'
 import {server} from '../../server/server.js'
 import type {BoxError, Caller} from '../../storage/index.js'
 
@@ -58,6 +59,8 @@ export function commit(lua: Lua, caller: Caller, resultCount: number): number {
   if (isDone) return resultCount
   if (!mayWriteInPlace() && canYield(lua)) return park(lua, (parked) => void (wait = parked), {cancellable: false})
   server.flushJournal()
+  // To the fiber this is a yield like any other commit, so its clock moves.
+  beginTurn()
   return finish()
 }
 

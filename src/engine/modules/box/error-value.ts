@@ -1,3 +1,4 @@
+import {LuaType} from '../../../lua/c-api.js'
 import {HandleType} from '../../../lua/cdata.js'
 import {addErrorTranslator, type Lua} from '../../../lua/lua.js'
 import {ErrorObject} from '../../common/error-object.js'
@@ -23,7 +24,8 @@ export function pushRaised(lua: Lua, error: BoxError): void {
 
 /** The raised Lua value at the top, as an error that can pass through storage or go to a client. */
 export function toErrorObject(lua: Lua): ErrorObject {
-  return ErrorValue.get(lua, -1) ?? ErrorObject.ofLua(describeError(lua))
+  const isText = lua.type(-1) === LuaType.string
+  return ErrorValue.get(lua, -1) ?? ErrorObject.ofLua(isText ? lua.viewBytes(-1) : describeError(lua))
 }
 
 addErrorTranslator((lua, thrown) => {

@@ -24,7 +24,7 @@ function plainAttribute(error: ErrorObject, name: string): Pushable {
     case 'code':
       return error.isClientError ? error.code : undefined
     case 'message':
-      return error.message
+      return error.exactMessage
     case 'type':
       return error.customType ?? error.type
     case 'base_type':
@@ -42,9 +42,9 @@ function plainAttribute(error: ErrorObject, name: string): Pushable {
 
 /** (code, message, custom type, level of the function to name in the trace) */
 function newError(lua: Lua): number {
-  const message = lua.checkBytes(2).toString('utf8', 0, MAX_MESSAGE_BYTES)
+  const message = lua.checkBytes(2).subarray(0, MAX_MESSAGE_BYTES)
   const customType = lua.isNil(3) ? undefined : lua.checkBytes(3).toString('utf8', 0, MAX_CUSTOM_TYPE_BYTES)
-  const error = new ErrorObject(lua.checkInteger(1), message, customType === undefined ? 'ClientError' : 'CustomError')
+  const error = ErrorObject.of(lua.checkInteger(1), message, customType === undefined ? 'ClientError' : 'CustomError')
   error.customType = customType
   countError(error)
   const position = /^(.*):(\d+): ?$/s.exec(lua.where(lua.checkInteger(4)))
@@ -58,7 +58,7 @@ function marshalsErrors(): boolean {
 
 registerEncoder(ErrorValue, (lua, index, out) => {
   const error = ErrorValue.check(lua, index)
-  if (!marshalsErrors()) return void out.string(error.message)
+  if (!marshalsErrors()) return void out.string(error.exactMessage)
   const payload = new Writer()
   writeErrorStack(payload, error)
   out.extension(ExtType.error, payload.view())

@@ -21,7 +21,7 @@ end
 
 function digest.base64_encode(bytes, options)
     local text = host.to_base64(check_text(bytes, 'base64_encode(string[, table])'))
-    options = options or {}
+    if options == nil then options = {} end
     if options.urlsafe then text = text:gsub('[+/]', {['+'] = '-', ['/'] = '_'}) end
     if not (options.urlsafe or options.nowrap) then text = text:gsub(BASE64_LINE, '%0\n') end
     if options.urlsafe or options.nopad then text = text:gsub('=', '') end

@@ -1,5 +1,6 @@
 -- fio.open() and the file handles that it returns.
 local import = ...
+local cdata = import('cdata')
 local files = import('fio/files.host')
 local fibers = import('fiber/fiber.host')
 local memory = import('buffer/memory')
@@ -22,12 +23,23 @@ local function succeeded(result, problem)
 end
 
 local methods = {}
-local metatable = {
-    __index = methods,
-    __gc = function(file)
-        if file.fh >= 0 then files.close(file.fh) end
-    end,
-}
+local metatable = cdata.metatable('fio_handle')
+
+function metatable.__index(file, key)
+    return methods[key] or cdata.state_of(file, 'fio_handle')[key]
+end
+
+function metatable.__newindex(file, key, value)
+    cdata.state_of(file, 'fio_handle')[key] = value
+end
+
+function metatable.__serialize(file)
+    return {fh = file.fh}
+end
+
+function metatable.__gc(file)
+    if file.fh >= 0 then files.close(file.fh) end
+end
 
 local READABLE, WRITABLE = 1, 2
 local PIPE_BYTES, MAX_PAUSE_SECONDS = 4096, 0.02
@@ -124,7 +136,7 @@ local function open(path, flags, mode)
     if type(path) ~= 'string' then error('Usage: fio.open(path[, flags[, mode]])') end
     local fd, problem = files.open(path, bits_of(flags, FLAG, 'flag'), bits_of(mode, MODE, 'mode'))
     if not fd then return nil, problem end
-    return setmetatable({fh = fd}, metatable)
+    return cdata.new_userdata('fio_handle', {fh = fd}, true)
 end
 
 return {open = open, succeeded = succeeded, constants = {flag = FLAG, mode = MODE, seek = SEEK}}

@@ -20,7 +20,11 @@ end
 
 local function configure(_, changes)
     if changes ~= nil and type(changes) ~= 'table' then error('log.cfg: the options should be a table', 2) end
-    local wrong, reason = host.change(changes or {}, true)
+    local given = {}
+    for name, value in pairs(changes == nil and {} or changes) do
+        if value ~= nil then given[name] = value end
+    end
+    local wrong, reason = host.change(given, true)
     if wrong then error(("log.cfg: '%s' %s"):format(wrong, reason), 2) end
     settings.refresh()
 end

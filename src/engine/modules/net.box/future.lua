@@ -43,7 +43,7 @@ end
 
 local function check_timeout(timeout, usage)
     if timeout ~= nil and (type(timeout) ~= 'number' or timeout < 0) then error(usage) end
-    return timeout or math.huge
+    return timeout == nil and math.huge or timeout
 end
 
 local function has_push(request, number)

@@ -14,7 +14,7 @@ local methods = {}
 
 local function invoke(remote, options, ...)
     local results = send(remote, options, 'values', nil, ...)
-    if options and (options.is_async or options.buffer ~= nil) then return results end
+    if type(options) == 'table' and (options.is_async or options.buffer ~= nil) then return results end
     return unpack(results)
 end
 
@@ -50,7 +50,7 @@ function methods:wait_state(state, timeout) return self._transport:wait_state(st
 function methods:wait_connected(timeout) return self._transport:wait_state('active', timeout) end
 
 function methods:timeout(seconds)
-    self._deadlines[fiber.self()] = seconds and fiber.clock() + seconds
+    self._deadlines[fiber.self()] = seconds ~= nil and fiber.clock() + seconds or nil
     return self
 end
 
@@ -64,6 +64,8 @@ end
 for _, name in ipairs(TRIGGER_NAMES) do
     methods[name] = function(self, new, old)
         if new ~= nil and type(new) ~= 'function' then error(('Usage: %s(callable)'):format(name)) end
+        if new == nil then new = nil end
+        if old == nil then old = nil end
         local function save(list) self._triggers[name] = list end
         local edited, result = pcall(import('box/triggers').edit, self._triggers[name] or {}, save, new, old)
         if not edited then error(name .. ': trigger is not found') end

@@ -12,7 +12,7 @@ local request = {}
 local function ignore() end
 
 local function deadline_of(remote, options)
-    if options.timeout then return fiber.clock() + options.timeout end
+    if options.timeout ~= nil and options.timeout then return fiber.clock() + options.timeout end
     return next(remote._deadlines) and remote._deadlines[fiber.self()] or math.huge
 end
 
@@ -46,7 +46,7 @@ end
 
 --- Gives the result in the named shape, or a future. The type and the body's keys and values follow `layout`.
 function request.send(remote, options, shape, layout, ...)
-    options = options or NO_OPTIONS
+    if options == nil or not options then options = NO_OPTIONS end
     if type(options) ~= 'table' then error('net.box: options must be a table') end
     local sent = future.new(remote, SHAPES[shape], layout)
     if options.buffer ~= nil then
@@ -59,7 +59,7 @@ function request.send(remote, options, shape, layout, ...)
         end
         return request.link(remote, 0):send(sent, ...)
     end
-    sent._on_push, sent._on_push_ctx = options.on_push or ignore, options.on_push_ctx
+    sent._on_push, sent._on_push_ctx = options.on_push ~= nil and options.on_push or ignore, options.on_push_ctx
     local deadline = deadline_of(remote, options)
     return await(remote, request.link(remote, seconds_until(deadline)):send(sent, ...), deadline)
 end

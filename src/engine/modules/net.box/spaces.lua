@@ -17,7 +17,7 @@ local function optional(result)
 end
 
 local function iterator_of(options, key)
-    local given = options and options.iterator
+    local given = options.iterator
     if given == nil then return #key == 0 and box.index.ALL or box.index.EQ end
     if type(given) == 'number' then return given end
     local known = type(given) == 'string' and box.index[given:upper()]
@@ -41,8 +41,8 @@ local index_methods, space_methods = {}, {}
 
 function index_methods:select(key, options)
     key = as_key(key)
-    if options ~= nil and type(options) ~= 'table' then options = {iterator = options} end
-    local offset, limit = tonumber(options and options.offset) or 0, tonumber(options and options.limit) or NO_LIMIT
+    if type(options) ~= 'table' then options = {iterator = options} end
+    local offset, limit = tonumber(options.offset) or 0, tonumber(options.limit) or NO_LIMIT
     return select_tuples(self, options, 'tuples', key, iterator_of(options, key), offset, limit)
 end
 
@@ -64,7 +64,7 @@ end
 function index_methods:count(key, options)
     refuse_buffer('count', options)
     local name = ('box.space.%s.index.%s:count'):format(self.space.name, self.name)
-    local arguments = {key == nil and box.NULL or key, {iterator = options and options.iterator}}
+    local arguments = {key == nil and box.NULL or key, {iterator = type(options) == 'table' and options.iterator or nil}}
     return send(self.space.connection, options, 'value', nil, TYPE.call, KEY.functionName, name, KEY.tuple, arguments)
 end
 

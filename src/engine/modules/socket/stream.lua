@@ -59,7 +59,7 @@ local function read(socket, limit, delimiters, timeout)
     local data = take(inbox, limit, delimiters)
     if data then return data end
 
-    local deadline = clock() + (timeout or math.huge)
+    local deadline = clock() + (tonumber(timeout) or math.huge)
     local overlap_bytes = #concat(delimiters)
     local size, window = #inbox.text - inbox.start + 1, inbox.text
     repeat
@@ -82,19 +82,19 @@ function methods:read(wanted, timeout)
     elseif type(wanted) == 'string' then
         delimiters = wanted
     elseif type(wanted) == 'table' then
-        limit, delimiters = wanted.chunk or wanted.size, wanted.delimiter or wanted.line
+        limit, delimiters = tonumber(wanted.chunk or wanted.size), wanted.delimiter or wanted.line
     else
         error('Usage: s:read(delimiter|chunk|{delimiter = x, chunk = x}, timeout)')
     end
     if limit and limit < 0 then error('socket:read(): limit can not be negative') end
     if type(delimiters) == 'string' then delimiters = {delimiters} end
-    return read(self, limit or math.huge, delimiters or NO_DELIMITERS, timeout)
+    return read(self, limit or math.huge, delimiters == nil and NO_DELIMITERS or delimiters, timeout)
 end
 
 function methods:write(data, timeout)
     fd_of(self)
     if type(data) ~= 'string' then error('Usage: socket:write(data[, timeout])') end
-    local deadline, written = clock() + (timeout or math.huge), 0
+    local deadline, written = clock() + (tonumber(timeout) or math.huge), 0
     while written < #data do
         local count, code = system.send(fd_of(self), data, 0, written)
         if count then

@@ -15,17 +15,21 @@ local function fail(code)
     return nil
 end
 
+local function or_any(choice)
+    return choice ~= nil and choice or 0
+end
+
 function tcp.getaddrinfo(host, port, timeout, options)
     if type(timeout) == 'table' and options == nil then timeout, options = nil, timeout end
-    options = options or {}
+    if options == nil then options = {} end
     local flags = constants.flags_of(constants.LOOKUP_FLAG, options.flags)
-    local family = constants.number_of(constants.FAMILY, options.family or 0)
-    local socket_type = constants.number_of(constants.TYPE, options.type or 0)
-    local protocol = constants.protocol_of(options.protocol or 0)
+    local family = constants.number_of(constants.FAMILY, or_any(options.family))
+    local socket_type = constants.number_of(constants.TYPE, or_any(options.type))
+    local protocol = constants.protocol_of(or_any(options.protocol))
     if not (flags and family and socket_type and protocol) then return fail(errno.EINVAL) end
     if host == nil and port == nil then port = 0 end
     local addresses, timed_out = import('socket/resolver.host')
-        .lookup(host, port, flags, family, socket_type, protocol, timeout or math.huge)
+        .lookup(host, port, flags, family, socket_type, protocol, tonumber(timeout) or math.huge)
     if not addresses then return fail(timed_out and errno.ETIMEDOUT or errno.EIO) end
     for _, address in ipairs(addresses) do constants.named(address) end
     return addresses
@@ -71,7 +75,7 @@ function tcp.establish(socket, host, port, timeout)
 end
 
 function tcp.connect(host, port, timeout)
-    local deadline = fiber.clock() + (timeout or math.huge)
+    local deadline = fiber.clock() + (tonumber(timeout) or math.huge)
     local addresses = stream_addresses(host, port, timeout)
     if not addresses then return fail(errno.EINVAL) end
     local socket = first_success(addresses, function(socket, address)
@@ -101,7 +105,7 @@ end
 --- A listening socket and its address. `prepare` may set the socket up before it is bound, and returns the backlog.
 function tcp.listen(host, port, prepare, timeout)
     return first_success(stream_addresses(host, port, timeout, 'AI_PASSIVE'), function(socket, address)
-        local backlog = prepare and prepare(socket)
+        local backlog = prepare ~= nil and prepare(socket) or nil
         return bind(socket, address) and socket:listen(backlog)
     end)
 end

@@ -11,7 +11,7 @@ end
 
 --- Converts between the order of the text form and a byte order, either way.
 local function reorder(bytes, byte_order)
-    local is_little_endian = IS_LITTLE_ENDIAN[byte_order or 'h']
+    local is_little_endian = IS_LITTLE_ENDIAN[byte_order ~= nil and byte_order or 'h']
     if is_little_endian == nil then error('invalid byteorder, valid is l, b, h, n') end
     if not is_little_endian then return bytes end
     return bytes:sub(1, 4):reverse() .. bytes:sub(5, 6):reverse() .. bytes:sub(7, 8):reverse() .. bytes:sub(9)

@@ -57,6 +57,8 @@ function install(context: DdlContext, space: Space, layout: Space['layout']): vo
   context.statement.addEffect({
     settle: () => indexes.filter((index) => !layout.indexes.includes(index)).forEach((index) => index.destroy()),
   })
+  // As in Tarantool, which makes the space anew.
+  context.assign(space.runsTriggers, true, (value) => (space.runsTriggers = value))
   context.assign(space.layout, layout, (value) => {
     space.layout = value
     context.schema.spaces.set(space.def.id, space)
