@@ -111,9 +111,10 @@ export default {
     lua.results(`${toBigInt(lua, 1) ?? lua.typeError(1, 'cdata')}${Uint64.is(lua, 1) ? 'ULL' : 'LL'}`),
 
   to_number(lua: Lua) {
+    const wide = toBigInt(lua, 1)
+    if (wide !== undefined) return lua.results(Number(wide))
     const boxed = unbox(lua, 1)
-    const value = boxed && boxed.kind !== 'nil' ? boxed.value : toBigInt(lua, 1)
-    return lua.results(value === undefined ? undefined : Number(value))
+    return lua.results(boxed && boxed.kind !== 'nil' ? Number(boxed.value) : undefined)
   },
 
   parse_literal(lua: Lua) {

@@ -102,6 +102,7 @@ local script = io.open('./libscript.so', 'w') script:write('/* GNU ld script, wh
 ffi.load(require('fio').abspath('libscript.so')).pow(2, 3)
 exit_code_of(function() C._exit(3) end)
 exit_code_of(function() C.execv('/bin/sh', new('const char *[4]', 'sh', '-c', 'exit 4', nil)) end)
+exit_code_of(function() for n = 1, 20000 do require('json').encode({n, new('int', n)}) end C._exit(5) end)
 
 -- Tarantool's own functions
 box.cfg({feedback_enabled = false, wal_mode = 'none', log = 'calls.log'})
@@ -118,5 +119,15 @@ C.tt_uuid_from_string('00112233-4455-6677-8899-aabbccddeeff', id), C.tt_uuid_to_
 C._say(C.S_CRIT, 'app.lua', 7, nil, '%s %d', 'said', cast('int', 1)) C._say(C.S_DEBUG, 'app.lua', 8, nil, 'said too softly')
 local said = {} for line in io.lines('calls.log') do said[#said + 1] = line:match('C> said.*') or line:match('softly') end return said
 C.box_txn(1)
+
+-- Cdata in tuples and keys
+space = box.schema.space.create('measures') space:create_index('primary', {parts = {1, 'double'}}) space:create_index('small', {parts = {2, 'integer'}})
+space:insert({cast('double', 1), cast('int8_t', -1), new('bool', true), cast('float', 0.5), new('void *')})
+space:insert({2, 2})
+space:insert({cast('float', 2), 2})
+space:get(cast('double', 1)), space:get({cast('double', 1)}), space.index.small:select(cast('short', -1)), space:count(cast('double', 1))
+space:update(cast('double', 1), {{'+', cast('int', 2), cast('uint8_t', 3)}, {'=', 3, cast('double', 4)}})
+space:select({}, {limit = cast('uint64_t', 1)})
+space:insert({cast('double', 3), new('char[1]')})
 ]==])
 os.exit()

@@ -1,26 +1,18 @@
 // The C functions that concern the whole process, and would otherwise trip over Node.
-import {readFileSync} from 'node:fs'
 import {fflush, prepareForChild} from '../../../lua/library/c-stream.js'
 import {flushQuietly} from '../../../lua/library/standard-output.js'
-import {libcFunction, loadLibc} from '../../../system/libc.js'
+import {LuaError} from '../../../lua/lua-error.js'
+import {loadLibc} from '../../../system/libc.js'
+import {forkSafely} from './fork.js'
 import {symbolAddress} from './shared-libraries.js'
 import type {NativeFunction} from './signature.js'
 
 type Wrapper = (call: () => unknown) => unknown
 
-const MADV_DOFORK = 11
-const madvise = libcFunction('int madvise(uintptr_t start, size_t size, int advice)')
-
-/** V8 asks Linux to leave its memory out of a child, which would then die as `fork` returns. */
-function keepMemoryInChild(): void {
-  if (process.platform !== 'linux') return
-  for (const [, start, end] of readFileSync('/proc/self/maps', 'latin1').matchAll(/^(\w+)-(\w+)/gm)) {
-    madvise(BigInt(`0x${start!}`), BigInt(`0x${end!}`) - BigInt(`0x${start!}`), MADV_DOFORK)
-  }
-}
-
-const forking: Wrapper = (call) => (flushQuietly(), keepMemoryInChild(), call())
 const spawning: Wrapper = (call) => (prepareForChild(), call())
+const refusing: Wrapper = () => {
+  throw new LuaError('vfork(), daemon() and clone() are not supported by the bundled engine')
+}
 const redirecting: Wrapper = (call) => (flushQuietly(), call())
 
 /** `print` has a buffer of its own, so each side is flushed to keep the order. */
@@ -32,7 +24,8 @@ const printing: Wrapper = (call) => {
 }
 
 const WRAPPERS: [Wrapper, string][] = [
-  [forking, 'fork daemon forkpty'],
+  [forkSafely, 'fork forkpty'],
+  [refusing, 'vfork daemon clone'],
   [spawning, 'system popen posix_spawn posix_spawnp execl execle execlp execv execve execvp'],
   [redirecting, 'close dup2 exit fflush write'],
   [printing, 'printf fprintf puts fputs putchar fputc fwrite'],

@@ -1,0 +1,89 @@
+/**
+ * `fork` under V8. Only the calling thread lives on in the child, so V8's helpers must be at rest when it is made, and
+ * must get no work there: the child would wait for them for ever. It can compute and then exec or exit, but not wait.
+ */
+import {readdirSync, readFileSync, writeSync} from 'node:fs'
+import {createRequire} from 'node:module'
+import type * as V8 from 'node:v8'
+import type * as Vm from 'node:vm'
+import {fflush} from '../../../lua/library/c-stream.js'
+import {flushQuietly} from '../../../lua/library/standard-output.js'
+import {LuaError} from '../../../lua/lua-error.js'
+import {libcFunction} from '../../../system/libc.js'
+
+const MADV_DOFORK = 11
+const [FIRST_PAGE, ALL_ADDRESSES] = [2 ** 16, 2 ** 47]
+const MAX_REST_WAIT_MS = 5000
+const NO_OPTIMIZING = '--turbo-filter=~ --maglev-filter=~ --wasm-tier-up-filter=2147483647'
+const OPTIMIZING = '--turbo-filter=* --maglev-filter=* --wasm-tier-up-filter=-1'
+const COLLECTING_ALONE = [
+  ...['marking', 'sweeping', 'array-buffer-sweeping'].map((work) => `--no-concurrent-${work}`),
+  ...['scavenge', 'marking', 'compaction', 'pointer-update'].map((work) => `--no-parallel-${work}`),
+].join(' ')
+
+const madvise = libcFunction('int madvise(uintptr_t start, size_t size, int advice)')
+const usleep = libcFunction('int usleep(uint32_t microseconds)')
+const exitAtOnce = libcFunction('void _exit(int code)')
+
+/** Both are slow to load, and few scripts fork. */
+const load = createRequire(import.meta.url)
+const setFlags = (flags: string) => (load('node:v8') as typeof V8).setFlagsFromString(flags)
+let collectGarbage: (() => void) | undefined
+
+function exposeCollector(): () => void {
+  setFlags('--expose-gc')
+  const collect = (load('node:vm') as typeof Vm).runInNewContext('gc') as () => void
+  setFlags('--no-expose-gc')
+  return collect
+}
+
+function isBusy(thread: string): boolean {
+  try {
+    return thread !== String(process.pid) && /\) [RD] /.test(readFileSync(`/proc/self/task/${thread}/stat`, 'latin1'))
+  } catch {
+    // It has ended.
+    return false
+  }
+}
+
+function waitForRest(): void {
+  const deadline = performance.now() + MAX_REST_WAIT_MS
+  // Twice, since one thread may wake another that has just been looked at.
+  for (let calm = 0; calm < 2 && performance.now() < deadline; usleep(500)) {
+    calm = readdirSync('/proc/self/task').some(isBusy) ? 0 : calm + 1
+  }
+}
+
+function becomeChild(): void {
+  setFlags(COLLECTING_ALONE)
+  // What runs at exit would close the parent's files and sockets.
+  process.prependListener('exit', (code) => {
+    flushQuietly()
+    fflush(0)
+    exitAtOnce(code)
+  })
+  // The event loop is still the parent's, and must not be given a turn here.
+  queueMicrotask(() => {
+    writeSync(2, 'in the bundled engine, a child of fork() must exec or exit without yielding\n')
+    exitAtOnce(1)
+  })
+}
+
+export function forkSafely(fork: () => unknown): unknown {
+  if (process.platform !== 'linux') throw new LuaError('the bundled engine supports fork() only on Linux')
+  flushQuietly()
+  collectGarbage ??= exposeCollector()
+  let pid: unknown
+  try {
+    setFlags(NO_OPTIMIZING)
+    // This ends any collection that is under way, and makes one in the child unlikely.
+    collectGarbage()
+    waitForRest()
+    // V8 asks the system to leave its memory out of a child.
+    madvise(FIRST_PAGE, ALL_ADDRESSES - FIRST_PAGE, MADV_DOFORK)
+    return (pid = fork())
+  } finally {
+    if (pid === 0 || pid === 0n) becomeChild()
+    else setFlags(OPTIMIZING)
+  }
+}
