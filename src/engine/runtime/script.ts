@@ -39,7 +39,7 @@ export function runScript({script: path, args, options, cluster}: CommandLine): 
   runInFiber({
     name: path === undefined ? 'interactive' : basename(path),
     start(lua) {
-      importProtected(lua, options.length > 0 || path === '-' ? 'boot/options' : 'boot/run-script')
+      importProtected(lua, 'boot/run-script')
       return lua.results(prepareInterpreter(), path, source, args, cluster, options)
     },
     done(lua, ok) {

@@ -3,7 +3,7 @@ local import = ...
 local host = import('title/title.host')
 
 -- The misspelt key is Tarantool's.
-local parts = {interpretor_name = 'tarantool', script_name = arg and arg[-1] and arg[0] ~= arg[-1] and arg[0] or nil}
+local parts = {interpretor_name = 'tarantool', script_name = arg and arg[0] ~= arg[-1] and arg[0] or nil}
 local current
 
 local function compose()
