@@ -7,7 +7,7 @@ const GROUPS = {
   'Run instances': ['start', 'stop', 'restart', 'reload', 'status', 'log', 'logrotate', 'check', 'config'],
   'Operate replica sets': ['promote', 'rejoin', 'expel', 'upgrade', 'bootstrap'],
   Watch: ['top', 'metrics'],
-  'Run Lua': ['enter', 'connect', 'eval', 'run'],
+  'Run Lua': ['enter', 'connect', 'eval', 'run', 'rocks'],
   'Read logs': ['cat', 'verify', 'salvage', 'tail', 'diff'],
   'Get data back': ['undo', 'play', 'backup', 'backups', 'restore', 'compact'],
 }

@@ -60,6 +60,11 @@ local function remove_run_files()
     os.remove(plan.pidFile)
 end
 
+for _, tree in ipairs(plan.rocksTrees) do
+    package.path = ('%s;%s/share/tarantool/?.lua;%s/share/tarantool/?/init.lua'):format(package.path, tree, tree)
+    package.cpath = ('%s;%s/lib/tarantool/?.so'):format(package.cpath, tree)
+end
+
 if plan.member then
     os.setenv('CTL_LAUNCH', nil)
     package.loaded['ctl.launcher'] = launcher

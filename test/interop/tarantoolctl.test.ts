@@ -134,7 +134,7 @@ test('a link named tarantoolctl runs the part of the scenario that has no server
   return runSteps(site, site.path('tarantoolctl'), WITHOUT_SERVER)
 })
 
-test('a link named after an instance acts on that instance, and rocks points to luarocks', async () => {
+test('a link named after an instance acts on that instance', async () => {
   const site = makeOldSite('bundled')
   symlinkSync('tarantoolctl', site.path('app'))
   symlinkSync(ctlPath, site.path('nickname'))
@@ -144,8 +144,4 @@ test('a link named after an instance acts on that instance, and rocks points to 
   expect((await call('nickname', 'status', 'app')).stdout).toMatch(/^app: running/)
   expect((await call('app', 'stop')).exitCode).toBe(0)
   expect(await call('app', 'status')).toMatchObject({exitCode: 1, stderr: expect.stringContaining('app is stopped')})
-  expect(await call('tarantoolctl', 'rocks', 'list')).toMatchObject({
-    exitCode: 1,
-    stderr: expect.stringContaining('luarocks'),
-  })
 })

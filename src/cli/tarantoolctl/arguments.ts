@@ -9,6 +9,7 @@ const USAGE = `ctl, called as tarantoolctl. Usage:
     tarantoolctl connect URI
     tarantoolctl cat FILE... [--format yaml|json|lua] [FILTER...]
     tarantoolctl play URI FILE... [FILTER...]
+    tarantoolctl rocks ARG...
 FILTER is --from LSN, --to LSN (not included), --space ID, --replica ID or --show-system.`
 
 const OPTIONS = {

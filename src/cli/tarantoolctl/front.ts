@@ -1,7 +1,7 @@
 import {basename} from 'node:path'
 import {loadConfig} from '../../config/config.js'
 import {resolveInstance, type Instance} from '../../config/instance.js'
-import {CtlError, ExitCode} from '../../errors/ctl-error.js'
+import {ExitCode} from '../../errors/ctl-error.js'
 import {note} from '../../terminal/output.js'
 import type {CommandTable} from '../definitions.js'
 import {dispatch} from '../dispatch.js'
@@ -86,11 +86,7 @@ function own<T>(table: Record<string, T>, key: string): T | undefined {
 }
 
 async function translate(ctl: RunCtl, [command = '', ...rest]: string[]): Promise<void> {
-  if (command === 'rocks') {
-    throw new CtlError('ctl does not manage rocks', [
-      'use luarocks: `luarocks --lua-version 5.1 --tree .rocks install NAME`',
-    ])
-  }
+  if (command === 'rocks') return void (await ctl(command, ...rest))
   const [lifecycle, translation] = [own(LIFECYCLE_COMMANDS, command), own(TRANSLATIONS, command)]
   if (!lifecycle && !translation) throw wrongUsage(command ? `Unknown command '${command}'` : 'No command was given')
 

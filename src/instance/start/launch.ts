@@ -1,6 +1,7 @@
 import {spawn, type ChildProcess} from 'node:child_process'
-import {closeSync, constants, fstatSync, ftruncateSync, openSync, writeSync} from 'node:fs'
+import {closeSync, constants, existsSync, fstatSync, ftruncateSync, openSync, realpathSync, writeSync} from 'node:fs'
 import type {Socket} from 'node:net'
+import {dirname, join} from 'node:path'
 import {engineCommand} from '../../config/engine/command.js'
 import type {Engine} from '../../config/engine/engines.js'
 import type {DataFolders, Instance} from '../../config/instance.js'
@@ -32,6 +33,8 @@ interface LaunchPlan {
   logFile: string
   pathsFile: string
   roleFile: string
+  /** The .rocks folders that stay within reach, wherever the script goes. */
+  rocksTrees: string[]
   user: Account | undefined
   /** Whether a `username` in the script is to be obeyed. */
   mayChangeUser: boolean
@@ -80,6 +83,11 @@ export function boxDefaults({config, configured, launch}: Instance): Settings {
     vinyl_dir: vinylDir,
     log,
   }
+}
+
+function findRocksTrees(cwd: string, script: string): string[] {
+  const folders = [cwd, dirname(script), ...(existsSync(script) ? [dirname(realpathSync(script))] : [])]
+  return [...new Set(folders)].map((folder) => join(folder, '.rocks')).filter((tree) => existsSync(tree))
 }
 
 function openOutput(path: string, user: Account | undefined): number {
@@ -202,6 +210,7 @@ export function launch(instance: Instance, engine: Engine, pidFd: number, invoca
     name,
     ...files,
     member,
+    rocksTrees: findRocksTrees(cwd, script),
     scriptBytes: source.length,
     arg0,
     args,
