@@ -6,8 +6,6 @@ import {c, heap, heapWords} from './vm.js'
 // Every userdata starts with two words: its type's tag, which is negative if `type` is to say 'cdata', and the length
 // of the bytes that follow or the number of its JavaScript object.
 export const HEADER_BYTES = 8
-/** As the second word, it makes cdata equal to nil. src/lua/wasm/cdata.wat has this too. */
-export const NULL_POINTER_MARK = -2
 
 /** The number in cdata that ffi made; of a ctype, its id. */
 export interface Unboxed {

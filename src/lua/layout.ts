@@ -35,6 +35,8 @@ export const STRING_BYTES = 16
 
 /** Udata with one user value, as all of ours have. */
 export const USERDATA_BYTES = 40
+/** As the second word of a userdata's own memory, it marks a NULL pointer. src/lua/wasm/cdata.wat has this too. */
+export const NULL_POINTER_MARK = -2
 
 /** Table */
 export const TABLE_FLAGS = 6

@@ -2,6 +2,7 @@ import {LuaType, REGISTRY_INDEX, type Pointer} from './c-api.js'
 import {
   FRAME_FUNCTION,
   FRAME_LIMIT,
+  NULL_POINTER_MARK,
   SLOT_BYTES,
   SLOT_TAG,
   STRING_BYTES,
@@ -100,9 +101,10 @@ export class Stack {
     return slot === NO_SLOT ? LuaType.none : ((heap[slot + SLOT_TAG]! & TYPE_MASK) as LuaType)
   }
 
-  /** True for a missing argument, nil and `box.NULL`. */
+  /** True for a missing argument, nil, `box.NULL` and any other NULL pointer. */
   isNil(index: number): boolean {
     const type = this.type(index)
+    if (type === LuaType.userdata) return wordAt(this.userdataAddress(index) + 4) === NULL_POINTER_MARK
     return type <= LuaType.nil || type === LuaType.null
   }
 

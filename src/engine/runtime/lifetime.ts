@@ -8,6 +8,7 @@ const FOREVER_MS = 2 ** 31 - 1
 const shutdownHooks: (() => unknown)[] = []
 let isServing = false
 let isShuttingDown = false
+let isForkedChild = false
 
 /** Keeps the process in its event loop after the script has ended. */
 export function keepAlive(): void {
@@ -24,8 +25,15 @@ export function onExit(hook: () => void): void {
   process.on('exit', hook)
 }
 
+/** For a child of `fork`: every hook would close its parent's files and sockets, so `exit` runs in their place. */
+export function leaveHooksToParent(exit: (exitCode: number) => void): void {
+  isForkedChild = true
+  process.prependListener('exit', exit)
+}
+
 /** Runs the shutdown hooks and ends the process. The first call decides the exit code. */
 export function shutdown(exitCode: number): void {
+  if (isForkedChild) process.exit(exitCode)
   if (isShuttingDown) return
   isShuttingDown = true
   void runShutdownHooks().then(() => process.exit(exitCode))

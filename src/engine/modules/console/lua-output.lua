@@ -24,6 +24,12 @@ local function number_source(value)
 end
 
 local function serialized(value)
+    if cdata.kind(value) == 'ffi' then
+        -- MessagePack knows which of these are numbers or have a __serialize.
+        local msgpack = require('msgpack')
+        local is_known, bytes = pcall(msgpack.encode, value)
+        if is_known then return (msgpack.decode(bytes)) end
+    end
     local metatable = debug.getmetatable(value)
     local serialize = metatable and rawget(metatable, '__serialize')
     if type(serialize) == 'function' then return serialize(value) end

@@ -26,7 +26,7 @@ local function render(format, ...)
     local values, count = {...}, select('#', ...)
     if count == 0 then return '---\n...\n' end
     for index = 1, count do
-        if values[index] == nil then values[index] = NULL end
+        if rawequal(values[index], nil) then values[index] = NULL end
     end
     return yaml.encode(values)
 end

@@ -1,5 +1,5 @@
-import {CdataType} from '../../../lua/cdata.js'
-import {toBigInt} from '../../../lua/int64.js'
+import {CdataType, unbox} from '../../../lua/cdata.js'
+import {toCInteger} from '../../../lua/int64.js'
 import {LuaError} from '../../../lua/lua-error.js'
 import type {HostFunction, Lua} from '../../../lua/lua.js'
 import {decodeDecimal, encodeDecimal} from '../../../msgpack/decimal.js'
@@ -41,7 +41,9 @@ function textOf(lua: Lua, index: number): string {
   const type = lua.typeName(index)
   if (type === 'string') return lua.toText(index)
   if (type === 'number') return doubleText(lua.toNumber(index), DOUBLE_DIGITS)
-  const integer = toBigInt(lua, index)
+  const boxed = unbox(lua, index)
+  if (boxed?.kind === 'float' || boxed?.kind === 'double') return doubleText(Number(boxed.value), DOUBLE_DIGITS)
+  const integer = toCInteger(lua, index)
   if (integer === undefined) throw new LuaError(`expected decimal, number or string as ${index} argument`)
   return String(integer)
 }

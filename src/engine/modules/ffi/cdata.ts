@@ -1,9 +1,10 @@
 // The Lua values that ffi makes, and the view of any cdata as a C object.
 import {importBuiltin} from '../../../lua/builtins.js'
 import {LuaType, type Pointer} from '../../../lua/c-api.js'
-import {HEADER_BYTES, NULL_POINTER_MARK, pushUserValue, setUserValue} from '../../../lua/cdata.js'
+import {HEADER_BYTES, pushUserValue, setUserValue} from '../../../lua/cdata.js'
 import {UserdataType, userdataTypeOf, type Unboxed} from '../../../lua/cdata.js'
 import {pushInt64, pushUint64} from '../../../lua/int64.js'
+import {NULL_POINTER_MARK} from '../../../lua/layout.js'
 import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
 import type {Ref} from '../../../lua/stack.js'
@@ -19,7 +20,7 @@ import {
   typeWithId,
 } from './ctype.js'
 import {VOID_POINTER, type CType} from './ctype.js'
-import {ENGINE_TYPES, isOpaque} from './engine-types.js'
+import {ENGINE_TYPES, isOpaque, refuseOpaque} from './engine-types.js'
 import type {Place} from './memory.js'
 import {readScalar, writeScalar, type Scalar} from './scalars.js'
 import {typeName} from './type-name.js'
@@ -127,7 +128,7 @@ function setPlace(descriptor: Pointer, place: Place): Place {
 
 /** Pushes a value that has its own bytes, all zero. */
 export function pushObject(lua: Lua, type: CType, size: number): Place {
-  if (isOpaque(type)) throw new LuaError(`'${typeName(type)}' cannot be made by ffi in the bundled engine`)
+  if (isOpaque(type)) refuseOpaque(type)
   const alignment = Math.max(alignmentOf(type), HEAP_ALIGNMENT)
   const descriptor = CdataValue.push(lua, type, size, size + alignment - HEAP_ALIGNMENT)
   const place = Math.ceil((descriptor + DESCRIPTOR_BYTES) / alignment) * alignment

@@ -7,7 +7,7 @@ import type {Lua} from '../../../lua/lua.js'
 import {describeType, objectAt, pushBoxed, type CObject} from './cdata.js'
 import {canPointAt} from './compatibility.js'
 import {CONST_CHAR, isArithmetic, unqualified, VOID, type CType} from './ctype.js'
-import {isOpaque} from './engine-types.js'
+import {isOpaque, refuseOpaque} from './engine-types.js'
 import {addressOf} from './memory.js'
 import {narrow, readScalar, type Scalar} from './scalars.js'
 import {typeName} from './type-name.js'
@@ -15,7 +15,8 @@ import {typeName} from './type-name.js'
 /** Functions report it as a bad argument. */
 export class ConversionError extends LuaError {
   constructor(lua: Lua, index: number, type: CType) {
-    super(`cannot convert '${describeType(lua, index)}' to '${typeName(unqualified(type))}'`)
+    const source = lua.type(index) === LuaType.boolean ? 'bool' : describeType(lua, index)
+    super(`cannot convert '${source}' to '${typeName(unqualified(type))}'`)
   }
 }
 
@@ -44,7 +45,7 @@ export function pointeeOfObject({type, place}: CObject): Pointee | undefined {
 }
 
 export function pointeeAt(lua: Lua, index: number): Pointee | undefined {
-  if (lua.isNil(index)) return {address: 0n, target: VOID}
+  if (lua.type(index) <= LuaType.nil) return {address: 0n, target: VOID}
   if (lua.type(index) === LuaType.string)
     return {address: BigInt(addressOf(lua.stringAddress(index))), target: CONST_CHAR}
   const object = objectAt(lua, index)
@@ -67,9 +68,7 @@ function toPointer(lua: Lua, index: number, target: CType, isCast: boolean): Sca
   const pointee = pointeeAt(lua, index)
   if (!pointee) return isCast && lua.type(index) !== LuaType.boolean ? numberAt(lua, index) : undefined
   if (isCast) return pointee.address
-  if (isOpaque(pointee.target) && objectAt(lua, index)?.type.kind === 'record') {
-    throw new LuaError(`'${typeName(pointee.target)}' has no C representation in the bundled engine`)
-  }
+  if (isOpaque(pointee.target) && objectAt(lua, index)?.type.kind === 'record') refuseOpaque(pointee.target)
   return canPointAt(target, pointee.target) ? pointee.address : undefined
 }
 

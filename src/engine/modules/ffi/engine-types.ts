@@ -1,6 +1,8 @@
 // The C types of the values that the engine makes itself. Of these, only a uuid has the bytes that its type describes.
-import {parseDeclarations, parseType} from './parser/parser.js'
+import {LuaError} from '../../../lua/lua-error.js'
 import {dereferenced, unqualified, type CType} from './ctype.js'
+import {parseDeclarations, parseType} from './parser/parser.js'
+import {typeName} from './type-name.js'
 
 parseDeclarations(
   `struct tuple; struct error; struct key_def; struct iterator; struct txn_savepoint; struct merge_source;
@@ -13,7 +15,7 @@ parseDeclarations(
 )
 
 export const UUID = parseType('struct tt_uuid')
-export const DECIMAL = parseType('decimal_t')
+const DECIMAL = parseType('decimal_t')
 
 /** By the name of the userdata's type. */
 export const ENGINE_TYPES = new Map<string, CType>(
@@ -39,3 +41,8 @@ const opaqueTypes = new Set(
 
 /** Whether the type is one whose values have no memory that C could read. */
 export const isOpaque = (type: CType) => type.kind === 'record' && opaqueTypes.has(unqualified(type))
+
+export function refuseOpaque(type: CType): never {
+  const name = unqualified(type) === DECIMAL ? 'decimal_t' : typeName(type)
+  throw new LuaError(`'${name}' has no C representation in the bundled engine`)
+}

@@ -10,6 +10,7 @@ import {fflush} from '../../../lua/library/c-stream.js'
 import {flushQuietly} from '../../../lua/library/standard-output.js'
 import {LuaError} from '../../../lua/lua-error.js'
 import {libcFunction} from '../../../system/libc.js'
+import {leaveHooksToParent} from '../../runtime/lifetime.js'
 
 const MADV_DOFORK = 11
 const [FIRST_PAGE, ALL_ADDRESSES] = [2 ** 16, 2 ** 47]
@@ -56,8 +57,7 @@ function waitForRest(): void {
 
 function becomeChild(): void {
   setFlags(COLLECTING_ALONE)
-  // What runs at exit would close the parent's files and sockets.
-  process.prependListener('exit', (code) => {
+  leaveHooksToParent((code) => {
     flushQuietly()
     fflush(0)
     exitAtOnce(code)

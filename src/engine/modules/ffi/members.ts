@@ -5,7 +5,7 @@ import type {Lua} from '../../../lua/lua.js'
 import {anchorTo, checkWithinOwner, describeType, objectAt, pushReference, typeAt, type CObject} from './cdata.js'
 import {pushScalar} from './convert.js'
 import {dereferenced, isAggregate, qualified, Qualifier, qualifiersOf, sizeOf, type CType} from './ctype.js'
-import {isOpaque} from './engine-types.js'
+import {isOpaque, refuseOpaque} from './engine-types.js'
 import {placeOf} from './memory.js'
 import {readAddress, readBits, readScalar} from './scalars.js'
 import {fieldOf, store, type Destination} from './store.js'
@@ -38,7 +38,7 @@ function findField(object: CObject, name: string): Destination | undefined {
   const layout = record.kind === 'record' ? record.tag.layout : undefined
   const field = layout?.fieldsByName.get(name)
   if (!layout || !field) return undefined
-  if (isOpaque(record)) throw new LuaError(`'${typeName(record)}' has no C representation in the bundled engine`)
+  if (isOpaque(record)) refuseOpaque(record)
   const found = fieldOf(isPointer ? {place: placeOf(readAddress(object.place)), size: undefined} : object, field)
   // In C, a last member `[0]` or `[1]` is the start of whatever was allocated behind the struct.
   const mayRunOn = field === layout.fields.at(-1) && field.type.kind === 'array' && Number(field.type.length) <= 1

@@ -58,7 +58,7 @@ export function narrow(type: CType, value: Scalar): Scalar {
   if (kind === 'bool') return Number(value) === 0 ? 0 : 1
   if (kind === 'float') return size === 8 ? Number(value) : Math.fround(Number(value))
   if (size === 8) {
-    const wide = typeof value === 'bigint' ? value : truncate(value, isUnsigned ? 2 ** 64 : 2 ** 63)
+    const wide = typeof value === 'bigint' ? value : truncate(value, isUnsigned ? 2 ** 64 + 2 ** 63 : 2 ** 63)
     return isUnsigned ? BigInt.asUintN(64, wide) : BigInt.asIntN(64, wide)
   }
   const limit = size === 4 && isUnsigned ? 2 ** 63 : 2 ** 31
