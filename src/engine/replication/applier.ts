@@ -1,5 +1,7 @@
 import type {Row} from '../../xlog/row/row.js'
+import {ROW_TYPE_NAMES} from '../../xlog/row/types.js'
 import {Session} from '../common/session.js'
+import {log} from '../log/logger.js'
 import {
   BoxError,
   boxError,
@@ -28,6 +30,12 @@ interface Transaction {
 
 function skippedRow(origin: RowOrigin | undefined): Request {
   return Object.assign(new Request(), {type: ChangeType.nop, origin})
+}
+
+/** Enough to find it with `ctl cat`. Its data stays out of the log. */
+function describeRow({type, origin, spaceId}: Request): string {
+  const {replicaId, lsn} = origin!
+  return `{type: '${ROW_TYPE_NAMES.get(type)!}', replica_id: ${replicaId}, lsn: ${lsn}, space_id: ${spaceId}}`
 }
 
 /** Applies the rows of one subscription, each transaction whole and once, however many peers send it. */
@@ -105,7 +113,10 @@ export class Applier {
       db.execute(caller, request)
     } catch (error) {
       const isConflict = error instanceof BoxError && error.code === ErrorCode.TUPLE_FOUND
-      if (!isConflict || !this.member.config().replication_skip_conflict) throw error
+      if (!isConflict || !this.member.config().replication_skip_conflict) {
+        log.error(`error applying row: ${describeRow(request)}`)
+        throw error
+      }
       db.execute(caller, skippedRow(request.origin))
     }
   }

@@ -50,6 +50,9 @@ describeOnBothEngines('a replica of the bundled engine', (engine) => {
     await caughtUp(replica, master)
     expect(await items(replica)).toEqual([[1], [2, 'replica'], [3]])
     expect(await evalOn(replica.uri, 'return box.space.seen:select()')).toEqual([[3, 'applier']])
+    expect((await replica.stop()).stderr).toMatch(
+      /error applying row: {type: 'INSERT', replica_id: 1, lsn: \d+, space_id: 512/,
+    )
   })
 })
 
