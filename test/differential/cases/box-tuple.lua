@@ -67,3 +67,11 @@ case.lines[=[
     box.tuple.new{1, {{1, 2}}}:update{{'=', '[2][1][2]', 7}, {'=', '[2][1]', 8}}
     box.tuple.new{1, {b = {{x = 1}}}}:update{{'=', '[2].b[1].x', 7}, {'=', '[2].b', 8}}
 ]=]
+
+-- A null is box.NULL by its number, and nil by a name or a path.
+case.lines([==[
+nulls = box.schema.space.create('nulls', {format = {{'id'}, {'note', is_nullable = true}, {'bsize', is_nullable = true}, {'more', is_nullable = true}}})
+t = nulls:frommap({id = 1, more = {a = box.NULL, b = false}})
+type(t[2]), type(t.note), type(t['[2]']), type(t['more.a']), t['more.b'], type(t.more.a), type(t:tomap().note)
+type(t.bsize), type(nulls:frommap({id = 1}).bsize), nulls:frommap({id = 1, bsize = false}).bsize
+]==])

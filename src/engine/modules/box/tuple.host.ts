@@ -4,6 +4,7 @@ import type {HostFunction, Lua} from '../../../lua/lua.js'
 import type {Ref} from '../../../lua/stack.js'
 import {heap} from '../../../lua/vm.js'
 import {Cursor} from '../../../msgpack/cursor.js'
+import {MpType} from '../../../msgpack/types.js'
 import {pushDecoded} from '../../codec/decode.js'
 import {findByPath, updateTuple} from '../../storage/index.js'
 import {isTableOrTuple, withScratch} from './scratch.js'
@@ -21,33 +22,43 @@ function openTuple(lua: Lua): Cursor {
   return new Cursor(heap, start, start + TupleValue.sizeAt(start))
 }
 
-/** Pushes field `number`, counted from 1, or nil. */
-function pushField(lua: Lua, number: number): number {
+/** At field `number`, counted from 1, if the tuple has it. */
+function openField(lua: Lua, number: number): Cursor | undefined {
   const cursor = openTuple(lua)
-  if (!(number >= 1 && number <= cursor.readArrayLength())) return lua.results(undefined)
+  if (!(number >= 1 && number <= cursor.readArrayLength())) return undefined
   if (number > 1) cursor.skip(number - 1)
+  return cursor
+}
+
+function pushField(lua: Lua, number: number): number {
+  const cursor = openField(lua, number)
+  if (!cursor) return lua.results(undefined)
   pushDecoded(lua, cursor)
   return 1
 }
 
-/** `tuple[key]`. A field's name hides a method of that name, and any other text is tried as a JSON path. */
+/** A null that is reached by a name or a path counts as absent, so it reads as nil and not as box.NULL. */
+function pushUnlessNull(lua: Lua, cursor: Cursor | undefined): number {
+  if (!cursor || cursor.peekType() === MpType.nil) return 0
+  pushDecoded(lua, cursor)
+  return 1
+}
+
+/** `tuple[key]`. A field's value hides a method of its name, and any other text is tried as a JSON path. */
 function index(lua: Lua): number {
   const keyType = lua.type(2)
   if (keyType === LuaType.number) return pushField(lua, Math.trunc(lua.toNumber(2)))
   if (keyType !== LuaType.string) return 0
   pushUserValue(lua, 1)
-  if (lua.type(3) === LuaType.table) {
-    lua.pushCopy(2)
-    if (lua.rawGet(3) === LuaType.number) return pushField(lua, lua.toNumber(-1))
-  }
+  lua.pushCopy(2)
+  const isField = lua.type(3) === LuaType.table && lua.rawGet(3) === LuaType.number
+  if (isField && pushUnlessNull(lua, openField(lua, lua.toNumber(-1)))) return 1
   lua.pushRef(methods)
   lua.pushCopy(2)
-  if (lua.rawGet(-2) !== LuaType.nil) return 1
+  if (lua.rawGet(-2) !== LuaType.nil || isField) return 1
   const bytes = checkTuple(lua)
   const offset = findByPath(bytes, lua.toText(2), formatOfLayout(lua, 3))
-  if (offset < 0) return 0
-  pushDecoded(lua, new Cursor(bytes, offset))
-  return 1
+  return offset < 0 ? 0 : pushUnlessNull(lua, new Cursor(bytes, offset))
 }
 
 /** (tuple, first, last) */
