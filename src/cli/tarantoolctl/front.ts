@@ -86,7 +86,10 @@ function own<T>(table: Record<string, T>, key: string): T | undefined {
 }
 
 async function translate(ctl: RunCtl, [command = '', ...rest]: string[]): Promise<void> {
-  if (command === 'rocks') return void (await ctl(command, ...rest))
+  if (command === 'rocks') {
+    await ctl(command, ...rest)
+    return
+  }
   const [lifecycle, translation] = [own(LIFECYCLE_COMMANDS, command), own(TRANSLATIONS, command)]
   if (!lifecycle && !translation) throw wrongUsage(command ? `Unknown command '${command}'` : 'No command was given')
 

@@ -51,7 +51,8 @@ export async function dial(route: Route, signal: AbortSignal): Promise<Connectio
   const plain = openSocket(route).on('error', () => undefined)
   let socket = plain
   try {
-    await once(plain, 'connect', {signal}).catch(({syscall}: NodeJS.ErrnoException) => {
+    await once(plain, 'connect', {signal}).catch((error: unknown) => {
+      const {syscall} = error as NodeJS.ErrnoException
       if (syscall === 'getaddrinfo') fail(proxy ? 'noProxy' : 'noHost')
       fail(syscall === 'bind' ? 'badInterface' : 'noConnection')
     })

@@ -24,14 +24,16 @@ local function method_and_body(method, body)
 end
 
 function methods:request(method, url, body, given)
-    if not method or not url then error('request(method, url[, body, [options]])', 0) end
+    if not method or not url then error('request(method, url[, body, [options]])') end
     method, body = method_and_body(method, body)
     local header_lines, options = read_options(given or {})
     count(self, 'total_requests')
     count(self, 'active_requests')
-    local ok, status, failure, headers, version, content = pcall(host.request, self.curl, method, url, body, header_lines, options)
+    local ok, status, failure, headers, version, content =
+        pcall(host.request, self.curl, method, url, body, header_lines, options)
     count(self, 'active_requests', -1)
-    count(self, (not ok or failure) and 'failed_requests' or status == 200 and 'http_200_responses' or 'http_other_responses')
+    local answered = status == 200 and 'http_200_responses' or 'http_other_responses'
+    count(self, (not ok or failure) and 'failed_requests' or answered)
     if not ok then
         -- Tarantool answers a cancelled request as one that is out of time.
         if type(status) == 'cdata' and status.type == 'FiberIsCancelled' then return table.copy(host.timeout) end
@@ -54,7 +56,7 @@ end
 
 for name, takes_body in pairs(TAKES_BODY) do
     methods[name] = function(self, url, ...)
-        if type(self) ~= 'table' then error(('Use client:%s(...) instead of client.%s(...):'):format(name, name), 0) end
+        if type(self) ~= 'table' then error(('Use client:%s(...) instead of client.%s(...):'):format(name, name)) end
         if takes_body then return self:request(name:upper(), url, ...) end
         return self:request(name:upper(), url, nil, ...)
     end
@@ -64,7 +66,10 @@ local function new(options)
     options = options or {}
     return setmetatable({
         curl = host.new_pool(options.max_connections or -1, options.max_total_connections or 0),
-        _counts = {active_requests = 0, total_requests = 0, http_200_responses = 0, http_other_responses = 0, failed_requests = 0},
+        _counts = {
+            active_requests = 0, total_requests = 0, failed_requests = 0,
+            http_200_responses = 0, http_other_responses = 0,
+        },
     }, Client)
 end
 

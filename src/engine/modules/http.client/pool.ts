@@ -30,7 +30,10 @@ export class Pool {
     try {
       const kept = this.takeIdle(key)
       try {
-        if (kept) return await this.use(kept, key, message, reply, signal)
+        if (kept) {
+          await this.use(kept, key, message, reply, signal)
+          return
+        }
       } catch (error) {
         // A server may close an idle connection just as a request sets out on it.
         if (!(error instanceof Failure) || kept?.hasHeard || signal.aborted) throw error
@@ -85,6 +88,7 @@ export class Pool {
       throw error
     }
     this.idle.set(connection, key)
+    // Those that their servers have closed go first, so that they do not count.
     this.closeIdle(Infinity)
     this.closeIdle(this.maxIdle > 0 ? this.maxIdle : this.busy.size * IDLE_PER_REQUEST)
   }

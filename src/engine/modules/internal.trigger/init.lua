@@ -14,13 +14,13 @@ local function position_of(list, trigger)
     for position, listed in ipairs(list) do
         if listed == trigger then return position end
     end
-    error(('%s: trigger is not found'):format(list.name), 0)
+    error(('%s: trigger is not found'):format(list.name))
 end
 
 -- Adds `new`, removes `old`, or puts one in the other's place; with neither, lists the triggers.
 function List:__call(new, old)
-    if not is_callable_or_nil(new) then error(('Usage: %s(callable)'):format(self.name), 0) end
-    if not is_callable_or_nil(old) then error('Usage: trigger(new_callable, old_callable)', 0) end
+    if not is_callable_or_nil(new) then error(('Usage: %s(callable)'):format(self.name)) end
+    if not is_callable_or_nil(old) then error('Usage: trigger(new_callable, old_callable)') end
     if old == nil then
         if new == nil then return {unpack(self)} end
         return table.insert(self, new)
