@@ -3,7 +3,8 @@
 local function show_plugins()
     local plugins = {}
     for _, plugin in ipairs({{name = 'mysql', module = 'mysql'}, {name = 'postgresql', module = 'pg'}}) do
-        if box.net or package.loaded[plugin.module] or package.search(plugin.module) then table.insert(plugins, plugin) end
+        local is_there = box.net or package.loaded[plugin.module] or package.search(plugin.module)
+        if is_there then table.insert(plugins, plugin) end
     end
     return {plugins = plugins}
 end

@@ -6,7 +6,10 @@ import {pushInteger, toBigInt, toInteger} from '../../../lua/int64.js'
 import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
 
-const ROWS_BETWEEN_HEAP_CHECKS = 256
+const CELL_OVERHEAD_BYTES = 16
+const BYTES_BETWEEN_HEAP_CHECKS = 2 ** 18
+/** More than Lua's heap could take. */
+const MAX_RESULT_BYTES = 2 ** 31
 const MAX_HEAP_SHARE = 0.7
 
 /** A bigint is 64-bit cdata, or a whole number too large for a double to tell from its neighbours. */
@@ -26,6 +29,7 @@ export interface Result {
   columns?: Column[]
   rows: (Cell | null)[][]
   count: number
+  sizeBytes?: number
   status?: string
 }
 
@@ -47,12 +51,19 @@ export function toParameter(lua: Lua, index: number, position: number): Paramete
   throw new LuaError(`parameter ${position} is a ${lua.typeName(index)} value, which SQL has no type for`, 0)
 }
 
+const sizeOf = (cell: Cell | null) =>
+  CELL_OVERHEAD_BYTES + (cell === null || typeof cell === 'number' ? 0 : cell.length)
+
 /** Throws before a result fills Node's heap, which would end the process. */
-export function addRow({rows}: Result, row: (Cell | null)[]): void {
-  if (rows.push(row) % ROWS_BETWEEN_HEAP_CHECKS !== 0) return
+export function addRow(result: Result, row: (Cell | null)[]): void {
+  const before = result.sizeBytes ?? 0
+  const after = row.reduce<number>((sum, cell) => sum + sizeOf(cell), before)
+  result.sizeBytes = after
+  result.rows.push(row)
+  if (Math.floor(before / BYTES_BETWEEN_HEAP_CHECKS) === Math.floor(after / BYTES_BETWEEN_HEAP_CHECKS)) return
   const {used_heap_size, heap_size_limit} = getHeapStatistics()
-  if (used_heap_size < heap_size_limit * MAX_HEAP_SHARE) return
-  rows.length = 0
+  if (after < MAX_RESULT_BYTES && used_heap_size < heap_size_limit * MAX_HEAP_SHARE) return
+  result.rows.length = 0
   throw new Error('the result is too large for memory: read it in batches')
 }
 

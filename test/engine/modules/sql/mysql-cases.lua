@@ -11,7 +11,8 @@ local function round_trip(column_type, given, expected)
     conn:execute(('CREATE OR REPLACE TEMPORARY TABLE cell (v %s)'):format(column_type))
     conn:execute('INSERT INTO cell VALUES (?)', given)
     if expected == nil then expected = given end
-    t.same({t.value(conn, 'SELECT v FROM cell'), t.value(conn, 'SELECT v FROM cell WHERE ?', true)}, {expected, expected})
+    t.same({t.value(conn, 'SELECT v FROM cell'), t.value(conn, 'SELECT v FROM cell WHERE ?', true)},
+        {expected, expected})
 end
 
 local cases = {}

@@ -19,7 +19,8 @@ cases['reads and binds numbers exactly'] = function()
     for _, text in ipairs({'10.50', '-0.1', '100000000000000', ('9'):rep(38), '0.' .. ('1'):rep(38)}) do
         t.same({value(text .. '::numeric'), value('$1', decimal.new(text))}, {decimal.new(text), decimal.new(text)})
     end
-    for _, text in ipairs({('9'):rep(39), '1.' .. ('1'):rep(38), '0.' .. ('0'):rep(38) .. '1', '1' .. ('0'):rep(400)}) do
+    local zeros = ('0'):rep(38)
+    for _, text in ipairs({('9'):rep(39), '1.' .. ('1'):rep(38), '0.' .. zeros .. '1', '1' .. zeros:rep(10)}) do
         t.same(value('$1::numeric', text), text)
     end
     t.same({value('12::numeric'), value("'NaN'::numeric"), value('$1', -math.huge)}, {12, 0 / 0, -math.huge})
@@ -30,7 +31,8 @@ cases['reads and binds bytes exactly'] = function()
     for _, form in ipairs({'hex', 'escape'}) do
         conn:execute('SET bytea_output = ' .. form)
         for _, bytes in ipairs({ALL_BYTES, '', [[\x41]], [[a\\b\001]], 'é'}) do
-            t.same(conn:execute('INSERT INTO files VALUES ($1, $2) RETURNING a, b', bytes, bytes), {{{a = bytes, b = bytes}}})
+            t.same(conn:execute('INSERT INTO files VALUES ($1, $2) RETURNING a, b', bytes, bytes),
+                {{{a = bytes, b = bytes}}})
             t.same(value('$1::bytea', bytes), bytes)
             t.same(conn:execute('SELECT $1::bytea AS a, to_json($2) AS b', bytes, 'x'), {{{a = bytes, b = '"x"'}}})
         end
@@ -45,8 +47,10 @@ end
 cases['takes and gives other types as text'] = function()
     conn:execute('CREATE TEMP TABLE events (at timestamp, body json, tags int[], id uuid, seen bool)')
     local id = uuid.new()
-    local row = {at = '2020-02-29 12:00:00.000001', body = '{"n":  9007199254740993}', tags = '{1,2}', id = id:str(), seen = false}
-    t.same(conn:execute('INSERT INTO events VALUES ($1, $2, $3, $4, $5) RETURNING *', row.at, row.body, row.tags, id, false), {{row}})
+    local row = {at = '2020-02-29 12:00:00.000001', body = '{"n":  9007199254740993}', tags = '{1,2}'}
+    row.id, row.seen = id:str(), false
+    local insert = 'INSERT INTO events VALUES ($1, $2, $3, $4, $5) RETURNING *'
+    t.same(conn:execute(insert, row.at, row.body, row.tags, id, false), {{row}})
     t.same(value(conn:quote([[a'\b]])), [[a'\b]])
 end
 
@@ -72,13 +76,17 @@ cases['reads both forms of conn_string, and repeats none of a bad one'] = functi
     local o = t.options()
     local function escaped(text) return (text:gsub('%W', function(char) return '%' .. char:hex() end)) end
     for _, text in ipairs({
-        ([[host=%s user = ann password='%s' dbname=postgres application_name=a\ b]]):format(o.host, o.password:gsub("['\\]", '\\%0')),
+        ([[host=%s user = ann password='%s' dbname=postgres application_name=a\ b]])
+            :format(o.host, o.password:gsub("['\\]", '\\%0')),
         ('postgresql://ann:%s@/postgres?host=%s&application_name=a%%20b'):format(escaped(o.password), o.host),
         ('postgres://ann:%s@%s:5432/postgres?application_name=a%%20b'):format(escaped(o.password), escaped(o.host)),
     }) do
-        t.same(t.value(t.driver:connect({conn_string = text}), "SELECT current_setting('application_name') AS v"), 'a b')
+        conn = t.driver:connect({conn_string = text})
+        t.same(value("current_setting('application_name')"), 'a b')
     end
-    for _, text in ipairs({"password='secret", 'password=my secret=1', 'postgres://ann:1/secret@%2Fnowhere', 'postgres://a:secret%@/'}) do
+    for _, text in ipairs({
+        "password='secret", 'password=my secret=1', 'postgres://ann:1/secret@%2Fnowhere', 'postgres://a:secret%@/',
+    }) do
         assert(not t.fails('conn_string', t.driver.connect, {conn_string = text}):find('secret'))
     end
 end

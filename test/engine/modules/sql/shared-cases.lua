@@ -13,7 +13,8 @@ local SQL = ({
     mysql = {
         id = 'SELECT CONNECTION_ID() AS v',
         endless = 'SELECT BENCHMARK(1000000000000, MD5(RAND()))',
-        sessions = "SELECT count(*) AS v FROM information_schema.processlist WHERE id = %d AND IFNULL(info, '') LIKE '%s%%'",
+        sessions = "SELECT count(*) AS v FROM information_schema.processlist "
+            .. "WHERE id = %d AND IFNULL(info, '') LIKE '%s%%'",
         kill = 'KILL %d',
         echo = 'SELECT ? AS v',
     },
@@ -67,7 +68,8 @@ end
 
 cases['commits and rolls back'] = function()
     local conn = t.connect()
-    t.same({conn:begin(), conn:execute('INSERT INTO items VALUES (1)'), conn:rollback(), count_items()}, {true, {}, true, 0})
+    t.same({conn:begin(), conn:execute('INSERT INTO items VALUES (1)'), conn:rollback(), count_items()},
+        {true, {}, true, 0})
     conn:begin()
     conn:execute('INSERT INTO items VALUES (1)')
     t.same({count_items(), conn:commit(), count_items(), conn:close(), conn:ping()}, {0, true, 1, true, false})
@@ -242,12 +244,15 @@ end
 
 cases['box.net.sql has the classic methods'] = function()
     local o = t.options()
-    local function connect(name, ...) return box.net.sql.connect(name, o.host, o.port, o.user, o.password, o.db, ...) end
+    local function connect(name, ...)
+        return box.net.sql.connect(name, o.host, o.port, o.user, o.password, o.db, ...)
+    end
     local db = connect(t.kind == 'pg' and 'postgresql' or 'mysql', nil, {'INSERT INTO items VALUES (?)', 1})
     t.same(db:select([[SELECT id, '?' AS mark, ? AS text /* ? */ FROM items WHERE id = ?]], "it's", 1),
         {{id = 1, mark = '?', text = "it's"}})
     t.same({db:execute('INSERT INTO items VALUES (2), (3)')}, {{}, 2, t.kind == 'pg' and 'INSERT 0 2' or nil})
-    t.same({db:single('SELECT id FROM items WHERE id = 2'), db:perform('SELECT * FROM items'), db:ping()}, {{id = 2}, 3, true})
+    t.same({db:single('SELECT id FROM items WHERE id = 2'), db:perform('SELECT * FROM items'), db:ping()},
+        {{id = 2}, 3, true})
     t.fails('multiple rows', db.single, db, 'SELECT * FROM items')
     t.same(db:single('SELECT 1 AS ' .. db:quote_ident('a"`b')), {['a"`b'] = 1})
     t.same({db:begin_work(), db:perform('DELETE FROM items'), db:rollback(), count_items()}, {0, 3, 0, 3})

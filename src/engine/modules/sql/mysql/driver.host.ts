@@ -13,7 +13,8 @@ export default {
 
   /** (link, timeout, user, password, db) */
   change_user(lua: Lua) {
-    const link = LinkHandle.check(lua, 1) as MysqlLink
+    const link = LinkHandle.check(lua, 1)
+    if (!(link instanceof MysqlLink)) return lua.typeError(1, 'a MySQL connection')
     const [user, password, db] = [3, 4, 5].map((index) => lua.optText(index, undefined))
     const timeoutSeconds = lua.optNumber(2, undefined)
     return awaitLink(lua, link, {timeoutSeconds, work: () => link.changeUser({user, password, db})})

@@ -10,15 +10,7 @@ import {CHARSET, startSession, type Account, type Settings} from './session.js'
 const IN_TRANSACTION = 1
 const AUTOCOMMIT = 2
 const NO_BACKSLASH_ESCAPES = 512
-const ESCAPES: Partial<Record<string, string>> = {
-  '\0': '\\0',
-  '\n': '\\n',
-  '\r': '\\r',
-  '\x1a': '\\Z',
-  '\\': '\\\\',
-  "'": "\\'",
-  '"': '\\"',
-}
+const ESCAPE_LETTERS: Partial<Record<string, string>> = {'\0': '0', '\n': 'n', '\r': 'r'}
 /** Tells one run of one server from any other, where the same connection id would be someone else's. */
 const SERVER_RUN = 'SELECT UUID_SHORT() >> 24'
 /** In these the second byte of a character may be a backslash, so bytes cannot be escaped one by one. */
@@ -102,7 +94,7 @@ export class MysqlLink extends Link {
     })
     query.on('result', (row: unknown) => {
       const result = results.at(-1)!
-      result.count += Array.isArray(row) ? 1 : Number((row as ResultSetHeader).affectedRows)
+      result.count += Array.isArray(row) ? 1 : (row as ResultSetHeader).affectedRows
       try {
         if (Array.isArray(row)) addRow(result, row as (Cell | null)[])
       } catch (error) {
@@ -124,9 +116,11 @@ export class MysqlLink extends Link {
 
   /** Without the quotes around it, as the C client gives it. */
   quote(text: Buffer): Buffer {
-    const hasBackslashes = (this.session.serverStatus & NO_BACKSLASH_ESCAPES) === 0
-    const escape = (byte: string) => (hasBackslashes ? ESCAPES[byte] : byte === "'" ? "''" : undefined) ?? byte
-    return this.escapeBytes(text, (raw) => Array.from(raw, escape).join(''))
+    return this.escapeBytes(text, (raw) =>
+      this.session.serverStatus & NO_BACKSLASH_ESCAPES
+        ? raw.replaceAll("'", "''")
+        : raw.replace(/[\0\n\r\\'"]/g, (byte) => `\\${ESCAPE_LETTERS[byte] ?? byte}`),
+    )
   }
 
   quoteName(name: Buffer): Buffer {

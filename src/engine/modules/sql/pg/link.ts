@@ -9,6 +9,8 @@ import {chooseEncryption, type Settings} from './settings.js'
 
 const MAX_PARAMETERS = 65_535
 const CANCEL_REQUEST_CODE = 80_877_102
+/** A server ignores a request that overtakes its statement, and one for a session that has ended. */
+const CANCEL_REPEATS_MS = [1000, 10_000]
 const NO_TLS_ON_SERVER = 'The server does not support SSL connections'
 const SAVEPOINT = 'SAVEPOINT ctl_parameter_types'
 
@@ -121,9 +123,14 @@ export class PgLink extends Link {
     if (!this.client) return
     const {host, port, processID, secretKey} = this.client as Client & {processID: number; secretKey: number}
     const request = Buffer.from(Int32Array.of(16, CANCEL_REQUEST_CODE, processID, secretKey).buffer).swap32()
-    const socket = newSocket().setTimeout(INTERRUPT_TIMEOUT_MS, () => socket.destroy())
-    const {remoteAddress} = this.socket
-    socket.connect(host.startsWith('/') ? {path: `${host}/.s.PGSQL.${port}`} : {host: remoteAddress ?? host, port})
-    socket.resume().write(request)
+    const address = host.startsWith('/')
+      ? {path: `${host}/.s.PGSQL.${port}`}
+      : {host: this.socket.remoteAddress ?? host, port}
+    const send = () => {
+      const socket = newSocket().setTimeout(INTERRUPT_TIMEOUT_MS, () => socket.destroy())
+      socket.connect(address).resume().write(request)
+    }
+    send()
+    for (const delayMs of CANCEL_REPEATS_MS) setTimeout(send, delayMs)
   }
 }
