@@ -105,6 +105,13 @@ export default tseslint.config(
     },
   },
   {
+    // AssemblyScript, whose compiler checks the types that TypeScript sees only as `number`.
+    files: ['src/**/kernel/*.ts'],
+    extends: [tseslint.configs.disableTypeChecked],
+    // Its 64-bit literals are exact.
+    rules: {'no-loss-of-precision': 'off'},
+  },
+  {
     files: ['src/engine/storage/**/*.ts'],
     rules: {'no-restricted-imports': ['error', {patterns: ['node:fs', 'node:fs/*', 'node:net', 'node:child_process']}]},
   },

@@ -1,13 +1,17 @@
 import {existsSync, readFileSync} from 'node:fs'
 import {delimiter, join, resolve} from 'node:path'
 import {defineConfig} from 'vitest/config'
+import {buildKernel, KERNEL_PREFIX} from './scripts/build/kernels.js'
 import {buildLuaVm} from './scripts/build/lua-vm/assemble.js'
 
 /** Gives tests that import source the same embedded files as the build does. */
 const embeddedAssets = {
   name: 'embedded-assets',
   enforce: 'pre' as const,
-  resolveId: (specifier: string) => (specifier === 'ctl-lua-vm' ? buildLuaVm() : undefined),
+  resolveId: (specifier: string) => {
+    if (specifier.startsWith(KERNEL_PREFIX)) return buildKernel(specifier)
+    return specifier === 'ctl-lua-vm' ? buildLuaVm() : undefined
+  },
   load(path: string) {
     if (/\.(lua|sh|bash|zsh|yaml)$/.test(path)) return `export default ${JSON.stringify(readFileSync(path, 'utf8'))}`
     if (path.endsWith('.wasm')) return `export default Buffer.from('${readFileSync(path, 'base64')}', 'base64')`

@@ -1,8 +1,9 @@
 import {mkdirSync, readFileSync, rmSync, writeFileSync} from 'node:fs'
 import {join} from 'node:path'
-import {fileURLToPath} from 'node:url'
 import {build, type Plugin} from 'esbuild'
+import {root} from './build/cache.js'
 import {wrapProgram, writeCodeCaches} from './build/code-cache.js'
+import {kernels} from './build/kernels.js'
 import {joinLauncher} from './build/launcher.js'
 import {lazyModules} from './build/lazy-modules.js'
 import {lazyPackages} from './build/lazy-packages.js'
@@ -11,7 +12,6 @@ import {luaBytecode} from './build/lua-bytecode.js'
 import {buildLuaVm} from './build/lua-vm/assemble.js'
 import {splitPackages, splitWasm} from './build/split-packages.js'
 
-const root = fileURLToPath(new URL('..', import.meta.url))
 const dist = join(root, 'dist')
 const engineModules = join(root, 'src/engine/modules')
 
@@ -52,7 +52,7 @@ async function bundle(entryPoints: Record<string, string>, plugins: Plugin[] = [
       'process.env.OCLIF_DISABLE_ENGINE_WARNING': '"true"',
     },
     banner: {js: `'use strict';const bundleUrl = require('node:url').pathToFileURL(__filename).href;`},
-    plugins,
+    plugins: [kernels, ...plugins],
     metafile: true,
     logLevel: 'warning',
   })

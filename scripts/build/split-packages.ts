@@ -22,12 +22,12 @@ export function splitPackages(specifier: RegExp, folder: string, parts: Map<stri
   }
 }
 
-/** Copies each imported .wasm file to parts/ under `dist`, to be read when its importer is evaluated. */
+/** Copies the large .wasm file, zstd's, to parts/ under `dist`, to be read when its importer is evaluated. */
 export function splitWasm(dist: string): Plugin {
   return {
     name: 'split-wasm',
     setup(build) {
-      build.onLoad({filter: /\.wasm$/}, ({path}) => {
+      build.onLoad({filter: /zstd\.wasm$/}, ({path}) => {
         const name = `parts/${basename(path)}`
         cpSync(path, join(dist, name))
         return {contents: `export default require('node:fs').readFileSync(__dirname + ${JSON.stringify(`/${name}`)})`}

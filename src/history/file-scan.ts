@@ -4,6 +4,7 @@ import {openLogFile, positionOf, type LogFile} from '../xlog/file/log-file.js'
 import type {LogReader} from '../xlog/file/reader.js'
 import type {Row} from '../xlog/row/row.js'
 import {RowType} from '../xlog/row/types.js'
+import {Fate, Skimmer, type SkimPlan} from '../xlog/skim/skimmer.js'
 import {describeRanges, Vclock} from '../xlog/vclock.js'
 import {FileProblem, gap, problemOf, stopAtProblem, tornTail, type ProblemHandler} from './problem.js'
 
@@ -24,6 +25,8 @@ export function missingPart(row: Row): string | undefined {
     type === RowType.update ? row.tupleEnd === 0 : type === RowType.upsert && row.operationsEnd === 0
   return lacksOperations ? 'operations' : undefined
 }
+
+const WHOLE_CHANGES: SkimPlan = {fateOf: (row) => (missingPart(row) ? Fate.Stop : Fate.Pass)}
 
 /** Reads one file and checks all that it can show by itself: checksums, rows, their order, and how it ends. */
 export class FileScan {
@@ -86,22 +89,22 @@ export class FileScan {
     if (lacks) this.damage(`the row with LSN ${row.lsn} has no ${lacks}`)
     if (end) {
       if (row.lsn !== end.get(row.replicaId) + 1) this.outOfStep(row, end.get(row.replicaId) + 1)
-      end.set(row.replicaId, row.lsn)
-    } else if (this.holdsChanges) {
-      if (row.lsn !== this.rowNumber + 1) this.misnumbered(row.lsn)
-      this.rowNumber = row.lsn
-    }
-    this.inTransaction = !row.isCommit
-    this.lastTime = row.timestamp
-    this.lastReplicaId = row.replicaId
-    this.rows++
-    return row
+    } else if (this.holdsChanges && row.lsn !== this.rowNumber + 1) this.misnumbered(row.lsn)
+    return this.count(row, 1)
   }
 
   /** Reads the rest. `onProgress` gets the share of the file that has been read. */
   drain(onProgress?: (share: number) => void): this {
     try {
-      while (this.next()) if (onProgress && this.rows % ROWS_PER_REPORT === 0) onProgress(this.shareRead)
+      const skimmer = new Skimmer(WHOLE_CHANGES)
+      for (let row = this.next(), reportedRows = 0; row; row = this.next()) {
+        const {lsn} = row
+        const last = this.reader?.skim(skimmer)
+        if (last) this.count(last, last.lsn - lsn)
+        if (this.rows < reportedRows + ROWS_PER_REPORT) continue
+        reportedRows = this.rows
+        onProgress?.(this.shareRead)
+      }
       return this
     } finally {
       this.close()
@@ -117,6 +120,17 @@ export class FileScan {
     this.closedAt = this.offset
     this.reader?.close()
     this.reader = undefined
+  }
+
+  /** Notes a run of rows by its last. */
+  private count(last: Row, rows: number): Row {
+    if (this.end) this.end.set(last.replicaId, last.lsn)
+    else this.rowNumber = last.lsn
+    this.inTransaction = !last.isCommit
+    this.lastTime = last.timestamp
+    this.lastReplicaId = last.replicaId
+    this.rows += rows
+    return last
   }
 
   private read(): Row | undefined {

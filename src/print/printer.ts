@@ -4,6 +4,7 @@ import {LimitError} from '../msgpack/writer.js'
 import {explainRuntimeLimit} from '../system/long-text.js'
 import type {FileHeader} from '../xlog/file/header.js'
 import type {Row} from '../xlog/row/row.js'
+import type {SkimPrinter, Template} from '../xlog/skim/skimmer.js'
 import {LineFormat} from './rows/line-format.js'
 import {LuaFormat} from './rows/lua-format.js'
 import {RawFormat} from './rows/raw-format.js'
@@ -38,6 +39,9 @@ async function createFormat(out: TextBuffer, options: FormatOptions, schema: Sch
 
 /** Prints rows in one format, through a buffer. */
 export class Printer {
+  /** How many rows it has printed. */
+  rowCount = 0
+
   private constructor(
     private readonly format: RowFormat,
     private readonly out: TextBuffer,
@@ -67,7 +71,43 @@ export class Printer {
         `--format raw gives its bytes, and --from ${row.lsn + 1} the rows after it`,
       ])
     }
+    this.rowCount++
     if (this.out.pos >= FLUSH_BYTES) this.drain()
+  }
+
+  /** The text of all data changes of this one's shape, if the format has one for them. */
+  templateOf(row: Row): Template | undefined {
+    return this.format.templateOf?.(row)
+  }
+
+  /** What a skimmer needs to print by templates. */
+  forSkimming(): SkimPrinter | undefined {
+    const {format, out, sink} = this
+    const {values} = format
+    if (!values) return undefined
+    return {
+      quote: values.quote,
+      isSpaced: values.comma.length > 1,
+      valueText(bytes, pos, depth) {
+        const start = out.pos
+        values.binaryMeaning = 'binary'
+        try {
+          values.write(bytes, pos, depth)
+          return out.bytes.subarray(start, out.pos)
+        } catch {
+          // `print` meets the same failure, and knows the row.
+          return undefined
+        } finally {
+          out.pos = start
+        }
+      },
+      write: (text, rowCount) => {
+        this.rowCount += rowCount
+        if (out.pos + text.length < FLUSH_BYTES) return void out.raw(text)
+        this.drain()
+        sink.write(text)
+      },
+    }
   }
 
   /** Writes all rows so far: call it before waiting, and before a message on stderr. */
@@ -78,7 +118,7 @@ export class Printer {
 
   finish(): void {
     this.format.flush?.()
-    this.format.finish?.()
+    this.format.finish?.(this.rowCount > 0)
     this.drain()
   }
 

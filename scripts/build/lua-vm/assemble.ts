@@ -1,20 +1,12 @@
-import {createHash} from 'node:crypto'
-import {existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync} from 'node:fs'
-import {dirname, join} from 'node:path'
-import {fileURLToPath} from 'node:url'
+import {readFileSync} from 'node:fs'
+import {join} from 'node:path'
+import {cachedBuild, readAll, root} from '../cache.js'
 import {patchVm} from './patches.js'
 import {WatModule} from './wat-module.js'
 
-const here = dirname(fileURLToPath(import.meta.url))
-const root = join(here, '../../..')
-
-const readAll = (directory: string) =>
-  readdirSync(directory)
-    .sort()
-    .map((file) => readFileSync(join(directory, file), 'utf8'))
-
-async function assemble(stock: Buffer, additions: string[]): Promise<Uint8Array> {
+async function assemble(additions: string[]): Promise<Uint8Array> {
   const wabt = await (await import('wabt')).default()
+  const stock = readFileSync(join(root, 'node_modules/wasmoon/dist/glue.wasm'))
   const original = wabt.readWasm(stock, {})
   original.generateNames()
   original.applyNames()
@@ -27,19 +19,9 @@ async function assemble(stock: Buffer, additions: string[]): Promise<Uint8Array>
 }
 
 /** Turns wasmoon's Lua 5.4 into the VM that speaks LuaJIT's dialect, and returns the path of the cached result. */
-export async function buildLuaVm(): Promise<string> {
-  const stock = readFileSync(join(root, 'node_modules/wasmoon/dist/glue.wasm'))
+export function buildLuaVm(): Promise<string> {
   const additions = readAll(join(root, 'src/lua/wasm'))
-  const digest = createHash('sha256')
-    .update(stock)
-    .update([...additions, ...readAll(here)].join())
-    .digest('hex')
-  // Kept within wasmoon's folder, so that the build still credits it among the licences.
-  const path = join(root, 'node_modules/wasmoon/.cache', `lua-${digest.slice(0, 16)}.wasm`)
-  if (!existsSync(path)) {
-    mkdirSync(dirname(path), {recursive: true})
-    writeFileSync(`${path}.${process.pid}`, await assemble(stock, additions))
-    renameSync(`${path}.${process.pid}`, path)
-  }
-  return path
+  return cachedBuild('wasmoon', [...additions, ...readAll(join(root, 'scripts/build/lua-vm'))], () =>
+    assemble(additions),
+  )
 }

@@ -74,13 +74,19 @@ export class RowFilter {
 
   /** Whether the row passes everything but the bounds. */
   selects(row: Row): boolean {
-    const {replicas, types, spaces, showSystem} = this.options
-    if (replicas && !replicas.includes(row.replicaId)) return false
-    if (types && !types.includes(row.type)) return false
-    if (spaces) return this.selectsSpace(row.spaceId) && (!this.key || this.hasKey(row, this.key))
+    const {spaces, showSystem} = this.options
+    if (!this.selectsKind(row)) return false
+    if (spaces) return !this.key || this.hasKey(row, this.key)
     if (!isSystemSpace(row.spaceId) || showSystem || row.legacy) return true
     this.hiddenSystemRows++
     return false
+  }
+
+  /** Whether its replica, its type and its space are among those that are asked for. */
+  selectsKind(row: Row): boolean {
+    const {replicas, types} = this.options
+    if (replicas && !replicas.includes(row.replicaId)) return false
+    return (!types || types.includes(row.type)) && this.selectsSpace(row.spaceId)
   }
 
   /** Whether `spaces` lets a space through, as it is named now. */

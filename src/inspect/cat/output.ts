@@ -11,6 +11,7 @@ import {note, warn} from '../../terminal/output.js'
 import type {FileHeader} from '../../xlog/file/header.js'
 import type {Row} from '../../xlog/row/row.js'
 import {RowType} from '../../xlog/row/types.js'
+import {Fate, type SkimPrinter, type Template} from '../../xlog/skim/skimmer.js'
 import {SystemSpace} from '../../xlog/system-spaces.js'
 import type {Summary} from './summary.js'
 
@@ -22,7 +23,7 @@ export class CatOutput {
   /** Rows for which this is true are left out, with a warning. */
   isRolledBack: ((row: Row) => boolean) | undefined = undefined
   private readonly limit: number
-  private chosenRows = 0
+  private summarizedRows = 0
   private rolledBackRows = 0
   private truncations = 0
 
@@ -35,6 +36,10 @@ export class CatOutput {
   ) {
     this.filter = new RowFilter(options, schema)
     this.limit = options.limit ?? Infinity
+  }
+
+  private get chosenRows(): number {
+    return this.printer.rowCount + this.summarizedRows
   }
 
   get isFull(): boolean {
@@ -52,11 +57,22 @@ export class CatOutput {
     if (!this.filter.selects(row)) {
       if (row.spaceId === SystemSpace.truncate && inLog) this.noteTruncation(row)
     } else if (inLog && this.isRolledBack?.(row)) this.rolledBackRows++
+    else if (!this.summary) this.printer.print(row)
     else {
-      if (this.summary) this.summary.add(row, inLog)
-      else this.printer.print(row)
-      this.chosenRows++
+      this.summary.add(row, inLog)
+      this.summarizedRows++
     }
+  }
+
+  /** What `offer` would do with every row of a user's space that has this one's shape. */
+  fateOf(row: Row): Fate | Template {
+    if (!this.filter.selectsKind(row)) return Fate.Pass
+    const looksAtEach = this.filter.options.key ?? this.isRolledBack ?? this.summary ?? this.limit < Infinity
+    return (looksAtEach ? undefined : this.printer.templateOf(row)) ?? Fate.Ask
+  }
+
+  skimPrinter(): SkimPrinter | undefined {
+    return this.printer.forSkimming()
   }
 
   flush(): void {

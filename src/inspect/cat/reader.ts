@@ -9,6 +9,9 @@ import type {FileHeader} from '../../xlog/file/header.js'
 import {compareLogFiles, openLogFile, positionOf, tryFileHeader, type LogFile} from '../../xlog/file/log-file.js'
 import type {LogReader} from '../../xlog/file/reader.js'
 import type {Row} from '../../xlog/row/row.js'
+import {RowFlag} from '../../xlog/row/types.js'
+import {Fate, Skimmer} from '../../xlog/skim/skimmer.js'
+import {FIRST_USER_SPACE_ID} from '../../xlog/system-spaces.js'
 import {describeRanges, Vclock} from '../../xlog/vclock.js'
 import type {CatOutput} from './output.js'
 
@@ -41,6 +44,9 @@ export class CatReader {
   /** Whether damage or a gap was passed over. */
   skippedDamage = false
   private readonly schema: Schema | undefined
+  private readonly skimmer: Skimmer
+  /** The version of the schema by which the skimmer knows its rows. */
+  private skimmedVersion = -1
   private position: Position | undefined
   /** Whether the next jump in LSNs goes without saying. */
   private jumpIsExplained = false
@@ -50,6 +56,15 @@ export class CatReader {
     private readonly options: CatReaderOptions,
   ) {
     this.schema = options.schema
+    this.skimmer = new Skimmer({
+      // The schema follows the system's spaces, and the rows that wait for a quorum.
+      fateOf: (row) =>
+        row.spaceId < FIRST_USER_SPACE_ID || (this.schema && row.flags > RowFlag.commit)
+          ? Fate.Stop
+          : output.fateOf(row),
+      bounds: output.filter.options,
+      printer: output.skimPrinter(),
+    })
   }
 
   get vclock(): Vclock | undefined {
@@ -104,6 +119,7 @@ export class CatReader {
       }
       schema?.apply(row)
       output.offer(row, vclock !== undefined)
+      this.skim(reader, vclock)
     }
   }
 
@@ -121,6 +137,18 @@ export class CatReader {
       const message = `${name} ends in a torn block at byte ${reader.blockOffset}, as a crash during a write leaves it`
       this.output.remark(warn, message)
     } else if (!nextStart) this.output.remark(note, `${name} has no end marker: its server is running, or was killed`)
+  }
+
+  private skim(reader: LogReader, vclock: Vclock | undefined): void {
+    const {schema, skimmer} = this
+    if (schema && schema.version !== this.skimmedVersion) {
+      skimmer.forget()
+      this.skimmedVersion = schema.version
+    }
+    const last = this.output.isFull ? undefined : reader.skim(skimmer)
+    if (!last) return
+    vclock?.set(last.replicaId, last.lsn)
+    schema?.apply(last)
   }
 
   private enterSnapshot(reader: LogReader, file: LogFile, source: Source): void {

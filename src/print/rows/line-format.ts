@@ -1,10 +1,12 @@
 import type {Schema} from '../../history/schema/schema.js'
 import type {Row} from '../../xlog/row/row.js'
 import {LOCAL_GROUP, ROW_TYPE_NAMES} from '../../xlog/row/types.js'
+import {Hole, type Template} from '../../xlog/skim/skimmer.js'
 import {putMicrosecondTime} from '../text/double-text.js'
 import {Literal, putDigits, putLiteral} from '../text/put-text.js'
 import {quoteName} from '../text/quoting.js'
 import {TextBuffer} from '../text/text-buffer.js'
+import type {ReadableValues} from '../values/readable-values.js'
 import {legacyLine} from './legacy-line.js'
 import {RowData, typeWord} from './row-data.js'
 import type {FormatOptions, RowFormat} from './row-format.js'
@@ -18,6 +20,9 @@ const REPLICA = new Literal(', replica: ')
 const NEWLINE = 0x0a
 /** Up to the space id, with room to spare. */
 const MAX_OPENING_BYTES = 256
+
+/** Each replica counts its own LSNs, so only the usual one goes without saying. */
+const namesReplica = (row: Row) => row.replicaId > 1 || row.groupId === LOCAL_GROUP
 
 /** One line a row: `Insert, lsn: 22, time: 1385327353.345869, len: 33, space: 512 ['X-1', 100]`. */
 export class LineFormat implements RowFormat {
@@ -46,9 +51,22 @@ export class LineFormat implements RowFormat {
     const space = this.schema?.space(row.spaceId)
     if (space) out.text(` (${quoteName(space.name)})`)
     this.data.write(row)
-    // Each replica counts its own LSNs, so only the usual one goes without saying.
-    if (row.replicaId > 1 || row.groupId === LOCAL_GROUP) out.literal(REPLICA).digits(row.replicaId)
+    if (namesReplica(row)) out.literal(REPLICA).digits(row.replicaId)
     out.byte(NEWLINE)
+  }
+
+  get values(): ReadableValues {
+    return this.data.values
+  }
+
+  templateOf(row: Row): Template | undefined {
+    if (this.schema) return undefined
+    return [
+      ...[`${typeWord(row.type)}, lsn: `, Hole.Lsn, ', time: ', Hole.MicrosecondTime, ', len: ', Hole.BodyLength],
+      `, space: ${row.spaceId}`,
+      ...this.data.templateOf(row),
+      namesReplica(row) ? `, replica: ${row.replicaId}\n` : '\n',
+    ]
   }
 }
 

@@ -2,6 +2,7 @@ import type {Schema, SpaceInfo} from '../../history/schema/schema.js'
 import {bodyKeyNames} from '../../xlog/row/key-names.js'
 import type {Row} from '../../xlog/row/row.js'
 import {ROW_TYPE_NAMES, RowFlag} from '../../xlog/row/types.js'
+import {Hole, type Template} from '../../xlog/skim/skimmer.js'
 import {Literal, putDigits, putLiteral} from '../text/put-text.js'
 import {quoteJson} from '../text/quoting.js'
 import type {TextBuffer} from '../text/text-buffer.js'
@@ -63,11 +64,10 @@ const MAX_OPENING_BYTES = 256
 /** tarantoolctl's records, a HEADER and a BODY for each row, as JSON lines or YAML documents. */
 export class RecordFormat implements RowFormat {
   private readonly layout: Layout
-  private readonly values: TaggedValues
+  readonly values: TaggedValues
   private readonly literals
   private readonly types: (TypeLiterals | undefined)[] = new Array<undefined>(MAX_CACHED_TYPE + 1).fill(undefined)
   private readonly namesOf = new WeakMap<SpaceInfo, Literal>()
-  private hasRows = false
 
   constructor(
     private readonly out: TextBuffer,
@@ -99,11 +99,29 @@ export class RecordFormat implements RowFormat {
     else if (!this.writePlainBody(row, type)) this.writeAnyBody(row)
     if (this.options.names) this.writeNames(this.schema.space(row.spaceId))
     out.literal(literals.end)
-    this.hasRows = true
   }
 
-  finish(): void {
-    if (this.hasRows) this.out.text(this.layout.streamEnd)
+  templateOf(row: Row): Template | undefined {
+    if (this.options.names) return undefined
+    const {layout} = this
+    const entry = (label: string, value: string | Hole, isShown = true) => (isShown ? [layout.entry(label), value] : [])
+    const isInTransaction = row.tsn !== row.lsn || !row.isCommit
+    return [
+      this.opening(row.type),
+      ...entry('lsn', Hole.Lsn),
+      ...entry('replica_id', String(row.replicaId), row.replicaId !== 0),
+      ...entry('group_id', String(row.groupId), row.groupId !== 0),
+      ...entry('timestamp', Hole.Time, row.timestamp !== 0),
+      ...entry('tsn', Hole.Tsn, isInTransaction),
+      ...entry('commit', 'true', isInTransaction && row.isCommit),
+      ...otherFlags(row).flatMap(([label, value]) => entry(label, String(value))),
+      ...bodyEntries(row)!.flatMap(({label}, index) => [this.bodyKeyText(label, index), Hole.FirstValue + index]),
+      layout.sectionEnd + layout.end,
+    ]
+  }
+
+  finish(hasRows: boolean): void {
+    if (hasRows) this.out.text(this.layout.streamEnd)
   }
 
   private writeHeader(row: Row, type: TypeLiterals): void {
@@ -183,13 +201,16 @@ export class RecordFormat implements RowFormat {
     return new Literal(this.bodyKeyText(bodyKeyNames(rowType)?.[key] ?? String(key), index))
   }
 
-  private typeLiterals(type: number): TypeLiterals {
+  private opening(type: number): string {
     const {layout} = this
     const name = ROW_TYPE_NAMES.get(type)
     const value = name === undefined ? type : layout.word(name)
+    return `${layout.start}${layout.section('HEADER')}${layout.firstEntry('type')}${value}`
+  }
+
+  private typeLiterals(type: number): TypeLiterals {
     const noKeys = () => new Array<undefined>(0x80).fill(undefined)
-    const opening = new Literal(`${layout.start}${layout.section('HEADER')}${layout.firstEntry('type')}${value}`)
-    const literals = {opening, firstKeys: noKeys(), laterKeys: noKeys()}
+    const literals = {opening: new Literal(this.opening(type)), firstKeys: noKeys(), laterKeys: noKeys()}
     if (type <= MAX_CACHED_TYPE) this.types[type] = literals
     return literals
   }

@@ -4,6 +4,7 @@ import {Cursor} from '../../msgpack/cursor.js'
 import {MpType} from '../../msgpack/types.js'
 import type {Row} from '../../xlog/row/row.js'
 import {isDataChange, ROW_TYPE_NAMES, RowFlag, RowType} from '../../xlog/row/types.js'
+import {Hole, type Template} from '../../xlog/skim/skimmer.js'
 import {quoteName} from '../text/quoting.js'
 import type {TextBuffer} from '../text/text-buffer.js'
 import {ReadableValues} from '../values/readable-values.js'
@@ -16,9 +17,14 @@ const SHOWN_BODY_KEYS: unknown[] = [Key.spaceId, Key.indexId, Key.indexBase, Key
 
 type FieldNames = readonly (string | undefined)[]
 
+/** Lua counts fields from 1, and so does the reader unless told otherwise. */
+function baseRemark({type, operationsEnd, indexBase}: Row): string {
+  return (type === RowType.update || operationsEnd !== 0) && indexBase !== 1 ? `, index_base: ${indexBase}` : ''
+}
+
 /** Writes what a row holds, for people: a key, a tuple and operations, then whatever else there is, by name. */
 export class RowData {
-  private readonly values: ReadableValues
+  readonly values: ReadableValues
 
   /** With a schema, fields get their names. */
   constructor(
@@ -39,6 +45,14 @@ export class RowData {
     this.writeEntries(row, otherHeaderEntries(row))
   }
 
+  /** What `write` gives, without names, for a change that has only the usual keys. */
+  templateOf(row: Row): Template {
+    const starts = bodyEntries(row)!.map(({valueStart}) => valueStart)
+    const parts = [row.keyStart, row.tupleStart, row.operationsStart].filter((start) => start !== 0)
+    const flags = otherFlags(row).map(([label, value]) => `, ${label}: ${value}`)
+    return [...parts.flatMap((start) => [' ', Hole.FirstValue + starts.indexOf(start)]), baseRemark(row), ...flags]
+  }
+
   private writeChange(row: Row): void {
     const {out} = this
     const names = this.schema?.space(row.spaceId)?.fieldNames
@@ -47,8 +61,7 @@ export class RowData {
     if (row.tupleEnd !== 0 && !isUpdate) this.writeFields(row.bytes, row.tupleStart, names)
     if (row.tupleEnd !== 0 && isUpdate) this.writeOperations(row, row.tupleStart, names)
     if (row.operationsEnd !== 0) this.writeOperations(row, row.operationsStart, names)
-    // Lua counts fields from 1, and so does the reader unless told otherwise.
-    if ((isUpdate || row.operationsEnd !== 0) && row.indexBase !== 1) out.text(`, index_base: ${row.indexBase}`)
+    if (row.indexBase !== 1 && (isUpdate || row.operationsEnd !== 0)) out.text(baseRemark(row))
     if (row.indexId !== 0) out.text(`, index_id: ${row.indexId}`)
     if (row.hasOtherKeys) {
       this.writeEntries(

@@ -1,5 +1,8 @@
 import type {FileHeader} from '../../xlog/file/header.js'
 import type {Row} from '../../xlog/row/row.js'
+import type {Template} from '../../xlog/skim/skimmer.js'
+import type {ReadableValues} from '../values/readable-values.js'
+import type {TaggedValues} from '../values/tagged-values.js'
 
 export const FORMAT_NAMES = ['tarantool', 'table', 'json', 'yaml', 'lua', 'raw'] as const
 export type FormatName = (typeof FORMAT_NAMES)[number]
@@ -23,7 +26,10 @@ export interface RowFormat {
   /** Says which file the next rows are from. */
   beginFile?(header: FileHeader): void
   write(row: Row): void
+  /** What `write` gives for any data change of this one's shape, with holes for `values` to fill. */
+  templateOf?(row: Row): Template | undefined
+  readonly values?: TaggedValues | ReadableValues
   /** Writes whatever was held back. */
   flush?(): void
-  finish?(): void
+  finish?(hasRows: boolean): void
 }

@@ -22,6 +22,7 @@ const COLON = new Literal(': ')
 /** Values for people, on one line: `['X-1', 100, {'a': uuid('…')}]`. */
 export class ReadableValues extends ValueWriter {
   binaryMeaning: BinaryMeaning = 'binary'
+  readonly quote = SINGLE_QUOTE
 
   constructor(out: TextBuffer) {
     super(out, NOTATION)

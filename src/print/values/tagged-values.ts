@@ -40,7 +40,7 @@ export class TaggedValues extends ValueWriter {
   binaryMeaning: BinaryMeaning = 'binary'
   private readonly isJson: boolean
   private readonly untagged: boolean
-  private readonly quote: number
+  readonly quote: number
   private readonly colon: Literal
   private readonly integerKeys: 'refused' | 'distinct' | 'as text'
 

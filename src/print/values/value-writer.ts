@@ -24,7 +24,7 @@ const MINUS = 0x2d
 
 /** Turns MessagePack straight into text, building no values. A subclass is one notation. */
 export abstract class ValueWriter {
-  protected readonly comma: Literal
+  readonly comma: Literal
   private readonly arrayStart: number
   private readonly arrayEnd: number
   private readonly nil: Literal

@@ -8,6 +8,7 @@ import {Window} from '../bytes/window.js'
 import {DamagedLogError} from '../errors.js'
 import {decodeLegacyRow} from '../row/legacy.js'
 import {Row} from '../row/row.js'
+import type {Skimmer} from '../skim/skimmer.js'
 import {decodeFileHeader, MAX_FILE_HEADER_BYTES, type FileHeader} from './header.js'
 
 function readHeader(window: Window, name: string): FileHeader {
@@ -100,6 +101,23 @@ export class LogReader {
     }
     this.lastLsn = row.lsn
     return row
+  }
+
+  /**
+   * Right after `next` has given a row, lets the skimmer take a run of those after it, which are of the same replica
+   * and have the next LSNs. Returns the last of them, as `next` would have, or undefined if it took none.
+   */
+  skim(skimmer: Skimmer): Row | undefined {
+    const {row, window, blocks} = this
+    const end = blocks.compressed ? this.rowsEnd : window.end
+    if (row.legacy || row.end === end || !skimmer.run(this.rows, row, this.rowsEnd, end)) return undefined
+    if (skimmer.blockStart >= 0) {
+      window.pos = skimmer.blockStart
+      blocks.offset = window.offset
+      window.pos = this.rowsEnd = skimmer.blockEnd
+    }
+    this.rowsPos = skimmer.lastRowStart
+    return this.next()
   }
 
   /** As `next`, but it goes on past damage, telling `onDamage`. */

@@ -8,6 +8,7 @@ import {TextBuffer} from '../../../src/print/text/text-buffer.js'
 import {formatValue} from '../../../src/print/values/format-value.js'
 import {ReadableValues} from '../../../src/print/values/readable-values.js'
 import {TaggedValues} from '../../../src/print/values/tagged-values.js'
+import {anyValue, double, rawString, text} from '../../support/any-value.js'
 import {hex, pack, packMap} from '../../support/log-files.js'
 import {seededRandom} from '../../support/workload.js'
 
@@ -36,30 +37,6 @@ test('numbers are written as JavaScript writes them', () => {
   }
   expect(put(putMicrosecondTime, 1.9999999)).toBe('2.000000')
 })
-
-const rawString = (bytes) => new Writer().string(bytes).take()
-const double = (value) => new Writer().double(value).take()
-const text = fc.oneof(
-  fc.string(),
-  fc.string({unit: 'binary'}),
-  fc.constantFrom('$map', "it's", 'привет', '日本', '\x9b', '<<'),
-)
-
-const {value: anyValue} = fc.letrec((tie) => ({
-  value: fc.oneof(
-    {maxDepth: 10, depthSize: 'medium'},
-    fc.oneof(fc.nat(), fc.integer(), fc.boolean(), fc.constant(null)).map(pack),
-    fc.bigInt(-(2n ** 63n), 2n ** 64n - 1n).map((value) => new Writer().integer(value).take()),
-    fc.double().map(double),
-    text.map(pack),
-    fc.uint8Array().chain((bytes) => fc.constantFrom(rawString(bytes), new Writer().binary(bytes).take())),
-    fc.uint8Array().map((bytes) => new Writer().extension(42, bytes).take()),
-    fc.array(tie('value'), {maxLength: 4}).map(pack),
-    fc
-      .array(fc.tuple(fc.oneof(text.map(pack), fc.constantFrom('a', 'b'), tie('value')), tie('value')), {maxLength: 3})
-      .map(packMap),
-  ),
-}))
 
 /** Encodes what a parser made of the output, following the documented tags. */
 function encodeParsed(value): Buffer {
