@@ -72,12 +72,12 @@ export function skim(rowBytes: usize, inputBytes: usize, replica: u32, lastLsn: 
   let printed = 0
   for (let expected = (lastLsn as u64) + 1; out < OUTPUT_FULL; expected++) {
     if (pos == blockEnd) {
-      block = pos
-      blockEnd = checkBlock(block, limit)
+      block = blockEnd
+      blockEnd = inline.always(checkBlock(block, limit))
       if (blockEnd == 0) break
       pos = payloadOf(block)
     }
-    const end = readRow(pos, blockEnd)
+    const end = inline.always(readRow(pos, blockEnd))
     if (end == 0 || lsn != expected || replicaId != replica) break
     const fate = fateOfRow(pos, end)
     if (fate == Fate.Stop) break

@@ -42,7 +42,11 @@ export function readRow(start: usize, limit: usize): usize {
     const key: u32 = load<u8>(pos++)
     const tag: u32 = load<u8>(pos)
     store<usize>(VALUE_STARTS + index * 4, pos)
-    if (key == Key.SpaceId) {
+    if (key == Key.SpaceId && tag == 0xcd) {
+      spaceId = bswap<u16>(load<u16>(pos, 1))
+      pos += 3
+      keys = keys * 8 + 1
+    } else if (key == Key.SpaceId) {
       const width = tag < 0x80 ? 0 : 1 << (tag - 0xcc)
       if (tag >= 0x80 && tag - 0xcc > 2) return 0
       spaceId = width == 0 ? tag : numberAt(pos + 1, width)
@@ -77,7 +81,16 @@ function readHeader(start: usize): usize {
   let distance: u64 = 0
   let hasTsn: u64 = 0
   let time: f64 = 0
-  for (let left = size; left > 0; left--) {
+  let left = size
+  // Nearly every header starts with a type, a replica and an LSN of 32 bits.
+  if (size >= 3 && (load<u64>(pos) & 0xffff80ff80ff) == 0xce0300020000) {
+    type = load<u8>(pos, 1)
+    replica = load<u8>(pos, 3)
+    number = bswap<u32>(load<u32>(pos, 6))
+    pos += 10
+    left -= 3
+  }
+  for (; left > 0; left--) {
     const key: u32 = load<u8>(pos)
     const tag: u32 = load<u8>(pos, 1)
     pos += 2

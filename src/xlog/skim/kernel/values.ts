@@ -24,12 +24,16 @@ export function skipValue(start: usize, limit: usize): usize {
   for (let pending = 1; pending > 0; pending--) {
     if (pos >= limit) return 0
     const tag: u32 = load<u8>(pos)
-    const size = sizeOf(tag)
-    if (size != 0) pos += size
+    // The processor runs ahead on a branch that it can guess, and has to wait for the table.
+    if (tag < 0x80) pos++
     else if (tag < 0xa0) {
       pending += (tag & 0x0f) << (tag < 0x90 ? 1 : 0)
       pos++
-    } else if (tag == 0xd9 || tag == 0xc4 || tag == 0xc7) pos += (tag == 0xc7 ? 3 : 2) + load<u8>(pos, 1)
+    } else if (tag < 0xc0) pos += tag - 0x9f
+    else if (tag == 0xce) pos += 5
+    else if (tag == 0xcb) pos += 9
+    else if (sizeOf(tag) != 0) pos += sizeOf(tag)
+    else if (tag == 0xd9 || tag == 0xc4 || tag == 0xc7) pos += (tag == 0xc7 ? 3 : 2) + load<u8>(pos, 1)
     else {
       const length = numberAt(pos + 1, 2) as u32
       pos += 3
