@@ -12,12 +12,14 @@ export function buildKernel(specifier: string): Promise<string> {
   return cachedBuild('assemblyscript', [...OPTIONS, ...readAll(join(root, folder))], async () => {
     const {main} = await import('assemblyscript/asc')
     let binary: Uint8Array | undefined
-    const {stderr} = await main([join(folder, 'index.ts'), '--baseDir', root, '--outFile', 'out.wasm', ...OPTIONS], {
+    let messages = ''
+    await main([join(folder, 'index.ts'), '--baseDir', root, '--outFile', 'out.wasm', ...OPTIONS], {
+      stderr: {write: (chunk) => (messages += Buffer.from(chunk).toString())},
       writeFile(_name, contents) {
         if (typeof contents !== 'string') binary = contents
       },
     })
-    if (!binary) throw new Error(`${folder} does not compile:\n${stderr.toString()}`)
+    if (!binary) throw new Error(`${folder} does not compile:\n${messages}`)
     return binary
   })
 }

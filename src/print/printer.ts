@@ -83,7 +83,7 @@ export class Printer {
   /** What a skimmer needs to print by templates. */
   forSkimming(): SkimPrinter | undefined {
     const {format, out, sink} = this
-    const {values} = format
+    const values = format.holeValues
     if (!values) return undefined
     return {
       quote: values.quote,

@@ -92,7 +92,7 @@ test('cat and verify give with the skimmer what they give without it, on any log
       skimmed.cat += (await bothWays(printed(path, {format, skipDamaged: true}))).skimmed
       await bothWays(printed(path, {format, ...flags, ...(format === 'tarantool' && {untagged: false})}))
     }),
-    {seed: 20, numRuns: rounds},
+    {seed: 20, numRuns: rounds, endOnFailure: true},
   )
   expect(Math.min(skimmed.cat, skimmed.verify)).toBeGreaterThan(rounds * 5)
 })

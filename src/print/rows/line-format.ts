@@ -55,7 +55,7 @@ export class LineFormat implements RowFormat {
     out.byte(NEWLINE)
   }
 
-  get values(): ReadableValues {
+  get holeValues(): ReadableValues {
     return this.data.values
   }
 

@@ -64,7 +64,7 @@ const MAX_OPENING_BYTES = 256
 /** tarantoolctl's records, a HEADER and a BODY for each row, as JSON lines or YAML documents. */
 export class RecordFormat implements RowFormat {
   private readonly layout: Layout
-  readonly values: TaggedValues
+  private readonly values: TaggedValues
   private readonly literals
   private readonly types: (TypeLiterals | undefined)[] = new Array<undefined>(MAX_CACHED_TYPE + 1).fill(undefined)
   private readonly namesOf = new WeakMap<SpaceInfo, Literal>()
@@ -99,6 +99,10 @@ export class RecordFormat implements RowFormat {
     else if (!this.writePlainBody(row, type)) this.writeAnyBody(row)
     if (this.options.names) this.writeNames(this.schema.space(row.spaceId))
     out.literal(literals.end)
+  }
+
+  get holeValues(): TaggedValues {
+    return this.values
   }
 
   templateOf(row: Row): Template | undefined {

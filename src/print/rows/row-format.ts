@@ -26,9 +26,9 @@ export interface RowFormat {
   /** Says which file the next rows are from. */
   beginFile?(header: FileHeader): void
   write(row: Row): void
-  /** What `write` gives for any data change of this one's shape, with holes for `values` to fill. */
+  /** What `write` gives for any data change of this one's shape, with holes for `holeValues` to fill. */
   templateOf?(row: Row): Template | undefined
-  readonly values?: TaggedValues | ReadableValues
+  readonly holeValues?: TaggedValues | ReadableValues
   /** Writes whatever was held back. */
   flush?(): void
   finish?(hasRows: boolean): void

@@ -5,8 +5,8 @@ import {Fate, Hole, MAX_INPUT_BYTES, TEMPLATE_BYTES} from './kernel/terms.js'
 
 export {Fate, Hole}
 
-/** The text of every row of one shape. */
-export type Template = (string | Hole)[]
+/** The text of every row of one shape; each number is a Hole. */
+export type Template = (string | number)[]
 
 /** How the holes of templates are filled, and where the text goes. */
 export interface SkimPrinter {
