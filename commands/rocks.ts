@@ -9,12 +9,7 @@ export default class Rocks extends BaseCommand {
     "exits with its code. Rocks come from Tarantool's server; --server adds another. A rock's dependency on " +
     '`tarantool` is met by the one on PATH, or by the bundled engine if there is none or CTL_ENGINE names it. ' +
     "To run a rock's program on the bundled engine, use `ctl run .rocks/bin/NAME`."
-  static override examples = [
-    'ctl rocks install expirationd',
-    'ctl rocks make',
-    'ctl rocks install --only-server /srv/rocks checks',
-    'ctl rocks help',
-  ]
+  static override examples = ['ctl rocks install expirationd', 'ctl rocks make', 'ctl rocks list', 'ctl rocks help']
   static override strict = false
   static override passesArgumentsOn = true
   static override args = {

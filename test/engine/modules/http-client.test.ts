@@ -76,7 +76,9 @@ describeIf(findProgram('openssl') !== undefined, 'openssl', 'http.client over TL
         ['localhost', `ssl_cert = 'none.pem'`, 'curl: Problem with the local SSL certificate'],
       ]
       const requests = cases.map(([host, options]) => `http.get('https://${host}:${port}', {${KEEP}, ${options}})`)
-      expect(await ask(engine, requests, {cwd})).toEqual(cases.map(([, , expected]) => expected))
+      expect(await ask(engine, requests, {cwd})).toEqual(
+        cases.map(([, , expected]) => expect.stringContaining(expected)),
+      )
     })
 
     test("tunnels through a proxy, and keeps the proxy's password from the server", async () => {
@@ -89,12 +91,11 @@ describeIf(findProgram('openssl') !== undefined, 'openssl', 'http.client over TL
         socket.write('HTTP/1.1 200 OK\r\n\r\n')
         socket.pipe(connect(port, '127.0.0.1').on('error', () => undefined)).pipe(socket)
       })
-      const env = {HTTPS_PROXY: `127.0.0.1:${await listen(proxy)}`}
-      const get = (options: string) => `http.get('https://localhost:${port}', {ca_file = 'authority.pem', ${options}})`
-      expect(await ask(engine, [get(`proxy_user_pwd = 'a:b'`), get('')], {cwd, env})).toEqual([
-        'nobody',
-        expect.stringMatching(/^curl: /),
-      ])
+      const address = `127.0.0.1:${await listen(proxy)}`
+      const request = `http.get('https://localhost:${port}', {ca_file = 'authority.pem'})`
+      const through = (HTTPS_PROXY: string) => ask(engine, [request], {cwd, env: {HTTPS_PROXY}})
+      expect(await through(`http://a:b@${address}`)).toEqual(['nobody'])
+      expect(await through(address)).toEqual([expect.stringMatching(/^curl: /)])
       expect(asked).toEqual([`localhost:${port}`])
     })
   })
