@@ -17,6 +17,7 @@ ffi.cdef([[
     typedef int (*order_t)(const int *, const int *); void qsort(void *, size_t, size_t, order_t);
     extern int opterr;
     int fork(void), waitpid(int, int *, int), execv(const char *, const char **); void _exit(int);
+    int kill(int, int);
     int nowhere_to_be_found(void);
 ]])
 
@@ -40,6 +41,13 @@ function exit_code_of(child)
     C.waitpid(pid, status, 0)
     return status[0] / 256
 end
+
+case('a child that ends is reaped without being waited for', function()
+    local pid = C.fork()
+    if pid == 0 then C._exit(0) end
+    while C.kill(pid, 0) == 0 do require('fiber').sleep(0.01) end
+    return C.waitpid(pid, nil, 0)
+end)
 
 case.lines([==[
 type(C), type(C.strlen), C.strlen, ffi.typeof(C.strchr), C.strlen == C.strlen, C.strlen == C.length_of, C.strlen ~= nil

@@ -13,6 +13,7 @@ import {libcFunction} from '../../../system/libc.js'
 import {leaveHooksToParent} from '../../runtime/lifetime.js'
 
 const MADV_DOFORK = 11
+const WNOHANG = 1
 const [FIRST_PAGE, ALL_ADDRESSES] = [2 ** 16, 2 ** 47]
 const MAX_REST_WAIT_MS = 5000
 const NO_OPTIMIZING = '--turbo-filter=~ --maglev-filter=~ --wasm-tier-up-filter=2147483647'
@@ -24,6 +25,7 @@ const COLLECTING_ALONE = [
 
 const madvise = libcFunction('int madvise(uintptr_t start, size_t size, int advice)')
 const usleep = libcFunction('int usleep(uint32_t microseconds)')
+const waitpid = libcFunction('int waitpid(int pid, void *status, int options)')
 const exitAtOnce = libcFunction('void _exit(int code)')
 
 /** Both are slow to load, and few scripts fork. */
@@ -69,9 +71,17 @@ function becomeChild(): void {
   })
 }
 
+const children = new Set<number>()
+
+/** As Tarantool's event loop does: scripts wait for a child to end by asking `kill` whether it is still there. */
+function reapChildren(): void {
+  for (const pid of children) if (waitpid(pid, null, WNOHANG) !== 0) children.delete(pid)
+}
+
 export function forkSafely(fork: () => unknown): unknown {
   if (process.platform !== 'linux') throw new LuaError('the bundled engine supports fork() only on Linux')
   flushQuietly()
+  if (!collectGarbage) process.on('SIGCHLD', reapChildren)
   collectGarbage ??= exposeCollector()
   let pid: unknown
   try {
@@ -81,7 +91,9 @@ export function forkSafely(fork: () => unknown): unknown {
     waitForRest()
     // V8 asks the system to leave its memory out of a child.
     madvise(FIRST_PAGE, ALL_ADDRESSES - FIRST_PAGE, MADV_DOFORK)
-    return (pid = fork())
+    pid = fork()
+    if (Number(pid) > 0) children.add(Number(pid))
+    return pid
   } finally {
     if (pid === 0 || pid === 0n) becomeChild()
     else setFlags(OPTIMIZING)
