@@ -66,6 +66,8 @@ new('int[2]', 'ab')
 new('int[2]', {'a'})
 local grid = new('int[2][3]', {{1, 2, 3}, {4}}) grid[0][1] = 9 return items(grid[0], 3), items(grid[1], 3), grid[1], ffi.sizeof(grid[1])
 local a = new('uint8_t[2]') a[0], a[1LL] = 257, -1.5 return a[0], a[1.9], a[cast('int', 1)], ffi.sizeof(new('short[?]', 5))
+function stored(name, ...) local a, found = new(name .. '[2]'), {} for at, n in ipairs({...}) do a[1] = n found[at] = a[1] end return found end
+for _, name in ipairs({'int8_t', 'uint8_t', 'int16_t', 'uint16_t', 'int', 'unsigned', 'float', 'double'}) do print(name, table.concat(stored(name, -1, -1.9, 200, 70000.5, 2 ^ 31, 2 ^ 32 + 3, -2 ^ 31 - 1), ' ')) end
 new('int[2]').length
 new('int[2]')[true]
 new('int[2]')[0] = 'a'

@@ -23,6 +23,7 @@ test('ffi answers a bad access, and what it leaves out, with an error', async ()
     'past a member': "index 2 is out of bounds for 'int [2]'",
     'past by pointer': OVERRUN,
     'past by cast': OVERRUN,
+    'past by reference': OVERRUN,
     'past a string': OVERRUN,
     'long copy': 'length 3 is out of bounds',
     'long fill': OVERRUN,

@@ -68,7 +68,7 @@ function pushResult(lua: Lua, type: CType, result: unknown): number {
   if (type.kind === 'record') {
     const size = sizeOf(type)!
     loadLibc().koffi.encode(bytesAt(pushInstance(lua, type, size), size), nativeType(type), result)
-  } else if (type.kind === 'reference') pushReference(lua, type.target, placeOf(Number(result)), undefined)
+  } else if (type.kind === 'reference') pushReference(lua, type.target, placeOf(Number(result)))
   else pushScalar(lua, type, fromNative(type, result))
   return 1
 }

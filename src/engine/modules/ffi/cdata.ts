@@ -9,17 +9,8 @@ import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
 import type {Ref} from '../../../lua/stack.js'
 import {c, heap, heapDoubles, heapWords} from '../../../lua/vm.js'
-import {
-  alignmentOf,
-  dereferenced,
-  isAggregate,
-  isArithmetic,
-  POINTER_BYTES,
-  referenceTo,
-  sizeOf,
-  typeWithId,
-} from './ctype.js'
-import {VOID_POINTER, type CType} from './ctype.js'
+import {alignmentOf, dereferenced, isAggregate, isArithmetic, POINTER_BYTES, referenceTo} from './ctype.js'
+import {sizeOf, typeWithId, VOID_POINTER, type CType} from './ctype.js'
 import {ENGINE_TYPES, isOpaque, refuseOpaque} from './engine-types.js'
 import type {Place} from './memory.js'
 import {readScalar, writeScalar, type Scalar} from './scalars.js'
@@ -45,6 +36,14 @@ const NULL_CELL = c.malloc(POINTER_BYTES)
 heap.fill(0, NULL_CELL, NULL_CELL + POINTER_BYTES)
 const NULL_OBJECT: CObject = {declared: VOID_POINTER, type: VOID_POINTER, place: NULL_CELL, size: POINTER_BYTES}
 
+/** In the place of `NULL_POINTER_MARK`: a reference that is known to lie wholly in the object that it keeps alive. */
+const WITHIN_OWNER_MARK = 1
+
+export const typeIdIn = (descriptor: Pointer) => heapWords[descriptor >> 2]!
+export const sizeIn = (descriptor: Pointer) => heapWords[(descriptor >> 2) + 1]!
+export const placeIn = (descriptor: Pointer): Place => heapDoubles[(descriptor >> 3) + 1]!
+export const isWithinOwner = (descriptor: Pointer) => heapWords[(descriptor >> 2) - 1] === WITHIN_OWNER_MARK
+
 let hasMetatable = false
 
 class FfiType extends UserdataType {
@@ -60,14 +59,17 @@ class FfiType extends UserdataType {
     return descriptor
   }
 
-  objectAt(lua: Lua, index: number): CObject | undefined {
+  descriptorAt(lua: Lua, index: number): Pointer {
     const header = this.headerAt(lua, index)
-    if (header === 0) return undefined
-    const descriptor = header + HEADER_BYTES
-    const declared = typeWithId(heapWords[descriptor >> 2]!)
-    const size = heapWords[(descriptor >> 2) + 1]!
-    const place = heapDoubles[(descriptor >> 3) + 1]!
-    return {declared, type: dereferenced(declared), place, size: size < 0 ? undefined : size}
+    return header && header + HEADER_BYTES
+  }
+
+  objectAt(lua: Lua, index: number): CObject | undefined {
+    const descriptor = this.descriptorAt(lua, index)
+    if (descriptor === 0) return undefined
+    const declared = typeWithId(typeIdIn(descriptor))
+    const size = sizeIn(descriptor)
+    return {declared, type: dereferenced(declared), place: placeIn(descriptor), size: size < 0 ? undefined : size}
   }
 
   override cTypeName(lua: Lua, index: number): string {
@@ -89,6 +91,9 @@ class FfiType extends UserdataType {
 
 const CdataValue = new FfiType('ffi', true)
 const CTypeValue = new FfiType('ctype', true)
+
+/** 0 unless ffi made the value. */
+export const descriptorAt = (lua: Lua, index: number) => CdataValue.descriptorAt(lua, index)
 
 /** Undefined for a ctype, and for what is not cdata. */
 export function objectAt(lua: Lua, index: number): CObject | undefined {
@@ -145,8 +150,9 @@ export function pushBoxed(lua: Lua, type: CType, value: Scalar): void {
 }
 
 /** Pushes a value that stands for an object elsewhere: a reference, or a function. */
-export function pushReference(lua: Lua, type: CType, place: Place, size: number | undefined): void {
-  setPlace(CdataValue.push(lua, type.kind === 'function' ? type : referenceTo(type), size, 0), place)
+export function pushReference(lua: Lua, type: CType, place: Place, size?: number, isInOwner = false): void {
+  const declared = type.kind === 'function' ? type : referenceTo(type)
+  setPlace(CdataValue.push(lua, declared, size, 0, isInOwner ? WITHIN_OWNER_MARK : 0), place)
 }
 
 /**

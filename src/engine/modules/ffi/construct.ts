@@ -41,7 +41,7 @@ function attachFinalizer(lua: Lua, type: CType): void {
 
 /** Pushes a number, a pointer or a reference that was made of the second value on the stack. */
 function pushConverted(lua: Lua, type: CType, value: Scalar): number {
-  if (type.kind === 'reference') pushReference(lua, type.target, placeOf(Number(value)), undefined)
+  if (type.kind === 'reference') pushReference(lua, type.target, placeOf(Number(value)))
   else pushBoxed(lua, type, value)
   if (!isArithmetic(type) && lua.top > 2) anchorTo(lua, 2)
   return 1

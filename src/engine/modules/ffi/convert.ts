@@ -46,8 +46,9 @@ export function pointeeOfObject({type, place}: CObject): Pointee | undefined {
 
 export function pointeeAt(lua: Lua, index: number): Pointee | undefined {
   if (lua.type(index) <= LuaType.nil) return {address: 0n, target: VOID}
-  if (lua.type(index) === LuaType.string)
+  if (lua.type(index) === LuaType.string) {
     return {address: BigInt(addressOf(lua.stringAddress(index))), target: CONST_CHAR}
+  }
   const object = objectAt(lua, index)
   if (object) return pointeeOfObject(object)
   if (lua.typeName(index) !== 'userdata') return undefined

@@ -50,13 +50,13 @@ export default {
     lua.pushText(symbol, 'latin1')
     if (lua.rawGet(3) === LuaType.nil) {
       const found = locate(lua, declaration)
-      if (type.kind === 'function') pushReference(lua, type, found.place, undefined)
+      if (type.kind === 'function') pushReference(lua, type, found.place)
       else pushMember(lua, found)
       return 1 + lua.results(type.kind === 'function')
     }
     const called = calledType(type)
     if (called) {
-      pushReference(lua, called, NaN, undefined)
+      pushReference(lua, called, NaN)
       lua.pushCopy(-2)
       setUserValue(lua, -2)
       return 1 + lua.results(true)

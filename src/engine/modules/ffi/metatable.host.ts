@@ -14,6 +14,7 @@ import {calledType, dereferenced, Qualifier, qualifiersOf} from './ctype.js'
 import {assignMember, findConstant, findMember, pushMember, refuseMember} from './members.js'
 import {addressOf} from './memory.js'
 import {pushMetamethod} from './metatypes.js'
+import {getQuickly, setQuickly} from './quick-access.js'
 import {readScalar, writeScalar} from './scalars.js'
 import {typeName} from './type-name.js'
 
@@ -51,6 +52,7 @@ const CALLBACK_METHODS: Partial<Record<string, HostFunction>> = {
 
 /** Gives the member, or nil and the metatype's `__index`. */
 function get(lua: Lua): number {
+  if (getQuickly(lua)) return 1
   const member = findMember(lua)
   if (member) return (pushMember(lua, member), 1)
   const constant = findConstant(lua)
@@ -64,6 +66,7 @@ function get(lua: Lua): number {
 
 /** Assigns, or gives the metatype's `__newindex`. */
 function set(lua: Lua): number {
+  if (setQuickly(lua)) return 0
   const member = findMember(lua)
   if (member) return (assignMember(lua, member, 3), 0)
   const type = dereferenced(typeAt(lua, 1)!)
