@@ -61,7 +61,7 @@ const importDirection = [
   forbid('./src', ['./commands', './bin'], 'Commands call src/, never the reverse.'),
   forbid('./src/engine', inSrc(...TOOL.flat()), 'The engine imports only foundations.'),
   forbid(
-    [...inSrc(...TOOL.flat(), ...FOUNDATIONS.flat()), './commands', './bin'],
+    [...inSrc(...TOOL.flat(), ...FOUNDATIONS.flat()), './commands'],
     './src/engine',
     'The engine is reached only as a process.',
   ),
@@ -75,12 +75,13 @@ export default tseslint.config(
     files: ['**/*.js'],
     languageOptions: {globals: {process: 'readonly', Buffer: 'readonly'}},
   },
+  {files: ['bin/run.js'], languageOptions: {sourceType: 'commonjs'}},
   {
     files: ['test/**/*.ts', '*.config.ts'],
     extends: [tseslint.configs.recommended],
   },
   {
-    files: ['{bin,commands,src,scripts,bench,types}/**/*.ts'],
+    files: ['{commands,src,scripts,bench,types}/**/*.ts'],
     extends: [tseslint.configs.strictTypeChecked],
     languageOptions: {parserOptions: {project: './tsconfig.json', tsconfigRootDir: import.meta.dirname}},
     plugins: {'import-x': importX},

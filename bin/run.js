@@ -1,4 +1,2 @@
 #!/usr/bin/env node
-import {createRequire} from 'node:module'
-
-createRequire(import.meta.url)('../dist/cli.cjs').main(process.argv.slice(1))
+require('../dist/load-program.cjs').runCli(process.argv.slice(1))

@@ -8,8 +8,12 @@ import {join} from 'node:path'
 const rehearsals = (here: string): [program: string, ...args: string[]][] => [
   ['engine', join(here, 'rehearsal.lua')],
   ['cli', 'init'],
+  ['cli', 'start', 'my_app', '--engine=bundled'],
+  ['cli', 'status', 'my_app'],
   ['cli', 'status'],
-  ['cli', 'start', '--help'],
+  ['cli', 'stop', 'my_app'],
+  ['cli', 'stop', '--help'],
+  ['cli', 'verify', '.'],
   ['cli', 'cat', '.', '--format=json'],
 ]
 

@@ -22,7 +22,7 @@ function noticeOf(packageDir: string): string {
 
 /** The licences of the packages that the bundles hold, which must travel with their code. */
 export function collectLicences(root: string, sources: string[]): string {
-  const packageDirs = sources.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? [])
+  const packageDirs = sources.flatMap((path) => /^[^:]*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? [])
   return `${PREAMBLE}\n\n${[...new Set(packageDirs)]
     .sort()
     .map((dir) => noticeOf(join(root, dir)))

@@ -2,4 +2,5 @@
 import loader from '../../dist/load-program.cjs'
 
 const [name] = process.argv.splice(2, 1)
-loader.loadProgram(name, true).main?.(['ctl', ...process.argv.slice(2)])
+if (name === 'cli') loader.runCli(['ctl', ...process.argv.slice(2)], true)
+else loader.loadProgram(name, true)

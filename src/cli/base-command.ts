@@ -18,6 +18,11 @@ export abstract class BaseCommand extends Command {
     }
   }
 
+  /** oclif's own goes through its spinners and Node's console, which take time to load. */
+  override log(message = ''): void {
+    if (!this.jsonEnabled()) process.stdout.write(`${message}\n`)
+  }
+
   /** Sets the exit code of a command that still returns its report. */
   protected setExitCode(code: ExitCode): void {
     process.exitCode = code

@@ -3,7 +3,6 @@ import {hidePassword} from '../iproto/uri.js'
 import {surviveLostOutput} from '../terminal/output.js'
 import {BareConfig} from './bare-config.js'
 import {defineAll, defineCommand, type CommandClass, type CommandTable} from './definitions.js'
-import {HelpPage} from './help.js'
 import {reportFailure} from './report-failure.js'
 
 import packageJson from '../../package.json' with {type: 'json'}
@@ -19,6 +18,7 @@ async function findCommand(commands: CommandTable, id: string) {
 }
 
 async function showHelp(commands: CommandTable, id: string | undefined): Promise<void> {
+  const {HelpPage} = await import('./help.js')
   const page = new HelpPage(new BareConfig())
   if (id === undefined) process.stdout.write(page.overview(defineAll(commands)))
   else process.stdout.write(page.command(defineCommand(id, await findCommand(commands, id))))

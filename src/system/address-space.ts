@@ -10,7 +10,7 @@ const F_SETFD = 2
 
 function procNumber(file: string, pattern: RegExp): number | undefined {
   try {
-    const digits = pattern.exec(readFileSync(`/proc/self/${file}`, 'latin1'))?.[1]
+    const digits = pattern.exec(readFileSync(`/proc/self/${file}`, 'utf8'))?.[1]
     return digits === undefined ? undefined : Number(digits)
   } catch {
     return undefined

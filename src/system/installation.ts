@@ -1,7 +1,8 @@
 import {dirname, join} from 'node:path'
 import {fileURLToPath} from 'node:url'
 
-const here = fileURLToPath(import.meta.url)
+/** In a bundle, this is already a path. */
+const here = import.meta.url.startsWith('file:') ? fileURLToPath(import.meta.url) : import.meta.url
 
 /** The package's folder, whether this runs from a bundle in dist/ or, under test, from source. */
 export const installRoot = join(dirname(here), here.endsWith('.ts') ? '../..' : '..')

@@ -1,11 +1,11 @@
 import {readFileSync} from 'node:fs'
-import {createRequire} from 'node:module'
 import {dirname} from 'node:path'
 import {Script} from 'node:vm'
 import {fitAddressSpace} from './address-space.js'
 import {BytecodeCache} from './bytecode-cache.js'
 import {holdParts, type Require} from './held-parts.js'
 import {builtFile} from './installation.js'
+import {programFor} from './programs.js'
 
 type ModuleBody = (module: object, require: Require, filename: string, dirname: string) => void
 
@@ -25,7 +25,13 @@ export function loadProgram(name: string, alwaysSave = false): unknown {
   const script = new Script(source, {filename, cachedData})
   if (!cachedData || alwaysSave) process.on('exit', () => cache.write(() => script.createCachedData()))
   const module = {exports: {}}
-  const require = name === 'engine' ? holdParts('engine-parts', createRequire(filename)) : createRequire(filename)
-  ;(script.runInThisContext() as ModuleBody)(module, require, filename, dirname(filename))
+  // This file is built as CommonJS, into the folder of the bundles.
+  const requirePart = name === 'engine' ? holdParts('engine-parts', require) : require
+  ;(script.runInThisContext() as ModuleBody)(module, requirePart, filename, dirname(filename))
   return module.exports
+}
+
+/** `argv` begins with the path by which ctl was called. */
+export function runCli(argv: string[], alwaysSave = false): void {
+  ;(loadProgram(programFor(argv), alwaysSave) as {main(argv: string[]): unknown}).main(argv)
 }

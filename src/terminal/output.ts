@@ -1,14 +1,19 @@
 import {fstatSync} from 'node:fs'
-import {Chalk, type ChalkInstance} from 'chalk'
+import {Chalk} from 'chalk'
 import {ExitCode, type CtlError} from '../errors/ctl-error.js'
 import {printableJson} from '../print/text/printable-json.js'
 import {writeWhole} from '../system/blocking-io.js'
 
 const STDOUT = 1
 
-function painterFor(stream: NodeJS.WriteStream): ChalkInstance {
+type Painter = Record<'bold' | 'cyan' | 'dim' | 'green' | 'red' | 'yellow', (text: string) => string>
+
+/** It spares a script's commands the loading of chalk. */
+const PLAIN: Painter = {bold: String, cyan: String, dim: String, green: String, red: String, yellow: String}
+
+function painterFor(stream: NodeJS.WriteStream): Painter {
   const coloured = stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb'
-  return new Chalk({level: coloured ? 1 : 0})
+  return coloured ? new Chalk({level: 1}) : PLAIN
 }
 
 /** Colours for each stream, which do nothing off a terminal or under NO_COLOR. */

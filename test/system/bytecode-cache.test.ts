@@ -7,7 +7,7 @@ import {tempDir} from '../support/temp.js'
 /** A copy of the built CLI. `saves` runs it, and tells whether it set the cache aside and saved its own. */
 function installation() {
   const dir = tempDir()
-  for (const part of ['bin/run.js', 'dist', 'package.json']) {
+  for (const part of ['bin', 'dist', 'package.json']) {
     cpSync(join(projectRoot, part), join(dir, part), {recursive: true})
   }
   const cache = join(dir, 'dist/cli.cache')
