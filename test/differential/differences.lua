@@ -60,13 +60,13 @@ case("a space's trigger yields", function()
         print(select(2, pcall(space.insert, space, {1})), space:len())]])
 end)
 
-case('the order of a HASH scan, and of `pairs` over 65 keys or more [HASH]', function()
+case('the order of a HASH scan, and of `pairs` over some tables [HASH]', function()
     local space = new_space('hashed', {type = 'hash', parts = {1, 'string'}})
     for letter in ('abcdef'):gmatch('.') do space:insert({letter}) end
     return space:pairs():map(function(tuple) return tuple[1] end):totable()
 end)
 
-case('the order of a HASH scan, and of `pairs` over 65 keys or more [pairs]', function()
+case('the order of a HASH scan, and of `pairs` over some tables [pairs]', function()
     local numbers = {}
     for key = 1000, 1100 do numbers[key] = true end
     return (next(numbers))

@@ -1,3 +1,4 @@
+import {patchTables} from './table-patches.js'
 import type {WatModule} from './wat-module.js'
 
 /** The names that Lua's sources give to what wasmoon's binary only numbers. They hold for its pinned version alone. */
@@ -21,6 +22,7 @@ const NAMES = {
   f495: 'gmatch_aux',
   f496: 'str_gsub',
   f524: 'luaH_resize',
+  f525: 'luaH_newkey',
   f526: 'luaH_get',
   f527: 'luaH_setint',
   f529: 'mainpositionTV',
@@ -136,38 +138,6 @@ function patchZeroStep(vm: WatModule): void {
   for (const test of ['$I557', '$I592']) vm.edit(EXECUTE, 1, `(if ${test} (f64.gt`, `(if ${test} (f64.ge`)
 }
 
-function patchTables(vm: WatModule): void {
-  vm.redirect('lua_geti', 'raw_get')
-  vm.redirect('lua_seti', 'raw_set')
-  vm.redirect('luaL_len', 'raw_length')
-  // `#` ignores a table's __len.
-  vm.edit(EXECUTE, 1, '(br_if $B457 (i32.and (i32.load8_u offset=6 @l4) #16))', '(br $B457)')
-  // A constructor's table grows key by key, as LuaJIT's does, since the order of `pairs` depends on that.
-  vm.edit(EXECUTE, 1, '(select (i32.shl #1 (i32.sub @p1 #1)) #0 @p1)', '(select #2 #0 @p1)')
-  // table.insert takes any position.
-  vm.edit('tinsert', 1, '(drop (call $luaL_argerror @p0 #2 #2304))', '(nop)')
-  vm.edit('luaS_newlstr', 1, '(br_if $B4 (i32.eqz @p2))', '(local.set $l4 (call $string_hash @p1 @p2)) (br $B4)')
-}
-
-/** A table of up to 64 keys places whole numbers by LuaJIT's hash. In a larger one, Lua's keeps neighbours close. */
-function patchNumberKeys(vm: WatModule): void {
-  const logSize = (table: string) => `(i32.load8_u offset=7 ${table})`
-  const place = (key: string, table: string) =>
-    `(if (result i32) (i32.le_u ${logSize(table)} #6) (then (call $number_node ${key} ${logSize(table)})) (else ‹0›))`
-  const divisor = `(i32.or (i32.xor (i32.shl #-1 ${logSize('(local.get …)')}) #-1) #1)`
-  const remainders = [
-    `(i32.rem_s (i32.wrap_i64 (local.get …)) ${divisor})`,
-    `(i32.wrap_i64 (i64.rem_u (local.get …) (i64.extend_i32_u ${divisor})))`,
-  ]
-  const counts = {luaH_get: 2, luaH_setint: 1, mainpositionTV: 1, luaH_getint: 1, luaH_getn: 2}
-  for (const [name, times] of Object.entries(counts)) {
-    for (const remainder of remainders) vm.edit(name, times, remainder, place('(local.get ‹1›)', '(local.get ‹2›)'))
-  }
-  // These two look for keys next to the array, which fit in 31 bits.
-  vm.edit('luaH_getn', 1, '(i32.rem_s @l2 @l3)', place('@l8', '@p0'))
-  vm.edit('luaH_resize', 1, '(i32.rem_s @l7 @p3)', place('@l14', '@p1'))
-}
-
 /** An empty match right after another match counts, unless that one was empty too. */
 function patchPatterns(vm: WatModule): void {
   vm.edit('gmatch_aux', 1, '(i32.store offset=8 @l1 @l2)', '(i32.store offset=8 @l1 (select @l2 #0 (i32.eq @l2 @p0)))')
@@ -250,7 +220,6 @@ export function patchVm(vm: WatModule): void {
   patchOrder(vm)
   patchZeroStep(vm)
   patchTables(vm)
-  patchNumberKeys(vm)
   patchPatterns(vm)
   patchYields(vm)
   patchReentry(vm)

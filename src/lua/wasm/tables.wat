@@ -48,15 +48,42 @@
       (br_if $bytes (i32.lt_u (local.tee $at (i32.add (local.get $at) (i32.const 1))) (local.get $length))))))
   (i32.xor (call $sampled_hash (local.get $text) (local.get $length)) (i32.shl (local.get $whole) (i32.const 6))))
 
-;; The node of a whole number, as LuaJIT finds it from the two halves of the double.
-(func $number_node (param $key i64) (param $log_size i32) (result i32)
-  (local $low i32) (local $high i32)
-  (local.set $key (i64.reinterpret_f64 (f64.convert_i64_s (local.get $key))))
-  (local.set $high (i32.shl (i32.wrap_i64 (i64.shr_u (local.get $key) (i64.const 32))) (i32.const 1)))
-  (local.set $low
-    (i32.sub (i32.xor (i32.wrap_i64 (local.get $key)) (local.get $high)) (i32.rotl (local.get $high) (i32.const 14))))
-  (i32.and
-    (i32.sub
-      (i32.xor (i32.rotl (local.get $high) (i32.const 19)) (local.get $low))
-      (i32.rotl (local.get $low) (i32.const 13)))
-    (i32.sub (i32.shl (i32.const 1) (local.get $log_size)) (i32.const 1))))
+;; Sizes a table as LuaJIT does, whose array need only be over a quarter full. $counts has, for each power of two, how
+;; many keys lie above the one before and up to it; $numbers is their sum.
+(func $resize_small (param $L i32) (param $table i32) (param $counts i32) (param $numbers i32) (param $keys i32)
+  (local $size i32) (local $below i32) (local $added i32) (local $array_size i32) (local $in_array i32)
+  (local.set $size (i32.const 2))
+  (local.set $added (i32.load (local.get $counts)))
+  (loop $powers
+    (if (i32.gt_u (i32.shl (local.get $numbers) (i32.const 2)) (local.get $size))
+      (then
+        (local.set $counts (i32.add (local.get $counts) (i32.const 4)))
+        (local.set $added (i32.add (local.get $added) (i32.load (local.get $counts))))
+        (local.set $below (i32.add (local.get $below) (local.get $added)))
+        (if (select (i32.gt_u (i32.shl (local.get $below) (i32.const 2)) (local.get $size)) (i32.const 0) (local.get $added))
+          (then (local.set $array_size (local.get $size)) (local.set $in_array (local.get $below))))
+        (local.set $added (i32.const 0))
+        (local.set $size (i32.shl (local.get $size) (i32.const 1)))
+        (br $powers))))
+  (call $luaH_resize
+    (local.get $L) (local.get $table) (local.get $array_size) (i32.sub (local.get $keys) (local.get $in_array))))
+
+;; If a table has the key 0, this puts it in $slot and its value after that. Either hash sends 0 to the first node.
+(func $next_is_zero (param $table i32) (param $slot i32) (result i32)
+  (local $node i32) (local $step i32)
+  (local.set $node (i32.load offset=16 (local.get $table)))
+  (loop $chain
+    (if (i32.or
+          (i32.ne (i32.load8_u offset=9 (local.get $node)) (i32.const 3))
+          (i64.ne (i64.load offset=16 (local.get $node)) (i64.const 0)))
+      (then
+        (local.set $step (i32.load offset=12 (local.get $node)))
+        (local.set $node (i32.add (local.get $node) (i32.mul (local.get $step) (i32.const 24))))
+        (br_if $chain (local.get $step))
+        (return (i32.const 0)))))
+  (if (i32.eqz (i32.and (i32.load8_u offset=8 (local.get $node)) (i32.const 15))) (then (return (i32.const 0))))
+  (i64.store (local.get $slot) (i64.const 0))
+  (i32.store8 offset=8 (local.get $slot) (i32.const 3))
+  (i64.store offset=16 (local.get $slot) (i64.load (local.get $node)))
+  (i32.store8 offset=24 (local.get $slot) (i32.load8_u offset=8 (local.get $node)))
+  (i32.const 1))

@@ -40,6 +40,12 @@ case.lines([[
     keys_of({[10] = 1, [200] = 1, [3000] = 1, [40000] = 1})
     local t = {} for key = 512, 540 do t[key] = 1 t[-key] = 1 end return keys_of(t)
     local t = {} for power = 30, 50 do t[2 ^ power + 1] = 1 end return keys_of(t)
+    keys_of({[0] = 1, 1, 1, name = 1}), keys_of({[0] = 1, [1] = 1})
+    local t = {} for _, key in ipairs({6, 1, 5, 3}) do t[key] = 1 end return keys_of(t), #t
+    local t = {[0] = 1, 2, 3, name = 1} for key in pairs(t) do t[key] = nil end return next(t)
+    local x = 1 return #{x, nil, x, nil}, #{nil, nil, x, nil}, #{x, nil, x}
+    local t = {} t.uuid = 1 t.name = nil t.bucket = 2 t.lag = nil t.master = 3 t.zone = nil t.replica = 4 return keys_of(t)
+    next({1, 2, 3}, 4 / 2)
     require('decimal').new(1) == true
     1ULL == true, 0LL == false
 
