@@ -3,6 +3,8 @@ import {FunctionPointer} from '../layout.js'
 import {TYPE_NAMES, type Lua} from '../lua.js'
 import {c} from '../vm.js'
 
+const MAX_PRESIZE = 2 ** 20
+
 export default {
   /** compile(source, chunk_name) gives a function, or nil and a message. */
   compile(lua: Lua) {
@@ -10,6 +12,13 @@ export default {
     lua.pushNil()
     lua.insert(-2)
     return 2
+  },
+
+  /** new_table(array_size, hash_size): the sizes are hints, so unreasonable ones are cut down. */
+  new_table(lua: Lua) {
+    const size = (index: number) => Math.min(Math.max(lua.toNumber(index) || 0, 0), MAX_PRESIZE)
+    lua.newTable(size(1), size(2))
+    return 1
   },
 
   /** Gives `type`, `tostring` and math's floor, ceil, max and min, which live in the VM for speed. */

@@ -1,6 +1,7 @@
 local import = ...
 local arguments = import('arguments')
 local sort = import('sort')
+local new_table = import('base.host').new_table
 local raw_remove, raw_sort = table.remove, table.sort
 local type, next, rawlen, getmetatable, setmetatable = type, next, rawlen, getmetatable, setmetatable
 
@@ -45,7 +46,7 @@ table.foreach, table.foreachi = visitor(pairs), visitor(ipairs)
 function table.new(array_size, hash_size)
     if not tonumber(array_size) then arguments.expected(1, 'number', array_size) end
     if not tonumber(hash_size) then arguments.expected(2, 'number', hash_size) end
-    return {}
+    return new_table(array_size, hash_size)
 end
 
 function table.copy(original)

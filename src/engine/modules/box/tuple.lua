@@ -37,11 +37,12 @@ end
 function methods.tomap(self, options)
     local is_valid = options == nil or (type(options) == 'table' and type(options.names_only or false) == 'boolean')
     if not is_tuple(self) or not is_valid then error('Usage: tuple:tomap(opts)', 2) end
-    local names, map = {}, {}
+    local names, fields = {}, to_table(self)
     for name, number in pairs(host.layout(self) or {}) do
         if type(name) == 'string' then names[number] = name end
     end
-    for number, value in ipairs(to_table(self)) do
+    local map = table.new(#fields, #names)
+    for number, value in ipairs(fields) do
         if names[number] then map[names[number]] = value end
         if options == nil or not options.names_only then map[number] = value end
     end
