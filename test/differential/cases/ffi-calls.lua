@@ -16,7 +16,7 @@ ffi.cdef([[
     struct timeval { long tv_sec, tv_usec; }; int gettimeofday(struct timeval *, void *);
     typedef int (*order_t)(const int *, const int *); void qsort(void *, size_t, size_t, order_t);
     extern int opterr;
-    int fork(void), waitpid(int, int *, int), execv(const char *, const char **); void _exit(int);
+    int fork(void), alarm(int), waitpid(int, int *, int), execv(const char *, const char **); void _exit(int);
     int kill(int, int);
     int nowhere_to_be_found(void);
 ]])
@@ -35,6 +35,8 @@ end
 function exit_code_of(child)
     local pid, status = C.fork(), new('int[1]')
     if pid == 0 then
+        -- A child that hangs must not outlive the test.
+        C.alarm(50)
         child()
         C._exit(99)
     end

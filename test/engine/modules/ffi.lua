@@ -8,7 +8,7 @@ ffi.cdef([[
     union either { int a; float b; };
     void *calloc(size_t, size_t); int abs(union either); int box_insert(void);
     void qsort(void *, size_t, size_t, int (*)(void *, void *));
-    int fork(void), vfork(void), waitpid(int, int *, int);
+    int fork(void), alarm(int), vfork(void), waitpid(int, int *, int);
 ]])
 
 local function try(name, body)
@@ -17,7 +17,11 @@ end
 
 local function exit_code_of(child)
     local pid, status = C.fork(), new('int[1]')
-    if pid == 0 then child() end
+    if pid == 0 then
+        -- A child that hangs must not outlive the test.
+        C.alarm(50)
+        child()
+    end
     C.waitpid(pid, status, 0)
     return status[0] / 256
 end

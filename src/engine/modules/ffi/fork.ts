@@ -2,7 +2,7 @@
  * `fork` under V8. Only the calling thread lives on in the child, so V8's helpers must be at rest when it is made, and
  * must get no work there: the child would wait for them for ever. It can compute and then exec or exit, but not wait.
  */
-import {readdirSync, readFileSync, writeSync} from 'node:fs'
+import {writeSync} from 'node:fs'
 import {createRequire} from 'node:module'
 import type * as V8 from 'node:v8'
 import type * as Vm from 'node:vm'
@@ -11,20 +11,20 @@ import {flushQuietly} from '../../../lua/library/standard-output.js'
 import {LuaError} from '../../../lua/lua-error.js'
 import {libcFunction} from '../../../system/libc.js'
 import {leaveHooksToParent} from '../../runtime/lifetime.js'
+import {settleHelperThreads} from './helper-threads.js'
 
 const MADV_DOFORK = 11
 const WNOHANG = 1
 const [FIRST_PAGE, ALL_ADDRESSES] = [2 ** 16, 2 ** 47]
-const MAX_REST_WAIT_MS = 5000
-const NO_OPTIMIZING = '--turbo-filter=~ --maglev-filter=~ --wasm-tier-up-filter=2147483647'
-const OPTIMIZING = '--turbo-filter=* --maglev-filter=* --wasm-tier-up-filter=-1'
-const COLLECTING_ALONE = [
+const NO_OPTIMIZING = '--turbo-filter=~ --maglev-filter=~'
+const OPTIMIZING = '--turbo-filter=* --maglev-filter=*'
+const WORKING_ALONE = [
+  '--wasm-num-compilation-tasks=1',
   ...['marking', 'sweeping', 'array-buffer-sweeping'].map((work) => `--no-concurrent-${work}`),
   ...['scavenge', 'marking', 'compaction', 'pointer-update'].map((work) => `--no-parallel-${work}`),
 ].join(' ')
 
 const madvise = libcFunction('int madvise(uintptr_t start, size_t size, int advice)')
-const usleep = libcFunction('int usleep(uint32_t microseconds)')
 const waitpid = libcFunction('int waitpid(int pid, void *status, int options)')
 const exitAtOnce = libcFunction('void _exit(int code)')
 
@@ -40,25 +40,8 @@ function exposeCollector(): () => void {
   return collect
 }
 
-function isBusy(thread: string): boolean {
-  try {
-    return thread !== String(process.pid) && /\) [RD] /.test(readFileSync(`/proc/self/task/${thread}/stat`, 'latin1'))
-  } catch {
-    // It has ended.
-    return false
-  }
-}
-
-function waitForRest(): void {
-  const deadline = performance.now() + MAX_REST_WAIT_MS
-  // Twice, since one thread may wake another that has just been looked at.
-  for (let calm = 0; calm < 2 && performance.now() < deadline; usleep(500)) {
-    calm = readdirSync('/proc/self/task').some(isBusy) ? 0 : calm + 1
-  }
-}
-
 function becomeChild(): void {
-  setFlags(COLLECTING_ALONE)
+  setFlags(WORKING_ALONE)
   leaveHooksToParent((code) => {
     flushQuietly()
     fflush(0)
@@ -88,7 +71,7 @@ export function forkSafely(fork: () => unknown): unknown {
     setFlags(NO_OPTIMIZING)
     // This ends any collection that is under way, and makes one in the child unlikely.
     collectGarbage()
-    waitForRest()
+    settleHelperThreads()
     // V8 asks the system to leave its memory out of a child.
     madvise(FIRST_PAGE, ALL_ADDRESSES - FIRST_PAGE, MADV_DOFORK)
     pid = fork()
