@@ -93,6 +93,8 @@ async function buildEngine(): Promise<string[]> {
   const parts = new Map<string, string>()
   const sources = await bundle({engine: 'src/engine/main.ts'}, [
     splitPackages(ENGINE_PARTS, 'engine-parts', parts),
+    lazyPackages(ownSources, [NODE_EXTRAS]),
+    lazyPackages(/src\/xlog\/bytes\/gzip-source/, ['minizlib']),
     await luaBytecode(root, luaVm),
     lazyModules({specifier: 'ctl:lua-files', directory: engineModules, pattern: /^(.+)\.lua$/}),
     lazyModules({specifier: 'ctl:host-files', directory: engineModules, pattern: /^(.+\.host)\.ts$/}),

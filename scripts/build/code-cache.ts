@@ -6,27 +6,40 @@ import {join} from 'node:path'
 
 /** Short runs, each of which adds the functions that it calls to its program's bytecode. */
 const rehearsals = (here: string): [program: string, ...args: string[]][] => [
-  ['engine', join(here, 'rehearsal.lua')],
   ['cli', 'init'],
+  // This engine finds no bytecode, so it saves its own when it is stopped.
   ['cli', 'start', 'my_app', '--engine=bundled'],
   ['cli', 'status', 'my_app'],
   ['cli', 'status'],
   ['cli', 'stop', 'my_app'],
   ['cli', 'stop', '--help'],
-  ['cli', 'verify', '.'],
-  ['cli', 'cat', '.', '--format=json'],
+  ['cli', 'verify', 'data/my_app'],
+  ['cli', 'cat', 'data/my_app', '--format=json'],
+  ['engine', join(here, 'rehearsal.lua')],
 ]
+
+/** How esbuild embeds a binary file. */
+const BASE64_FILE = /__toBinaryNode\(\s*"([^"]*)"\)/g
 
 /**
  * Puts a built program behind src/system/load-program.ts. Its bundle becomes one function expression in pure ASCII,
- * which V8 takes without decoding or copying it.
+ * which V8 takes without decoding it. The embedded binary files follow that as they are, out of V8's sight.
  */
 export function wrapProgram(dist: string, name: string): void {
   const escape = (character: string) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
-  const code = readFileSync(join(dist, `${name}.cjs`), 'utf8').replace(/[\x80-\uffff]/g, escape)
+  const files: Buffer[] = []
+  let offset = 0
+  const code = readFileSync(join(dist, `${name}.cjs`), 'utf8')
+    .replace(/[\x80-\uffff]/g, escape)
+    .replace(BASE64_FILE, (_, base64: string) => {
+      const file = Buffer.from(base64.replaceAll('\\\n', ''), 'base64')
+      files.push(file)
+      return `__embedded.subarray(${offset},${(offset += file.length)})`
+    })
+  if (code.includes('\0')) throw new Error(`the code of ${name} has a zero byte, which would end it`)
   const digest = createHash('sha256').update(code).digest('hex')
-  const wrapped = `//${digest}\n(function (module, require, __filename, __dirname) {${code}\n})`
-  writeFileSync(join(dist, `${name}.bundle.js`), wrapped)
+  const wrapped = `//${digest}\n(function (module, require, __filename, __dirname, __embedded) {${code}\n})\0`
+  writeFileSync(join(dist, `${name}.bundle`), Buffer.concat([Buffer.from(wrapped), ...files]))
   writeFileSync(join(dist, `${name}.cjs`), `module.exports = require('./load-program.cjs').loadProgram('${name}')\n`)
 }
 

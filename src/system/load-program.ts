@@ -7,9 +7,9 @@ import {holdParts, type Require} from './held-parts.js'
 import {builtFile} from './installation.js'
 import {programFor} from './programs.js'
 
-type ModuleBody = (module: object, require: Require, filename: string, dirname: string) => void
+type ModuleBody = (module: object, require: Require, filename: string, dirname: string, embedded: Buffer) => void
 
-/** A bundle's first line is a comment with its digest. */
+/** A bundle is a comment with its digest, the code, a zero byte, and the binary files that the code embeds. */
 const DIGEST_LINE_LENGTH = 66
 
 /**
@@ -18,8 +18,9 @@ const DIGEST_LINE_LENGTH = 66
  */
 export function loadProgram(name: string, alwaysSave = false): unknown {
   fitAddressSpace()
-  const filename = builtFile(`${name}.bundle.js`)
-  const source = readFileSync(filename, 'latin1')
+  const filename = builtFile(`${name}.bundle`)
+  const bundle = readFileSync(filename)
+  const source = bundle.toString('latin1', 0, bundle.indexOf(0))
   const cache = new BytecodeCache(builtFile(`${name}.cache`), `${source.slice(0, DIGEST_LINE_LENGTH)} ${source.length}`)
   const cachedData = cache.read()
   const script = new Script(source, {filename, cachedData})
@@ -27,7 +28,13 @@ export function loadProgram(name: string, alwaysSave = false): unknown {
   const module = {exports: {}}
   // This file is built as CommonJS, into the folder of the bundles.
   const requirePart = name === 'engine' ? holdParts('engine-parts', require) : require
-  ;(script.runInThisContext() as ModuleBody)(module, requirePart, filename, dirname(filename))
+  ;(script.runInThisContext() as ModuleBody)(
+    module,
+    requirePart,
+    filename,
+    dirname(filename),
+    bundle.subarray(source.length + 1),
+  )
   return module.exports
 }
 

@@ -30,7 +30,7 @@ test('bytecode serves only the binary and the bundle that it was made for', asyn
   expect(await saves(join(dir, 'node'))).toBe(true)
   expect(await saves(join(dir, 'node'))).toBe(false)
 
-  const bundle = join(dir, 'dist/cli.bundle.js')
+  const bundle = join(dir, 'dist/cli.bundle')
   writeFileSync(bundle, readFileSync(bundle).fill('z', 2, 3))
   expect(await saves(join(dir, 'node'))).toBe(true)
 })
