@@ -14,18 +14,18 @@ function patchAccess(vm: WatModule): void {
 }
 
 /** LuaJIT's hash of a number, from the two halves of the double. It is written out in place, as a call would cost more. */
-const hashOf = (key: string) =>
-  `(local.set $bits (i64.reinterpret_f64 (f64.convert_i64_s ${key})))
+const hashOf = (double: string) =>
+  `(local.set $bits (i64.reinterpret_f64 ${double}))
    (local.set $high (i32.shl (i32.wrap_i64 (i64.shr_u @bits (i64.const 32))) #1))
    (local.set $low (i32.sub (i32.xor (i32.wrap_i64 @bits) @high) (i32.rotl @high #14)))
    (i32.sub (i32.xor (i32.rotl @high #19) @low) (i32.rotl @low #13))`
 
-/** A table of up to 64 keys places whole numbers by LuaJIT's hash. In a larger one, Lua's keeps neighbours close. */
+/** A table of up to 64 keys places numbers by LuaJIT's hash. In a larger one, Lua's keeps neighbours close. */
 function patchNumberKeys(vm: WatModule): void {
   const logSize = (table: string) => `(i32.load8_u offset=7 ${table})`
-  const place = (key: string, table: string) =>
+  const place = (double: string, table: string) =>
     `(if (result i32) (i32.le_u ${logSize(table)} #6) 
-       (then ${hashOf(key)} (i32.and (i32.sub (i32.shl #1 ${logSize(table)}) #1))) (else ‹0›))`
+       (then ${hashOf(double)} (i32.and (i32.sub (i32.shl #1 ${logSize(table)}) #1))) (else ‹0›))`
   const divisor = `(i32.or (i32.xor (i32.shl #-1 ${logSize('(local.get …)')}) #-1) #1)`
   const remainders = [
     `(i32.rem_s (i32.wrap_i64 (local.get …)) ${divisor})`,
@@ -34,15 +34,21 @@ function patchNumberKeys(vm: WatModule): void {
   const counts = {luaH_get: 2, luaH_setint: 1, mainpositionTV: 1, luaH_getint: 1, luaH_getn: 2}
   for (const name of [...Object.keys(counts), 'luaH_resize']) {
     vm.changeLine(`(func $${name} `, (body) =>
-      body.replace('(local $', () => '(local $bits i64) (local $high i32) (local $low i32) (local $'),
+      body.replace(
+        '(local $',
+        () => '(local $fraction f64) (local $bits i64) (local $high i32) (local $low i32) (local $',
+      ),
     )
   }
   for (const [name, times] of Object.entries(counts)) {
-    for (const remainder of remainders) vm.edit(name, times, remainder, place('(local.get ‹1›)', '(local.get ‹2›)'))
+    for (const remainder of remainders)
+      vm.edit(name, times, remainder, place('(f64.convert_i64_s (local.get ‹1›))', '(local.get ‹2›)'))
   }
+  vm.edit('mainpositionTV', 1, '(f64.load @p1)', '(local.tee $fraction ‹0›)')
+  vm.edit('mainpositionTV', 1, `(i32.rem_s @l3 ${divisor})`, place('@fraction', '@p0'))
   // These two look for keys next to the array, which fit in 31 bits.
-  vm.edit('luaH_getn', 1, '(i32.rem_s @l2 @l3)', place('@l8', '@p0'))
-  vm.edit('luaH_resize', 1, '(i32.rem_s @l7 @p3)', place('@l14', '@p1'))
+  vm.edit('luaH_getn', 1, '(i32.rem_s @l2 @l3)', place('(f64.convert_i64_s @l8)', '@p0'))
+  vm.edit('luaH_resize', 1, '(i32.rem_s @l7 @p3)', place('(f64.convert_i64_s @l14)', '@p1'))
 }
 
 /** What a small table keeps in its array decides the order of `pairs`, and what `#` gives if there are holes. */

@@ -24,7 +24,9 @@ export default {
   /** Gives `type`, `tostring` and math's floor, ceil, max and min, which live in the VM for speed. */
   vm_functions(lua: Lua) {
     c.lua_pushcclosure(lua.L, FunctionPointer.type, lua.results(...TYPE_NAMES))
-    for (const name of ['tostring', 'floor', 'ceil', 'max', 'min'] as const)
+    lua.newTable()
+    c.lua_pushcclosure(lua.L, FunctionPointer.tostring, 1)
+    for (const name of ['floor', 'ceil', 'max', 'min'] as const)
       c.lua_pushcclosure(lua.L, FunctionPointer[name], 0)
     return lua.top
   },

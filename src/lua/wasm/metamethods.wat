@@ -1,6 +1,7 @@
 ;; Where LuaJIT treats __tostring, __name and __gc otherwise.
 
-;; Lua's `tostring`. It gives whatever __tostring returns, and lets it yield.
+;; Lua's `tostring`. It gives whatever __tostring returns, and lets it yield. Its upvalue maps LuaJIT's own functions
+;; to their texts.
 (func $tostring (param $L i32) (result i32)
   (call $luaL_checkany (local.get $L) (i32.const 1))
   (call $lua_settop (local.get $L) (i32.const 1))
@@ -9,6 +10,10 @@
       (call $lua_rotate (local.get $L) (i32.const 1) (i32.const 1))
       (call $lua_callk (local.get $L) (i32.const 1) (i32.const -1) (i32.const 0) (i32.const 206))
       (return (call $lua_gettop (local.get $L)))))
+  (if (i32.eq (i32.and (i32.load8_u offset=24 (i32.load (i32.load offset=20 (local.get $L)))) (i32.const 15)) (i32.const 6))
+    (then
+      (call $lua_pushvalue (local.get $L) (i32.const 1))
+      (if (call $lua_rawget (local.get $L) (i32.const -1001001)) (then (return (i32.const 1))))))
   (drop (call $luaL_tolstring (local.get $L) (i32.const 1) (i32.const 0)))
   (i32.const 1))
 

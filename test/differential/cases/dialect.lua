@@ -18,6 +18,7 @@ case.lines([[
     tostring(setmetatable({}, {__tostring = function() fiber.sleep(0) return 'text' end}))
     coroutine.wrap(tostring)(setmetatable({}, {__tostring = function() coroutine.yield('paused') end}))
     tostring()
+    tostring(assert), tostring(pairs), tostring(shown_as)
     ('%s'):format(shown_as(7))
     print(shown_as(nil))
     tostring(setmetatable({}, {__name = 'Class'}))
@@ -45,9 +46,19 @@ case.lines([[
     local t = {[0] = 1, 2, 3, name = 1} for key in pairs(t) do t[key] = nil end return next(t)
     local x = 1 return #{x, nil, x, nil}, #{nil, nil, x, nil}, #{x, nil, x}
     local t = {} t.uuid = 1 t.name = nil t.bucket = 2 t.lag = nil t.master = 3 t.zone = nil t.replica = 4 return keys_of(t)
+    keys_of({[0.5] = 1, [0.9] = 1, [0.99] = 1, [math.huge] = 1})
     next({1, 2, 3}, 4 / 2)
     require('decimal').new(1) == true
     1ULL == true, 0LL == false
+
+    xpcall(function() error('a', 0) end, function(e) fiber.sleep(0) fiber.sleep(0) return e .. 'b' end)
+    xpcall(function() local x = nil + 1 end, function(e) fiber.yield() return debug.getinfo(2, 'l').currentline, 2 end)
+    xpcall(function() local x = ('a'):rep() end, function(e) fiber.yield() return e end)
+    xpcall(function() error(0.001, 0) end, fiber.sleep)
+    xpcall(box.error, function(e) fiber.yield() return e.message end, {code = 1, reason = 'from the host'})
+    coroutine.wrap(function() return xpcall(error, function(e) fiber.yield() return e end, 'inside', 0) end)()
+    fiber.yield() local ok = xpcall(nil, tostring) fiber.yield() return ok
+    for _ = 1, 2000 do xpcall(error, fiber.yield) end return 'unharmed'
 
     setmetatable({}, {__gc = function() finalized = true end}) collectgarbage() collectgarbage() return finalized
     getmetatable(newproxy(true)).__gc = function() finalized = true end collectgarbage() collectgarbage() return finalized
