@@ -51,18 +51,22 @@ end
 
 function table.copy(original)
     if type(original) ~= 'table' then return original end
+    local metatable = getmetatable(original)
+    if metatable and metatable.__copy then return (metatable.__copy(original)) end
     local copy = {}
     for key, value in next, original do copy[key] = value end
-    return setmetatable(copy, getmetatable(original))
+    return setmetatable(copy, metatable)
 end
 
 local function copy_deeply(original, copies)
     if type(original) ~= 'table' then return original end
+    local metatable = getmetatable(original)
+    if metatable and metatable.__copy then return (metatable.__copy(original)) end
     if copies[original] then return copies[original] end
     local copy = {}
     copies[original] = copy
     for key, value in next, original do copy[copy_deeply(key, copies)] = copy_deeply(value, copies) end
-    return setmetatable(copy, getmetatable(original))
+    return setmetatable(copy, metatable)
 end
 
 function table.deepcopy(original)

@@ -27,6 +27,7 @@ c:eval('box.session.push(1) box.session.push({2}) return 3', {}, {on_push = tabl
 future = c:eval('box.session.push(1) return 2, 3', {}, {is_async = true}) early = {future:is_ready(), future:result()}
 early, future:wait_result(), future:result(), why(future.wait_result, future, -1), why(c.eval, c, '', {}, {is_async = true, on_push = print})
 for number, message in future:pairs() do print(number, require('json').encode(message)) end
+table.deepcopy({held = future}).held:result()
 for number, message in c:eval('error("x")', {}, {is_async = true}):pairs() do print(number, message) end
 future = c:call('block', {}, {is_async = true})
 select(2, future:wait_result(0.001)), future:discard(), future:is_ready(), future:result()

@@ -96,3 +96,8 @@ utf8.next()
 utf8.cmp('a')
 utf8.isalpha()
 ]==])
+
+case.lines[==[
+own = setmetatable({1}, {__copy = function(original) return {copied = original[1]} end})
+table.copy(own), table.deepcopy(own), table.deepcopy({inner = own}), table.copy({own})[1] == own
+]==]

@@ -5,6 +5,13 @@ local future = {}
 local methods = {}
 local metatable = {__index = methods}
 
+-- A deep copy stops here, and does not go on into the connection, which cannot be copied.
+function metatable.__copy(request)
+    local copy = {}
+    for key, value in pairs(request) do copy[key] = value end
+    return setmetatable(copy, metatable)
+end
+
 function future.error(code, reason)
     return box.error.new({code = code, reason = reason})
 end
