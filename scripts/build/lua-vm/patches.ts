@@ -4,6 +4,7 @@ import type {WatModule} from './wat-module.js'
 /** The names that Lua's sources give to what wasmoon's binary only numbers. They hold for its pinned version alone. */
 const NAMES = {
   f113: 'pushglobalfuncname',
+  f162: 'l_alloc',
   f273: 'luaG_runerror',
   f279: 'luaG_ordererror',
   f283: 'luaD_rawrunprotected',
