@@ -13,7 +13,8 @@ export function buildKernel(specifier: string): Promise<string> {
     const {main} = await import('assemblyscript/asc')
     let binary: Uint8Array | undefined
     let messages = ''
-    await main([join(folder, 'index.ts'), '--baseDir', root, '--outFile', 'out.wasm', ...OPTIONS], {
+    // There it finds the folder's own asconfig.json, if any.
+    await main(['index.ts', '--baseDir', join(root, folder), '--outFile', 'out.wasm', ...OPTIONS], {
       stderr: {write: (chunk) => (messages += Buffer.from(chunk).toString())},
       writeFile(_name, contents) {
         if (typeof contents !== 'string') binary = contents

@@ -4,6 +4,8 @@ type State = Pointer
 
 /** The part of Lua 5.4's C API that is used, and what src/lua/wasm adds to it. */
 export interface CApi {
+  memory: WebAssembly.Memory
+  __indirect_function_table: WebAssembly.Table
   __wasm_call_ctors(): void
   emscripten_stack_init(): void
   malloc(sizeBytes: number): Pointer

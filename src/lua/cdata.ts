@@ -37,7 +37,7 @@ function pushMetatable(lua: Lua, id: number): void {
 
 export abstract class UserdataType {
   private readonly id: number
-  private readonly tag: number
+  readonly tag: number
   private isPrepared = false
 
   constructor(

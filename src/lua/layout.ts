@@ -1,5 +1,5 @@
 // Where the VM keeps things, in bytes from the start of each of Lua's C structures. Reading them in place is several
-// times faster than a call into WebAssembly. They hold for the pinned build of the VM.
+// times faster than a call into WebAssembly. They hold for the pinned build of the VM. kernel/ has them too.
 
 /** TValue: eight bytes of value, then a tag. */
 export const SLOT_BYTES = 16
@@ -37,19 +37,6 @@ export const STRING_BYTES = 16
 export const USERDATA_BYTES = 40
 /** As the second word of a userdata's own memory, it marks a NULL pointer. src/lua/wasm/cdata.wat has this too. */
 export const NULL_POINTER_MARK = -2
-
-/** Table */
-export const TABLE_FLAGS = 6
-export const TABLE_LOG_NODES = 7
-export const TABLE_ARRAY_LIMIT = 8
-export const TABLE_ARRAY = 12
-export const TABLE_NODES = 16
-export const TABLE_METATABLE = 24
-
-/** Node: a slot for the value, with the key packed around it. */
-export const NODE_BYTES = 24
-export const NODE_KEY_TAG = 9
-export const NODE_KEY = 16
 
 /** The function pointers that src/lua/wasm adds. */
 export const FunctionPointer = {

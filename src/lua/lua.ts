@@ -113,7 +113,7 @@ export class Lua extends Stack {
     let id = hostFunctionIds.get(fn)
     if (id === undefined) hostFunctionIds.set(fn, (id = hostFunctions.push(fn) - 1))
     c.lua_pushlightuserdata(this.L, id)
-    c.lua_pushcclosure(this.L, FunctionPointer.hostFunction, 1)
+    c.lua_pushcclosure(this.L, fastPaths.get(fn) ?? FunctionPointer.hostFunction, 1)
   }
 
   /** Pushes a JavaScript value, arrays and objects as tables. */
@@ -199,6 +199,8 @@ export function addErrorTranslator(translate: ErrorTranslator): void {
 /** Number 0 finishes a function that yielded. */
 const hostFunctions: HostFunction[] = [() => 0]
 const hostFunctionIds = new Map<HostFunction, number>()
+/** Pointers to the functions that stand in front of some host functions: see `withFastPath`. */
+export const fastPaths = new Map<HostFunction, number>()
 
 /** Sets what finishes a host function that returned YIELD, once its thread is resumed. */
 export function setYieldContinuation(continuation: HostFunction): void {

@@ -1,17 +1,38 @@
 import {pushMetatableOf} from '../../lua/cdata.js'
 import {pushInteger} from '../../lua/int64.js'
+import {kernelHost} from '../../lua/kernel.js'
 import {LuaError} from '../../lua/lua-error.js'
-import type {Lua} from '../../lua/lua.js'
-import type {Cursor} from '../../msgpack/cursor.js'
+import {Lua} from '../../lua/lua.js'
+import {heap, isUnwinding} from '../../lua/vm.js'
+import {Cursor} from '../../msgpack/cursor.js'
 import {MpType, MsgpackError} from '../../msgpack/types.js'
 import {decoderOf} from './extensions.js'
+import {pushFromMsgpack} from './ordinary.js'
 import {msgpackOptions, type SerializerOptions} from './serializer.js'
 
 /** Well short of what would overflow the native stack. */
 const MAX_DEPTH = 2000
 
 /** Pushes the value at the cursor and steps over it. It throws MsgpackError on bytes that are not a whole value. */
-export function pushDecoded(lua: Lua, cursor: Cursor, options = msgpackOptions, depth = 0): void {
+export function pushDecoded(lua: Lua, cursor: Cursor, options = msgpackOptions): void {
+  const end = cursor.bytes === heap ? pushFromMsgpack(lua, cursor.pos, cursor.end, options) : 0
+  if (end !== 0) cursor.pos = end
+  else pushValue(lua, cursor, options, 0)
+}
+
+kernelHost.pushRareValue = (L, start, limit) => {
+  const cursor = new Cursor(heap, start, limit)
+  try {
+    pushValue(new Lua(L), cursor, msgpackOptions, 0)
+    return cursor.pos
+  } catch (thrown) {
+    if (isUnwinding(thrown)) throw thrown
+    // The host starts over, and then throws this where Lua can be told.
+    return 0
+  }
+}
+
+function pushValue(lua: Lua, cursor: Cursor, options: SerializerOptions, depth: number): void {
   switch (cursor.peekType()) {
     case MpType.uint:
       return pushInteger(lua, cursor.readInteger())
@@ -65,7 +86,7 @@ function pushArray(lua: Lua, cursor: Cursor, options: SerializerOptions, depth: 
   enterContainer(lua, cursor, length, depth)
   lua.newTable(length, 0)
   for (let key = 1; key <= length; key++) {
-    pushDecoded(lua, cursor, options, depth)
+    pushValue(lua, cursor, options, depth)
     lua.rawSetIndex(-2, key)
   }
   if (options.decode_save_metatables) markTable(lua, 'array')
@@ -76,8 +97,8 @@ function pushMap(lua: Lua, cursor: Cursor, options: SerializerOptions, depth: nu
   enterContainer(lua, cursor, length, depth)
   lua.newTable(0, length)
   for (let pair = 0; pair < length; pair++) {
-    pushDecoded(lua, cursor, options, depth)
-    pushDecoded(lua, cursor, options, depth)
+    pushValue(lua, cursor, options, depth)
+    pushValue(lua, cursor, options, depth)
     lua.rawSet(-3)
   }
   if (options.decode_save_metatables) markTable(lua, 'map')

@@ -1,29 +1,19 @@
-import type {Pointer} from '../../lua/c-api.js'
 import {userdataTypeOf} from '../../lua/cdata.js'
 import {toInteger} from '../../lua/int64.js'
-import {SLOT_TAG} from '../../lua/layout.js'
 import {LuaError} from '../../lua/lua-error.js'
 import type {Lua} from '../../lua/lua.js'
-import {heap} from '../../lua/vm.js'
 import type {Writer} from '../../msgpack/writer.js'
 import {encoderOf} from './extensions.js'
-import {encodePlain} from './plain-encode.js'
+import {writeMsgpack} from './ordinary.js'
 import {inspectValue, msgpackOptions, type SerializerOptions} from './serializer.js'
 
 /** Appends the Lua value at `index` as MessagePack. `depth` is the number of tables that it counts as being inside. */
 export function encodeValue(lua: Lua, index: number, writer: Writer, options = msgpackOptions, depth = 0): void {
-  if (tryPlain(lua.slot(index), writer, options.encode_max_depth - depth)) return
+  if (writeMsgpack(lua, index, writer, options, depth)) return
   lua.reserve(8)
   lua.pushCopy(index)
   new RuleEncoder(lua, writer, options, depth).encodeTop()
   lua.pop()
-}
-
-function tryPlain(slot: Pointer, writer: Writer, depthLeft: number): boolean {
-  const start = writer.pos
-  if (encodePlain(slot, heap[slot + SLOT_TAG]!, writer, depthLeft)) return true
-  writer.pos = start
-  return false
 }
 
 /** Encodes one value by the serializer's full rules, which may replace it on the stack. */

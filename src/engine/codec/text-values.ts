@@ -29,9 +29,13 @@ function settleTie(value: number, digits: number): number {
   return isEvenTie ? Number(longer.replace(/\.?5e/, 'e')) : value
 }
 
+export function precisionOf(options: SerializerOptions): number {
+  return Math.min(Math.max(options.encode_number_precision, 1), MAX_PRECISION)
+}
+
 /** A double with the serializer's precision. */
 export function numberText(lua: Lua, index: number, options: SerializerOptions): string {
-  return doubleText(lua.toNumber(index), Math.min(Math.max(options.encode_number_precision, 1), MAX_PRECISION))
+  return doubleText(lua.toNumber(index), precisionOf(options))
 }
 
 /** What C's "%.*g" prints, for up to 15 digits. */

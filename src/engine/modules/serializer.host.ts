@@ -1,4 +1,5 @@
 import {HandleType} from '../../lua/cdata.js'
+import {tellKernel} from '../../lua/kernel.js'
 import type {Lua} from '../../lua/lua.js'
 import {DEFAULT_OPTIONS, msgpackOptions, readOptions, type SerializerOptions} from '../codec/serializer.js'
 
@@ -17,6 +18,8 @@ export default {
   /** Applies a table of changes, and returns every option. */
   configure(lua: Lua) {
     const options = Options.check(lua, 1)
-    return lua.results(Object.assign(options, readOptions(lua, 2, options)))
+    Object.assign(options, readOptions(lua, 2, options))
+    tellKernel({marksTupleTables: Number(msgpackOptions.decode_save_metatables)})
+    return lua.results(options)
   },
 }

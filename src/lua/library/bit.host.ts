@@ -1,5 +1,6 @@
 import {LuaType} from '../c-api.js'
 import {pushInt64, pushUint64, Uint64} from '../int64.js'
+import {withFastPath} from '../kernel.js'
 import type {HostFunction, Lua} from '../lua.js'
 import {toWide} from './int64.host.js'
 
@@ -64,7 +65,7 @@ function transforming(
 
 const swapBytes = (value: bigint) => Buffer.from(BigUint64Array.of(value).buffer).swap64().readBigUInt64LE()
 
-export default {
+const bit = {
   band: combining(
     (a, b) => a & b,
     (a, b) => a & b,
@@ -118,3 +119,9 @@ export default {
     return lua.results(signedLength < 0 ? digits.toUpperCase() : digits)
   },
 }
+
+for (const name of ['tobit', 'bnot', 'band', 'bor', 'bxor', 'lshift', 'rshift', 'arshift', 'rol', 'ror'] as const) {
+  withFastPath(name, bit[name])
+}
+
+export default bit

@@ -3,10 +3,13 @@
  * finalizer. Its user value is a layout: a table of field numbers by name, shared by all the tuples of a space.
  */
 import {CdataType, HandleType, pushUserValue, setUserValue} from '../../../lua/cdata.js'
-import {LuaType} from '../../../lua/c-api.js'
+import {LuaType, type Pointer} from '../../../lua/c-api.js'
+import {kernel, tellKernel} from '../../../lua/kernel.js'
 import type {Lua} from '../../../lua/lua.js'
+import {copyToHeap} from '../../../lua/slots.js'
 import type {Ref} from '../../../lua/stack.js'
 import {registerEncoder} from '../../codec/extensions.js'
+import {pin, prepareKernel} from '../../codec/ordinary.js'
 import {hostLua, protect} from '../../runtime/host-lua.js'
 import {server} from '../../server/server.js'
 import {NO_TUPLE, type TupleFormat, type TupleRef} from '../../storage/index.js'
@@ -15,9 +18,22 @@ export const TupleValue = new CdataType('tuple')
 const FormatValue = new HandleType<TupleFormat>('tuple format')
 /** Where a layout holds the format of its space. */
 const FORMAT_KEY = 0
+/** Where a layout holds the list of its names, which never changes. */
+export const NAMES_KEY = 1
+const EMPTY_TUPLE = Uint8Array.of(0x90)
 
 const {db} = server
-const layoutsBySpace = new Map<number, Ref>()
+const layoutsBySpace = new Map<number, {ref: Ref; address: Pointer}>()
+
+/** Tells the kernel about tuples, whose methods it pops. This comes before any tuple is indexed or has a layout. */
+export function prepareTuples(lua: Lua): void {
+  prepareKernel(lua)
+  pushTuple(lua, EMPTY_TUPLE)
+  lua.pop()
+  TupleValue.pushMetatable(lua)
+  lua.pushText('names_only')
+  tellKernel({namesOnlyKey: pin(lua), tupleMetatable: pin(lua), tupleMethods: pin(lua), tupleKind: TupleValue.tag})
+}
 
 /** Pushes a tuple that belongs to no space. */
 export function pushTuple(lua: Lua, bytes: Uint8Array, start = 0, end = bytes.length): void {
@@ -28,7 +44,12 @@ export function pushTuple(lua: Lua, bytes: Uint8Array, start = 0, end = bytes.le
 export function pushStored(lua: Lua, spaceId: number, tuple: TupleRef): void {
   if (tuple === NO_TUPLE) return lua.pushNil()
   const {tuples} = db
-  TupleValue.push(lua, tuples.bytes(tuple), tuples.start(tuple), tuples.end(tuple))
+  const bytes = tuples.bytes(tuple)
+  const start = tuples.start(tuple)
+  const end = tuples.end(tuple)
+  const layout = layoutsBySpace.get(spaceId)
+  if (layout) return copyToHeap(bytes, start, end, kernel.allocateTuple(lua.L, end - start, layout.address))
+  pushTuple(lua, bytes, start, end)
   pushLayout(lua, spaceId)
   setUserValue(lua, -2)
 }
@@ -36,12 +57,12 @@ export function pushStored(lua: Lua, spaceId: number, tuple: TupleRef): void {
 /** Pushes the layout of a space, or nil if there is no such space. */
 export function pushLayout(lua: Lua, spaceId: number): void {
   const known = layoutsBySpace.get(spaceId)
-  if (known !== undefined) return lua.pushRef(known)
+  if (known) return lua.pushRef(known.ref)
   const space = db.schema.spaces.get(spaceId)
   if (!space) return lua.pushNil()
   lua.newTable()
   fillLayout(lua, space.format)
-  layoutsBySpace.set(spaceId, lua.ref(-1))
+  layoutsBySpace.set(spaceId, {ref: lua.ref(-1), address: lua.toPointer(-1)})
 }
 
 /** The format in the layout at `index`, which may be nil or have only names. */
@@ -60,11 +81,21 @@ export function formatOfTuple(lua: Lua, index: number): TupleFormat | undefined 
   return format
 }
 
-function fillLayout(lua: Lua, format: TupleFormat): void {
-  for (const [name, fieldNo] of format.fieldNumbers) {
-    lua.results(name, fieldNo + 1)
-    lua.rawSet(-3)
+/** Gives the names to the layout at the top. */
+export function nameFields(lua: Lua, names: readonly (string | Uint8Array)[]): void {
+  lua.newTable(names.length)
+  for (const [fieldNo, name] of names.entries()) {
+    lua.push(name)
+    lua.pushCopy(-1)
+    lua.rawSetIndex(-3, fieldNo + 1)
+    lua.pushNumber(fieldNo + 1)
+    lua.rawSet(-4)
   }
+  lua.rawSetIndex(-2, NAMES_KEY)
+}
+
+function fillLayout(lua: Lua, format: TupleFormat): void {
+  nameFields(lua, [...format.fieldNumbers.keys()])
   FormatValue.push(lua, format)
   lua.rawSetIndex(-2, FORMAT_KEY)
 }
@@ -87,7 +118,7 @@ db.schema.onChange(({kind, id}) => {
   const space = db.schema.spaces.get(id)
   const {top} = lua
   const refill = () => {
-    lua.pushRef(layout)
+    lua.pushRef(layout.ref)
     clearTable(lua)
     fillLayout(lua, space!.format)
     return 0
@@ -95,7 +126,7 @@ db.schema.onChange(({kind, id}) => {
   if (space && protect(lua, refill)) return
   lua.setTop(top)
   layoutsBySpace.delete(id)
-  lua.unref(layout)
+  lua.unref(layout.ref)
 })
 
 registerEncoder(TupleValue, (lua, index, out) => void out.raw(TupleValue.view(lua, index)))

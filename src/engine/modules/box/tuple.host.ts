@@ -1,5 +1,7 @@
 import {pushUserValue, setUserValue} from '../../../lua/cdata.js'
 import {LuaType} from '../../../lua/c-api.js'
+import {withFastPath} from '../../../lua/kernel.js'
+import {LuaError} from '../../../lua/lua-error.js'
 import type {HostFunction, Lua} from '../../../lua/lua.js'
 import type {Ref} from '../../../lua/stack.js'
 import {heap} from '../../../lua/vm.js'
@@ -8,7 +10,16 @@ import {MpType} from '../../../msgpack/types.js'
 import {pushDecoded} from '../../codec/decode.js'
 import {findByPath, updateTuple} from '../../storage/index.js'
 import {isTableOrTuple, withScratch} from './scratch.js'
-import {formatOfLayout, formatOfTuple, pushLayout, pushTuple, TupleValue} from './tuple-value.js'
+import {
+  formatOfLayout,
+  formatOfTuple,
+  nameFields,
+  NAMES_KEY,
+  prepareTuples,
+  pushLayout,
+  pushTuple,
+  TupleValue,
+} from './tuple-value.js'
 
 let methods: Ref
 
@@ -76,6 +87,34 @@ function toTable(lua: Lua): number {
   return 1
 }
 
+function readNamesOnly(lua: Lua): boolean | undefined {
+  if (lua.isNil(2)) return false
+  if (lua.type(2) !== LuaType.table) return undefined
+  return lua.getField(2, 'names_only') <= LuaType.boolean ? lua.toBoolean(-1) : undefined
+}
+
+function toMap(lua: Lua): number {
+  const namesOnly = readNamesOnly(lua)
+  if (!TupleValue.is(lua, 1) || namesOnly === undefined) throw new LuaError('Usage: tuple:tomap(opts)')
+  const hasNames = pushUserValue(lua, 1) === LuaType.table && lua.rawGetIndex(-1, NAMES_KEY) === LuaType.table
+  const names = lua.top
+  const nameCount = hasNames ? lua.rawLength(names) : 0
+  const cursor = openTuple(lua)
+  const count = cursor.readArrayLength()
+  lua.newTable(count, nameCount)
+  for (let number = 1; number <= count; number++) {
+    pushDecoded(lua, cursor)
+    if (number <= nameCount) {
+      lua.rawGetIndex(names, number)
+      lua.pushCopy(-2)
+      lua.rawSet(-4)
+    }
+    if (namesOnly) lua.pop()
+    else lua.rawSetIndex(-2, number)
+  }
+  return 1
+}
+
 const newTuple = withScratch((lua, scratch) => {
   const count = lua.top
   if (count === 1 && isTableOrTuple(lua, 1)) scratch.writeArray(lua, 1)
@@ -131,7 +170,8 @@ function isSame(lua: Lua): number {
 
 export default {
   new: newTuple,
-  index,
+  index: withFastPath('indexTuple', index),
+  to_map: withFastPath('tupleToMap', toMap),
   splice,
   to_table: toTable,
   is_same: isSame,
@@ -139,15 +179,12 @@ export default {
   upsert: updater('upsert'),
   is: (lua: Lua) => lua.results(TupleValue.is(lua, 1)),
   field: (lua: Lua) => pushField(lua, lua.checkInteger(2)),
-  field_count: (lua: Lua) => lua.results(openTuple(lua).readArrayLength()),
+  field_count: withFastPath('countFields', (lua) => lua.results(openTuple(lua).readArrayLength())),
   size_bytes: (lua: Lua) => lua.results(checkTuple(lua).length),
   set_methods(lua: Lua) {
     methods = lua.ref(1)
+    prepareTuples(lua)
     return 0
-  },
-  layout(lua: Lua) {
-    pushUserValue(lua, 1)
-    return 1
   },
   layout_of_space(lua: Lua) {
     pushLayout(lua, lua.checkInteger(1))
@@ -155,12 +192,10 @@ export default {
   },
   /** A layout from a list of field names, for the tuples of a remote space. */
   new_layout(lua: Lua) {
+    const names: Buffer[] = []
+    for (; lua.rawGetIndex(1, names.length + 1) === LuaType.string; lua.pop()) names.push(lua.toBytes(-1))
     lua.newTable()
-    for (let number = 1; lua.rawGetIndex(1, number) === LuaType.string; number++) {
-      lua.pushNumber(number)
-      lua.rawSet(-3)
-    }
-    lua.pop()
+    nameFields(lua, names)
     return 1
   },
   new_in_layout: withScratch((lua, scratch) => {

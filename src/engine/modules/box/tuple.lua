@@ -6,7 +6,7 @@ local cdata = import('cdata')
 local is_tuple, field_count, field, to_table = host.is, host.field_count, host.field, host.to_table
 local type, select, unpack, setmetatable = type, select, unpack, setmetatable
 
-local methods = {}
+local methods, array_mt = {}, nil
 
 local function check_self(self, usage)
     if not is_tuple(self) then error('Usage: ' .. usage) end
@@ -20,7 +20,8 @@ end
 function methods.totable(self, first, last)
     check_self(self, 'tuple:totable([from[, to]])')
     check_range(first, last)
-    return setmetatable(to_table(self, first, last), import('serializer').array_mt)
+    array_mt = array_mt or import('serializer').array_mt
+    return setmetatable(to_table(self, first, last), array_mt)
 end
 
 function methods.unpack(self, first, last)
@@ -34,20 +35,7 @@ function methods.bsize(self)
     return host.size_bytes(self)
 end
 
-function methods.tomap(self, options)
-    local is_valid = options == nil or (type(options) == 'table' and type(options.names_only or false) == 'boolean')
-    if not is_tuple(self) or not is_valid then error('Usage: tuple:tomap(opts)', 2) end
-    local names, fields = {}, to_table(self)
-    for name, number in pairs(host.layout(self) or {}) do
-        if type(name) == 'string' then names[number] = name end
-    end
-    local map = table.new(#fields, #names)
-    for number, value in ipairs(fields) do
-        if names[number] then map[names[number]] = value end
-        if options == nil or not options.names_only then map[number] = value end
-    end
-    return map
-end
+methods.tomap = host.to_map
 
 function methods.next(self, position)
     check_self(self, 'tuple:next(tuple[, pos])')

@@ -2,6 +2,7 @@ import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
 import {heap} from '../../../lua/vm.js'
 import {Writer} from '../../../msgpack/writer.js'
+import {writeJson} from '../../codec/ordinary.js'
 import {inspectValue, type SerializerOptions} from '../../codec/serializer.js'
 import {inspectForText, integerText, numberText} from '../../codec/text-values.js'
 
@@ -30,6 +31,7 @@ export class JsonEncoder {
   take(depth = 0): void {
     const {lua, options, out} = this
     const index = lua.top
+    if (writeJson(lua, index, out, options, depth)) return lua.pop()
     const {kind, size} = inspectForText(lua, index, options)
     if (kind === 'string') this.string(index)
     else if (kind === 'integer') out.latin1(integerText(lua, index))

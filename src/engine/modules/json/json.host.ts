@@ -1,5 +1,6 @@
 import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
+import {pushAsJson, pushFromJson} from '../../codec/ordinary.js'
 import {readOptions, type SerializerOptions} from '../../codec/serializer.js'
 import {Options} from '../serializer.host.js'
 import {JsonDecoder} from './decoder.js'
@@ -14,7 +15,9 @@ function optionsOfCall(lua: Lua, name: string): SerializerOptions {
 
 export default {
   encode(lua: Lua) {
-    const encoder = new JsonEncoder(lua, optionsOfCall(lua, 'encode'))
+    const options = optionsOfCall(lua, 'encode')
+    if (pushAsJson(lua, 2, options)) return 1
+    const encoder = new JsonEncoder(lua, options)
     lua.pushCopy(2)
     encoder.take()
     lua.pushBytes(encoder.out.bytes, 0, encoder.out.pos)
@@ -24,7 +27,7 @@ export default {
   decode(lua: Lua) {
     const options = optionsOfCall(lua, 'decode')
     if (!lua.isString(2)) throw new LuaError(`bad argument #1 to 'decode' (string expected, got ${lua.typeName(2)})`)
-    new JsonDecoder(lua, lua.toText(2, 'latin1'), options).push()
+    if (!pushFromJson(lua, 2, options)) new JsonDecoder(lua, lua.toText(2, 'latin1'), options).push()
     return 1
   },
 }
