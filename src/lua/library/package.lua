@@ -15,6 +15,7 @@ local package = {
     searchroot = paths.root,
 }
 _G.package = package
+debug.getregistry()._LOADED = loaded
 for _, name in ipairs({'bit', 'coroutine', 'debug', 'io', 'jit', 'math', 'os', 'package', 'string', 'table'}) do
     loaded[name] = _G[name]
 end

@@ -49,8 +49,12 @@ case.lines([[
     box.error.new({code = 1, reason = 'a\xffb'}).message, #box.error.new({code = 1, reason = ('я'):rep(300)}).message
     box.schema.user.grant('guest', 'execute', 'universe') client = require('net.box').connect(box.cfg.listen)
     select(2, pcall(client.eval, client, 'error(..., 0)', {'a\xffb'})).message
+    require('net.box').self:call('box.tuple.new', {{1}}), require('net.box').self:eval('return 1ULL, box.NULL, 2')
+    debug.getregistry()._LOADED == package.loaded
     gone = fiber.channel(1) box.session.on_disconnect(function() gone:put({box.session.fd(), box.session.peer()}) end)
     client:close() return gone:get(30)
+
+    require('net.box').timeout(30).connect(box.cfg.listen).state
 
     file = require('fio').open('script.lua') return type(file), require('json').encode(file) == ('{"fh":%d}'):format(file.fh)
     file:close(), file.fh

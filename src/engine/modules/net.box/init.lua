@@ -20,9 +20,7 @@ local function parse_arguments(host, port, given)
     return uri.host, uri.service, options
 end
 
-function net_box.connect(...)
-    if ... == net_box then return net_box.connect(select(2, ...)) end
-    local host, port, options = parse_arguments(...)
+local function connect(host, port, options)
     local password = options.password
     if password ~= nil and options.user == nil then box.error(box.error.PROC_LUA, 'net.box: user is not defined') end
     options.password = nil
@@ -33,6 +31,23 @@ function net_box.connect(...)
     return remote
 end
 
+function net_box.connect(...)
+    if ... == net_box then return net_box.connect(select(2, ...)) end
+    return connect(parse_arguments(...))
+end
+
 net_box.new = net_box.connect
+
+--- The module, with a `connect` that waits no longer than this.
+function net_box.timeout(seconds, ...)
+    if seconds == net_box then return net_box.timeout(...) end
+    local function timed(first, ...)
+        if type(first) == 'table' then return timed(...) end
+        local host, port, options = parse_arguments(first, ...)
+        if options.wait_connected ~= false then options.wait_connected = seconds end
+        return connect(host, port, options)
+    end
+    return setmetatable({connect = timed, new = timed}, {__index = net_box})
+end
 
 return net_box

@@ -2,8 +2,20 @@
 local import = ...
 local arguments = import('net.box/arguments')
 
+-- Tuples and other cdata come back as they would over the network.
+local function as_received(...)
+    local values, count = {...}, select('#', ...)
+    for position = 1, count do
+        if type(values[position]) == 'cdata' then
+            local msgpack = require('msgpack')
+            values[position] = msgpack.decode(msgpack.encode(values[position]))
+        end
+    end
+    return unpack(values, 1, count)
+end
+
 local function results(succeeded, ...)
-    if succeeded then return ... end
+    if succeeded then return as_received(...) end
     local problem = ...
     -- Before its first call box.cfg is a function, and there are no transactions.
     if type(box.cfg) ~= 'function' then box.rollback() end
