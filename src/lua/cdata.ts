@@ -67,11 +67,14 @@ export abstract class UserdataType {
     return header !== 0 && heapWords[header >> 2] === this.tag ? header : 0
   }
 
-  /** The VM's error messages call a userdata by its `__name`. */
+  /** The VM's error messages call a userdata by its `__name`, and `getmetatable` gives 'ffi' for any cdata. */
   private prepareMetatable(lua: Lua): void {
     this.isPrepared = true
     lua.pushText(this.isCdata ? 'cdata' : 'userdata')
     lua.setField(-2, '__name')
+    if (!this.isCdata) return
+    lua.pushText('ffi')
+    lua.setField(-2, '__metatable')
   }
 
   protected create(lua: Lua, sizeBytes: number, secondWord: number): Pointer {

@@ -1,7 +1,6 @@
 import {readFileSync} from 'node:fs'
 import {join} from 'node:path'
 import {cachedBuild, readAll, root} from '../cache.js'
-import {patchErrorHandlers} from './handler-patches.js'
 import {patchVm} from './patches.js'
 import {WatModule} from './wat-module.js'
 
@@ -13,7 +12,6 @@ async function assemble(additions: string[]): Promise<Uint8Array> {
   original.applyNames()
   const vm = new WatModule(original.toText({foldExprs: true}))
   patchVm(vm)
-  patchErrorHandlers(vm)
   for (const source of additions) vm.add(source)
   const binary = wabt.parseWat('lua.wat', vm.toString(), {exceptions: true}).toBinary({write_debug_names: false}).buffer
   await WebAssembly.compile(new Uint8Array(binary))

@@ -6,11 +6,14 @@ const NAMES = {
   f113: 'pushglobalfuncname',
   f162: 'l_alloc',
   f273: 'luaG_runerror',
+  f276: 'luaG_errormsg',
   f279: 'luaG_ordererror',
+  f282: 'luaD_throw',
   f283: 'luaD_rawrunprotected',
   f291: 'luaD_poscall',
   f292: 'precallC',
   f293: 'luaD_precall',
+  f294: 'luaD_call',
   f298: 'unroll',
   f318: 'luaC_checkfinalizer',
   f372: 'llex',
@@ -159,6 +162,9 @@ function patchYields(vm: WatModule): void {
   vm.edit('precallC', 1, '(call $luaD_poscall', '(call $finish_c_call')
   vm.edit(EXECUTE, 1, call, `${call} ${leave}`)
   vm.edit(EXECUTE, 1, endOfTailCall, `${leave} ${endOfTailCall}`)
+  // A frame with this mark has failed, and the error's handler has now returned. See src/lua/wasm/errors.wat.
+  const hasFailed = '(i32.and (i32.load16_u offset=34 @p1) #32768)'
+  vm.edit('unroll', 1, '(loop $L1', `‹0› (if ${hasFailed} (then (call $luaD_throw @p0 #2)))`)
   vm.edit('unroll', 1, '(call $luaV_execute @p0 @p1)', `(call $luaV_execute @p0 @p1) ${leave}`)
 }
 

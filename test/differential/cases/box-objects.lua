@@ -58,6 +58,7 @@ case.lines([[
 
     file = require('fio').open('script.lua') return type(file), require('json').encode(file) == ('{"fh":%d}'):format(file.fh)
     file:close(), file.fh
+    getmetatable(file), getmetatable(b:get(1)), getmetatable(box.error.new(1, 'a')), getmetatable(require('uuid').new())
 
     local before = clocks() spin() return clocks() == before
     local before = clocks() spin() fiber.create(function() inside = clocks() end) return inside == before
