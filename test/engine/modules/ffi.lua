@@ -8,7 +8,7 @@ ffi.cdef([[
     union either { int a; float b; };
     void *calloc(size_t, size_t); int abs(union either); int box_insert(void);
     void qsort(void *, size_t, size_t, int (*)(void *, void *));
-    int fork(void), alarm(int), vfork(void), waitpid(int, int *, int);
+    int fork(void), kill(int, int), pause(void), alarm(int), vfork(void), waitpid(int, int *, int);
 ]])
 
 local function try(name, body)
@@ -82,4 +82,14 @@ try('tuple memory', function() return ffi.string(box.tuple.new({1}), 1) end)
 try('decimal memory', function() return new('decimal_t') end)
 try('C API', function() return C.box_insert end)
 try('C API address', function() return cast('void *', C.box_txn) end)
+try('signalled child', function()
+    local pid, status = C.fork(), new('int[1]')
+    if pid == 0 then
+        C.alarm(20)
+        while true do C.pause() end
+    end
+    C.kill(pid, 15)
+    C.waitpid(pid, status, 0)
+    return status[0]
+end)
 try('vfork', function() return C.vfork() end)

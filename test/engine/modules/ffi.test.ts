@@ -38,6 +38,7 @@ test('ffi answers a bad access, and what it leaves out, with an error', async ()
     'exiting child': '3',
     "parent's socket": 'true',
     'yielding child': '1',
+    'signalled child': '15',
     complex: 'complex numbers are not supported by the bundled engine',
     vector: 'vector types are not supported by the bundled engine',
     'long double': "'long double' values are not supported",

@@ -11,6 +11,7 @@ import {flushQuietly} from '../../../lua/library/standard-output.js'
 import {LuaError} from '../../../lua/lua-error.js'
 import {libcFunction} from '../../../system/libc.js'
 import {leaveHooksToParent} from '../../runtime/lifetime.js'
+import {dropSignalHandlers, holdSignals} from './fork-signals.js'
 import {settleHelperThreads} from './helper-threads.js'
 
 const MADV_DOFORK = 11
@@ -42,6 +43,7 @@ function exposeCollector(): () => void {
 
 function becomeChild(): void {
   setFlags(WORKING_ALONE)
+  dropSignalHandlers()
   leaveHooksToParent((code) => {
     flushQuietly()
     fflush(0)
@@ -67,6 +69,7 @@ export function forkSafely(fork: () => unknown): unknown {
   if (!collectGarbage) process.on('SIGCHLD', reapChildren)
   collectGarbage ??= exposeCollector()
   let pid: unknown
+  const releaseSignals = holdSignals()
   try {
     setFlags(NO_OPTIMIZING)
     // This ends any collection that is under way, and makes one in the child unlikely.
@@ -80,5 +83,6 @@ export function forkSafely(fork: () => unknown): unknown {
   } finally {
     if (pid === 0 || pid === 0n) becomeChild()
     else setFlags(OPTIMIZING)
+    releaseSignals()
   }
 }
