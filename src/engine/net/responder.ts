@@ -7,7 +7,16 @@ import {encodePosition} from '../../replication/messages.js'
 import {ErrorObject} from '../common/error-object.js'
 import type {Session} from '../common/session.js'
 import {log} from '../log/logger.js'
-import {BoxError, boxError, Caller, NO_TUPLE, Request, UnsupportedFeatureError, UserId} from '../storage/index.js'
+import {
+  BoxError,
+  boxError,
+  Caller,
+  NO_TUPLE,
+  Postponed,
+  Request,
+  UnsupportedFeatureError,
+  UserId,
+} from '../storage/index.js'
 import {provesIdentity} from './authenticate.js'
 import type {Outbox} from './outbox.js'
 import {Packet} from './packet.js'
@@ -145,22 +154,29 @@ export class Responder {
   }
 
   private change(): void {
-    const {db, gateway} = this.service
+    const {db} = this.service
     const {type, bytes, bodyStart, end, sync} = packet
     const space = db.schema.spaces.get(plainChange.decode(type, bytes, bodyStart, end).spaceId)
-    if (!space || space.beforeReplace.length + space.onReplace.length === 0) {
-      return this.execute(this.caller, plainChange, sync)
-    }
+    const hasTriggers = space !== undefined && space.beforeReplace.length + space.onReplace.length > 0
+    if (!hasTriggers && !space?.applyToSchema) return this.execute(this.caller, plainChange, sync)
     const request = new Request().decode(type, bytes, bodyStart, end)
-    this.begin()
-    gateway.inFiber(this.session, sync, (caller) => {
+    request.mayWait = space.applyToSchema !== undefined
+    const {identity} = this.session
+    const attempt = (caller: Caller): void => {
+      // The session may sign in anew while the request waits.
+      caller.identity = identity
       try {
         this.execute(caller, request, sync)
       } catch (error) {
+        if (error instanceof Postponed) return void error.until.then(attemptInFiber)
         this.replyError(error, sync)
       }
       this.finish()
-    })
+    }
+    const attemptInFiber = () => this.service.gateway.inFiber(this.session, sync, attempt)
+    this.begin()
+    if (hasTriggers) attemptInFiber()
+    else attempt(this.caller)
   }
 
   private execute(caller: Caller, request: Request, sync: Integer): void {

@@ -7,6 +7,8 @@ import {
   boxError,
   ChangeType,
   ErrorCode,
+  isSystemSpace,
+  Postponed,
   Request,
   UserId,
   type Caller,
@@ -45,6 +47,8 @@ export class Applier {
   private readonly session = new Session('applier', UserId.admin)
   private unfinished: Transaction | undefined
   private queue: Transaction[] = []
+  /** The queue is about to be applied, or its first transaction waits for an index to be built. */
+  private isBusy = false
   private isClosed = false
 
   constructor(
@@ -59,6 +63,7 @@ export class Applier {
     checkRowType(type)
     if (replicaId === 0) throw boxError('PROTOCOL', 'A replicated row has no replica id')
     const request = new Request().adopt(row)
+    request.mayWait = isSystemSpace(request.spaceId)
     const origin = (request.origin = {replicaId, lsn, timestamp})
     const transaction = (this.unfinished ??= {origin, requests: []})
     if (transaction.origin.replicaId !== replicaId) {
@@ -68,26 +73,33 @@ export class Applier {
     if (!isCommit) return
     this.unfinished = undefined
     this.backlog++
-    if (this.queue.push(transaction) === 1) process.nextTick(this.applyQueue)
+    this.queue.push(transaction)
+    if (!this.isBusy) process.nextTick(this.applyQueue)
+    this.isBusy = true
   }
 
   close(): void {
     this.isClosed = true
+    for (const request of this.queue[0]?.requests ?? []) request.scan?.close()
     this.session.close()
   }
 
   /** Triggers fire for replicated rows too, so this takes a fiber: one for all that came together. */
   private readonly applyQueue = (): void => {
-    const {queue} = this
-    this.queue = []
     if (this.isClosed) return
     this.member.gateway.inFiber(this.session, 0, (caller) => {
+      const {queue} = this
+      let applied = 0
       try {
-        for (const transaction of queue) if (!this.isClosed) this.apply(caller, transaction)
+        for (; applied < queue.length && !this.isClosed; applied++) this.apply(caller, queue[applied]!)
+        this.queue = []
+        this.isBusy = false
         this.events.onProgress()
       } catch (error) {
         this.member.db.rollback(caller)
-        this.events.onFailure(error)
+        if (!(error instanceof Postponed)) return this.events.onFailure(error)
+        queue.splice(0, applied)
+        void error.until.then(this.applyQueue)
       }
     })
   }
@@ -112,6 +124,7 @@ export class Applier {
     try {
       db.execute(caller, request)
     } catch (error) {
+      if (error instanceof Postponed) throw error
       const isConflict = error instanceof BoxError && error.code === ErrorCode.TUPLE_FOUND
       if (!isConflict || !this.member.config().replication_skip_conflict) {
         log.error(`error applying row: ${describeRow(request)}`)

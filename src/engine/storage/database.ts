@@ -5,6 +5,7 @@ import {checkPublicWrite} from './access/public-spaces.js'
 import {boxError, UnsupportedFeatureError, type BoxError} from './box-error.js'
 import type {Caller} from './caller.js'
 import {installSchemaSpaces} from './ddl/install.js'
+import {Postponed} from './ddl/space-scan.js'
 import {Executor} from './dml/executor.js'
 import {Reader} from './dml/reader.js'
 import {SessionSettings} from './dml/session-settings.js'
@@ -58,18 +59,7 @@ export class Database extends Reader {
 
   /** Opens a transaction if the caller has none: copy the result, then `if (needsCommit(caller)) commit(...)`. */
   execute(caller: Caller, request: Request): TupleRef {
-    if (request.type === ChangeType.nop) {
-      this.transactions.forWriting(caller).addNop(request.origin)
-      return NO_TUPLE
-    }
-    const space = this.schema.requireSpace(request.spaceId)
-    if (this.isReadOnly && !request.origin) checkWritableWhenReadOnly(space)
-    this.countChange(request.type)
-    this.access.checkSpace(caller.userId, space, Privilege.write)
-    if (space.applyToSchema) checkPublicWrite(this.schema, this.access, caller.userId, request)
-    if (space.def.engine === 'memtx') return this.executor.run(caller, space, request)
-    if (space.def.engine === 'service') return this.settings.execute(caller, space, request)
-    throw space.def.engine === 'sysview' ? boxError('VIEW_IS_RO', space.def.name) : new UnsupportedFeatureError('vinyl')
+    return request.mayWait ? this.runOrPostpone(caller, request) : this.run(caller, request)
   }
 
   needsCommit({txn}: Caller): boolean {
@@ -142,6 +132,36 @@ export class Database extends Reader {
   /** Includes the changes that the journal has not completed yet: wait for it, and drop the view if it fails. */
   openReadView(): ReadView {
     return new ReadView(this.schema, this.tuples)
+  }
+
+  private run(caller: Caller, request: Request): TupleRef {
+    if (request.type === ChangeType.nop) {
+      this.transactions.forWriting(caller).addNop(request.origin)
+      return NO_TUPLE
+    }
+    const space = this.schema.requireSpace(request.spaceId)
+    if (this.isReadOnly && !request.origin) checkWritableWhenReadOnly(space)
+    if (!request.scan) this.countChange(request.type)
+    this.access.checkSpace(caller.userId, space, Privilege.write)
+    if (space.applyToSchema) checkPublicWrite(this.schema, this.access, caller.userId, request)
+    if (space.def.engine === 'memtx') return this.executor.run(caller, space, request)
+    if (space.def.engine === 'service') return this.settings.execute(caller, space, request)
+    throw space.def.engine === 'sysview' ? boxError('VIEW_IS_RO', space.def.name) : new UnsupportedFeatureError('vinyl')
+  }
+
+  /** Takes the request's scan a step further, and after the last one runs the request, with every check made anew. */
+  private runOrPostpone(caller: Caller, request: Request): TupleRef {
+    let isPostponed = false
+    try {
+      if (request.scan?.step()) throw new Postponed()
+      return this.run(caller, request)
+    } catch (error) {
+      isPostponed = error instanceof Postponed
+      if (isPostponed && caller.txn) this.transactions.allowYield(caller.txn)
+      throw error
+    } finally {
+      if (!isPostponed) request.scan?.close()
+    }
   }
 
   private writableSequence(caller: Caller, sequenceId: number): SequenceDef {

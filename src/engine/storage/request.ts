@@ -3,6 +3,7 @@ import {Cursor} from '../../msgpack/cursor.js'
 import {MpType, MsgpackError} from '../../msgpack/types.js'
 import type {Row} from '../../xlog/row/row.js'
 import {boxError} from './box-error.js'
+import type {SpaceScan} from './ddl/space-scan.js'
 
 export const ChangeType = {
   insert: RequestType.insert,
@@ -45,6 +46,10 @@ export class Request {
   opsStart = ABSENT
   opsEnd = ABSENT
   origin: RowOrigin | undefined = undefined
+  /** Its sender handles `Postponed`, so DDL on a large space need not hold up everyone else. */
+  mayWait = false
+  /** What it was postponed for. */
+  scan: SpaceScan | undefined = undefined
 
   /** Fills the request from the body of a log row or of an IPROTO request, and throws BoxError if that is invalid. */
   decode(type: number, bytes: Buffer, start: number, end: number): this {

@@ -1,9 +1,13 @@
 import {boxError} from './box-error.js'
+import type {Caller} from './caller.js'
+import type {SpaceScan} from './ddl/space-scan.js'
 import {OnDuplicate, type Index} from './indexes/index.js'
 import type {TreeIndex} from './indexes/tree-index.js'
+import type {Request} from './request.js'
 import type {SequenceLink, SpaceDef} from './schema/definitions.js'
 import type {TupleFormat} from './tuple/tuple-format.js'
 import {NO_TUPLE, type TupleRef, type TupleStore} from './tuple/tuple-store.js'
+import type {Statement} from './txn/statement.js'
 import type {BeforeReplaceTrigger, ReplaceTrigger} from './txn/triggers.js'
 
 /** All of a space that DDL replaces at once, and a rollback puts back. */
@@ -27,7 +31,9 @@ export class Space {
   onReplace: readonly ReplaceTrigger[] = []
   runsTriggers = true
   /** Set on the system spaces whose rows define the schema. */
-  applyToSchema: ReplaceTrigger | undefined = undefined
+  applyToSchema: ((statement: Statement, caller: Caller, request: Request) => void) | undefined = undefined
+  /** Set while DDL goes through the tuples. Other DDL on the space is refused meanwhile. */
+  scan: SpaceScan | undefined = undefined
   /** During recovery the secondary indexes stay empty, to be built in bulk when they are first needed. */
   defersSecondaries = false
 
@@ -45,6 +51,7 @@ export class Space {
   }
 
   set layout(layout: SpaceLayout) {
+    this.scan?.close()
     this.def = layout.def
     this.format = layout.format
     this.indexes = layout.indexes
@@ -93,6 +100,7 @@ export class Space {
   replace(oldTuple: TupleRef, newTuple: TupleRef, onDuplicate: OnDuplicate): TupleRef {
     const removed = this.primary.replace(oldTuple, newTuple, onDuplicate)
     if (this.indexes.length > 1 && !this.defersSecondaries) this.replaceInSecondaries(removed, newTuple)
+    this.scan?.follow(removed, newTuple)
     if (removed !== NO_TUPLE) this.sizeBytes -= this.store.size(removed)
     if (newTuple !== NO_TUPLE) this.sizeBytes += this.store.size(newTuple)
     return removed

@@ -1,13 +1,32 @@
 import {LuaError} from '../../../lua/lua-error.js'
 import type {HostFunction, Lua} from '../../../lua/lua.js'
+import {awaitPromise, canYield} from '../../runtime/scheduler.js'
 import {server} from '../../server/server.js'
-import {ChangeType, NO_TUPLE} from '../../storage/index.js'
+import {ChangeType, isSystemSpace, NO_TUPLE, Postponed, Request} from '../../storage/index.js'
 import {finishChange} from './commit.js'
 import {currentContext} from './context.js'
 import {isTableOrTuple, withScratch, type Scratch} from './scratch.js'
 import {pushStored} from './tuple-value.js'
 
 const {db} = server
+
+function run(lua: Lua, request: Request): number {
+  const {caller} = currentContext()
+  const tuple = db.execute(caller, request)
+  if (tuple === NO_TUPLE || request.type === ChangeType.upsert) return finishChange(lua, caller, 0)
+  pushStored(lua, request.spaceId, tuple)
+  return finishChange(lua, caller, 1)
+}
+
+/** As in Tarantool, cancelling the fiber does not end the building of an index. */
+function runOrWait(lua: Lua, request: Request): number {
+  try {
+    return run(lua, request)
+  } catch (error) {
+    if (!(error instanceof Postponed)) throw error
+    return awaitPromise(lua, error.until, (lua) => runOrWait(lua, request), {cancellable: false})
+  }
+}
 
 /** Runs the request whose key, tuple and operations are in `scratch`. The space's id is the first argument. */
 function execute(lua: Lua, {request, out}: Scratch, type: number, indexId = 0): number {
@@ -16,11 +35,8 @@ function execute(lua: Lua, {request, out}: Scratch, type: number, indexId = 0): 
   request.indexId = indexId
   request.indexBase = 1
   request.bytes = out.bytes
-  const {caller} = currentContext()
-  const tuple = db.execute(caller, request)
-  if (tuple === NO_TUPLE || type === ChangeType.upsert) return finishChange(lua, caller, 0)
-  pushStored(lua, request.spaceId, tuple)
-  return finishChange(lua, caller, 1)
+  if (!isSystemSpace(request.spaceId) || !canYield(lua)) return run(lua, request)
+  return runOrWait(lua, Object.assign(new Request(), request, {bytes: out.take(), mayWait: true}))
 }
 
 function writeTuple(lua: Lua, scratch: Scratch, index: number): void {

@@ -1,11 +1,13 @@
-import {BoxError, boxError, outOfMemory} from '../box-error.js'
+import {BoxError, boxError} from '../box-error.js'
 import {createIndex} from '../indexes/create-index.js'
 import type {Index} from '../indexes/index.js'
 import {isMultikey, placeOf} from '../key/key-def.js'
 import type {IndexDef, PartDef, SpaceDef} from '../schema/definitions.js'
+import {isSystemSpace} from '../schema/system-spaces.js'
 import type {Space} from '../space.js'
 import {TupleFormat} from '../tuple/tuple-format.js'
 import type {DdlContext} from './ddl-context.js'
+import {checkIndexMemory, Postponed, SpaceScan, TUPLES_PER_STEP} from './space-scan.js'
 
 export function formatOf(def: SpaceDef, indexDefs: readonly IndexDef[]): TupleFormat {
   const keys = indexDefs.filter((index) => index.functionId === 0).map((index) => index.parts)
@@ -71,9 +73,55 @@ function addEmptyIndex(context: DdlContext, space: Space, def: IndexDef, primary
   return index
 }
 
+/** A replicated row was accepted by its master, so it waits for its turn. */
+function checkNotScanned({request}: DdlContext, {scan, def}: Space): void {
+  if (!scan || scan === request.scan) return
+  if (request.origin && request.mayWait) throw new Postponed(scan.closed)
+  throw boxError('ALTER_SPACE', def.name, 'the space is already being modified')
+}
+
+/** What a change takes: new indexes, and the format that the tuples must be checked against, if they must. */
+interface Work {
+  defs: readonly IndexDef[]
+  primary: IndexDef | undefined
+  format: TupleFormat | undefined
+}
+
+function buildAtOnce(context: DdlContext, space: Space, {defs, primary, format}: Work): Index[] {
+  const misfit = format && findMisfit(space, format)
+  const indexes = defs.map((def) => {
+    const index = addEmptyIndex(context, space, def, primary!)
+    if (space.sizeBytes === 0 || (def.id > 0 && space.defersSecondaries)) return index
+    // A duplicate among the tuples before a misfit is the error that Tarantool meets first.
+    index.build(space.tuples().subarray(0, misfit?.position))
+    checkIndexMemory(space, index)
+    return index
+  })
+  if (misfit) throw misfit.error
+  return indexes
+}
+
+/** The statement is undone for the wait, so it must be all that its transaction has done. */
+function isWorthWaiting({request, caller}: DdlContext, space: Space, {defs, format}: Work): boolean {
+  const isLong = (defs.length > 0 || format) && space.sizeBytes > 0 && space.primary.size >= TUPLES_PER_STEP
+  return Boolean(isLong) && request.mayWait && caller.txn?.statements.length === 1 && !isSystemSpace(space.def.id)
+}
+
+/** Postpones the request for a scan, and takes the scan's indexes when the request comes again. */
+function buildInSteps(context: DdlContext, space: Space, {defs, primary, format}: Work): readonly Index[] {
+  const {request, host} = context
+  const built = request.scan?.isOpen ? request.scan.finish() : undefined
+  for (const index of built ?? []) context.statement.addEffect({undo: () => index.destroy()})
+  // A collation may have been replaced meanwhile.
+  if (built?.length === defs.length && built.every((index, i) => keepsEntries(index.def, defs[i]!))) return built
+  const indexes = defs.map((def) => createIndex(space, def, primary!, host.keyFunctions))
+  request.scan = new SpaceScan(space, format, indexes)
+  throw new Postponed()
+}
+
 /** Gives a space a new definition and set of indexes, checking its tuples and building what has changed. */
 export function alterSpace(context: DdlContext, space: Space, def: SpaceDef, indexDefs: readonly IndexDef[]): void {
-  const {store} = space
+  checkNotScanned(context, space)
   const format = formatOf(def, indexDefs)
   const isEmpty = space.sizeBytes === 0
   const [primary] = indexDefs
@@ -86,26 +134,25 @@ export function alterSpace(context: DdlContext, space: Space, def: SpaceDef, ind
   // Dropping an index must always work, although it can make the root field of its path required again.
   const needsCheck = !isEmpty && indexDefs.length >= space.indexes.length && !format.admitsAllOf(space.format)
   if (needsCheck) checkMayScan(context, 'space format check')
-  const misfit = needsCheck ? findMisfit(space, format) : undefined
-  const indexes = indexDefs.map((wanted) => {
+  const defs = indexDefs.filter((wanted) => {
     const existing = space.index(wanted.id)
-    if (existing && keepsPrimary && keepsEntries(existing.def, wanted)) {
-      if (existing.def !== wanted) context.assign(existing.def, wanted, (value) => existing.redefine(value, primary))
-      return existing
-    }
-    const index = addEmptyIndex(context, space, wanted, primary!)
-    if (isEmpty || (wanted.id > 0 && space.defersSecondaries)) return index
-    // A duplicate among the tuples before a misfit is the error that Tarantool meets first.
-    index.build(space.tuples().subarray(0, misfit?.position))
-    if (store.quota.usedBytes > store.quota.limitBytes) throw outOfMemory(index.sizeBytes, 'mempool', 'new slab')
-    return index
+    return !existing || !keepsPrimary || !keepsEntries(existing.def, wanted)
   })
-  if (misfit) throw misfit.error
+  const work = {defs, primary, format: needsCheck ? format : undefined}
+  const build = context.request.scan?.isOpen || isWorthWaiting(context, space, work) ? buildInSteps : buildAtOnce
+  const built = build(context, space, work)
+  const indexes = indexDefs.map((wanted) => {
+    if (defs.includes(wanted)) return built[defs.indexOf(wanted)]!
+    const existing = space.index(wanted.id)!
+    if (existing.def !== wanted) context.assign(existing.def, wanted, (value) => existing.redefine(value, primary!))
+    return existing
+  })
   install(context, space, {def, format, indexes})
 }
 
 /** Drops every tuple of a space, which is left with new, empty indexes. */
 export function clearSpace(context: DdlContext, space: Space, indexDefs: readonly IndexDef[]): void {
+  checkNotScanned(context, space)
   const tuples = space.tuples()
   context.statement.addEffect({settle: () => tuples.forEach((tuple) => space.store.release(tuple))})
   context.assign(space.sizeBytes, 0, (value) => (space.sizeBytes = value))

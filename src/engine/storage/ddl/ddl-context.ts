@@ -4,6 +4,7 @@ import {Privilege} from '../access/privileges.js'
 import type {Caller} from '../caller.js'
 import {IteratorType} from '../indexes/iterator.js'
 import type {KeyFunctions} from '../indexes/key-sources.js'
+import type {Request} from '../request.js'
 import type {FunctionDef} from '../schema/definitions.js'
 import type {Registry} from '../schema/registry.js'
 import type {Schema} from '../schema/schema.js'
@@ -37,6 +38,7 @@ export class DdlContext {
     readonly host: DdlHost,
     readonly statement: Statement,
     readonly caller: Caller,
+    readonly request: Request,
   ) {
     const rowOf = (tuple: TupleRef) => (tuple === NO_TUPLE ? undefined : new SystemRow(host.tuples.view(tuple)))
     this.schema = host.schema

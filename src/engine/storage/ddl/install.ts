@@ -79,7 +79,7 @@ export function installSchemaSpaces(host: DdlHost): void {
     }
     const space = new Space(host.tuples, {def, format: formatOf(def, [primary]), indexes: []})
     space.indexes = [createIndex(space, primary, primary, host.keyFunctions)]
-    space.applyToSchema = (statement, caller) => handler(new DdlContext(host, statement, caller))
+    space.applyToSchema = (statement, caller, request) => handler(new DdlContext(host, statement, caller, request))
     host.schema.spaces.set(id, space)
   }
 }

@@ -54,11 +54,14 @@ export class Executor {
   private perform(statement: Statement, asked: Request, caller: Caller): TupleRef {
     const {space} = statement
     let request = this.withSequence(space, asked, caller.userId)
-    if (space.beforeReplace.length > 0 && space.runsTriggers) request = runBeforeReplace(statement, request, caller)
+    // The triggers have seen a postponed request already, and left it as it was.
+    if (space.beforeReplace.length > 0 && space.runsTriggers && !asked.scan) {
+      request = runBeforeReplace(statement, request, caller)
+    }
     applyChange(statement, request, this.onSkip)
     statement.record(request)
     if (!statement.changesData) return NO_TUPLE
-    space.applyToSchema?.(statement, caller)
+    space.applyToSchema?.(statement, caller, request)
     if (space.onReplace.length > 0 && space.runsTriggers) {
       for (const trigger of space.onReplace) {
         trigger(statement, caller)

@@ -58,6 +58,12 @@ export class TreeIndex extends Index {
     return this.tree.find(this.probe.setTuple(bytes, start)) ? this.tree.value : NO_TUPLE
   }
 
+  /** Orders two tuples as the index would hold them. */
+  compare(a: TupleRef, b: TupleRef): number {
+    const {hint} = this.probe.setStored(a)
+    return hint - this.probe.setStored(b).hint || this.probe.compareTied(a)
+  }
+
   override random(seed: number): TupleRef {
     return this.tree.size === 0 ? NO_TUPLE : this.tree.pick(seed >>> 0)
   }

@@ -34,6 +34,13 @@ export class TransactionManager implements CommitQueue {
     if (this.writer === txn) this.writer = undefined
   }
 
+  /** Lets a transaction that has no changes outlive a yield. */
+  allowYield(txn: Transaction): void {
+    if (txn.statements.length > 0) return
+    txn.hasTouchedData = false
+    if (this.writer === txn) this.writer = undefined
+  }
+
   rollback(caller: Caller): void {
     const {txn} = caller
     if (!txn) return
