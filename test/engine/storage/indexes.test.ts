@@ -16,7 +16,8 @@ test.each(seeds(2))('a B+tree equals a set while it grows to several levels and 
   // Coarse hints leave ties, so that stale copies of entries in inner nodes would show.
   const targetOf = (value) => ({
     hint: value >> 3,
-    compareTied(entry) {
+    compareTied(words, offset) {
+      const entry = words[offset]
       if (!model.has(entry)) throw new Error(`entry ${entry} was compared after its removal`)
       return entry - value
     },
@@ -31,8 +32,8 @@ test.each(seeds(2))('a B+tree equals a set while it grows to several levels and 
   if (seed % 2 === 0) {
     const values = Int32Array.from({length: 16_385}, (_, i) => i * 3)
     tree.load(
-      Float64Array.from(values, (value) => value >> 3),
-      values,
+      {hints: Float64Array.from(values, (value) => value >> 3), values, tails: new Int32Array()},
+      values.map((_, i) => i),
     )
     for (const value of values) model.add(value)
   }

@@ -141,10 +141,14 @@ export function alterSpace(context: DdlContext, space: Space, def: SpaceDef, ind
   const work = {defs, primary, format: needsCheck ? format : undefined}
   const build = context.request.scan?.isOpen || isWorthWaiting(context, space, work) ? buildInSteps : buildAtOnce
   const built = build(context, space, work)
+  const olderPrimary = space.indexes[0]?.def
   const indexes = indexDefs.map((wanted) => {
     if (defs.includes(wanted)) return built[defs.indexOf(wanted)]!
     const existing = space.index(wanted.id)!
-    if (existing.def !== wanted) context.assign(existing.def, wanted, (value) => existing.redefine(value, primary!))
+    if (existing.def !== wanted || olderPrimary !== primary) {
+      context.statement.addEffect({undo: existing.redefine.bind(existing, existing.def, olderPrimary!)})
+      existing.redefine(wanted, primary!)
+    }
     return existing
   })
   install(context, space, {def, format, indexes})

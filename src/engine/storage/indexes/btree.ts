@@ -1,11 +1,14 @@
+import {TAIL_WORDS} from '../key/tail.js'
 import type {MemoryQuota} from '../tuple/memory-quota.js'
-import {BTreeNode, NODE_BYTES, NODE_CAPACITY, type Target} from './btree-node.js'
+import {NODE_BYTES, NODE_CAPACITY, NodePool, WORDS_WITH_TAIL, type BTreeNode, type Target} from './btree-node.js'
+import type {Entries} from './sort-entries.js'
 
 const MERGE_BELOW = NODE_CAPACITY / 4
+const NO_TAIL = new Int32Array(TAIL_WORDS)
 
 /**
- * A B+tree of 32-bit values, each with a hint. A seek leaves a position in `leaf` and `slot`, and the changes act
- * there. The slot is past the leaf's last entry only at the end of the tree.
+ * A B+tree of 32-bit values, each with a hint and perhaps a tail. A seek leaves a position in `leaf` and `slot`, and
+ * the changes act there. The slot is past the leaf's last entry only at the end of the tree.
  */
 export class BTree {
   size = 0
@@ -15,13 +18,18 @@ export class BTree {
   slot = 0
   private root: BTreeNode
   private nodeCount = 0
+  private readonly pool: NodePool
   /** The inner nodes above the position, from the root down, and the slot taken in each. */
   private readonly pathNodes: BTreeNode[] = []
   private readonly pathSlots: number[] = []
   private height = 0
   private seekVersion = -1
 
-  constructor(private readonly quota: MemoryQuota) {
+  constructor(
+    private readonly quota: MemoryQuota,
+    hasTails = false,
+  ) {
+    this.pool = new NodePool(hasTails ? WORDS_WITH_TAIL : 1)
     this.leaf = this.root = this.addNode(undefined)
   }
 
@@ -30,7 +38,7 @@ export class BTree {
   }
 
   get value(): number {
-    return this.leaf.values[this.slot]!
+    return this.leaf.valueAt(this.slot)
   }
 
   /** Goes to the first entry that is not before the target or, with `skipEqual`, that is after it. */
@@ -41,8 +49,8 @@ export class BTree {
     let highHint = NaN
     for (let level = 0; level < this.height; level++) {
       const slot = node.search(target, node.count - 1, skipEqual, (hint - lowHint) / (highHint - lowHint))
-      if (slot > 0) lowHint = node.hints[slot - 1]!
-      highHint = node.hints[slot]!
+      if (slot > 0) lowHint = node.hintAt(slot - 1)
+      highHint = node.hintAt(slot)
       this.pathNodes[level] = node
       this.pathSlots[level] = slot
       node = node.children![slot]!
@@ -75,7 +83,7 @@ export class BTree {
       node = node.children[rest % count]!
       rest = Math.floor(rest / count)
     }
-    return node.values[rest % node.count]!
+    return node.valueAt(rest % node.count)
   }
 
   /** Every value, in order. */
@@ -83,22 +91,21 @@ export class BTree {
     const all = new Int32Array(this.size)
     let offset = 0
     for (let leaf: BTreeNode | undefined = this.edgeLeaf(false); leaf; leaf = leaf.next) {
-      all.set(leaf.count === NODE_CAPACITY ? leaf.values : leaf.values.subarray(0, leaf.count), offset)
-      offset += leaf.count
+      for (let slot = 0; slot < leaf.count; slot++) all[offset++] = leaf.valueAt(slot)
     }
     return all
   }
 
   /** Puts another value with an equal key at the position. */
   overwrite(value: number): void {
-    this.leaf.values[this.slot] = value
+    this.leaf.words[this.leaf.offsetOf(this.slot)] = value
     if (this.slot === this.leaf.count - 1) this.refreshAbove(this.height)
   }
 
-  insert(hint: number, value: number): void {
+  insert(hint: number, value: number, tail: Int32Array = NO_TAIL): void {
     this.size++
     this.version++
-    this.insertAt(this.height, this.leaf, this.slot, hint, value, undefined)
+    this.insertAt(this.height, this.leaf, this.slot, (node, slot) => node.set(slot, hint, value, tail, 0))
   }
 
   remove(): void {
@@ -106,20 +113,23 @@ export class BTree {
     this.version++
     this.removeAt(this.height, this.leaf, this.slot)
     while (this.root.children && this.root.count === 1) {
-      this.dropNode(this.root)
+      const {root} = this
       this.root = this.root.children[0]!
+      this.dropNode(root)
       this.height--
     }
   }
 
-  /** Fills an empty tree from sorted entries. */
-  load(hints: Float64Array, values: Int32Array): void {
+  /** Fills an empty tree with entries, of which `order` lists the numbers. */
+  load({hints, values, tails}: Entries, order: Int32Array): void {
     if (values.length === 0) return
     this.dropNode(this.root)
     let level = this.addLevel(values.length, (start, end) => {
       const leaf = this.addNode(undefined)
-      leaf.hints.set(hints.subarray(start, end))
-      leaf.values.set(values.subarray(start, end))
+      for (let place = start; place < end; place++) {
+        const entry = order[place]!
+        leaf.set(place - start, hints[entry]!, values[entry]!, tails, entry * TAIL_WORDS)
+      }
       return leaf
     })
     for (; level.length > 1; this.height++) {
@@ -139,7 +149,7 @@ export class BTree {
 
   private isAt(target: Target): boolean {
     const {leaf, slot} = this
-    return slot < leaf.count && leaf.hints[slot] === target.hint && target.compareTied(leaf.values[slot]!) === 0
+    return slot < leaf.count && leaf.holds(slot, target)
   }
 
   private addLevel(entryCount: number, makeNode: (start: number, end: number) => BTreeNode): BTreeNode[] {
@@ -154,14 +164,7 @@ export class BTree {
     return nodes
   }
 
-  private insertAt(
-    level: number,
-    node: BTreeNode,
-    slot: number,
-    hint: number,
-    value: number,
-    child: BTreeNode | undefined,
-  ): void {
+  private insertAt(level: number, node: BTreeNode, slot: number, fill: (node: BTreeNode, slot: number) => void): void {
     let right: BTreeNode | undefined
     let target = node
     let targetSlot = slot
@@ -176,8 +179,8 @@ export class BTree {
         targetSlot -= cut
       }
     }
-    target.insert(targetSlot, hint, value)
-    if (child) target.children!.splice(targetSlot, 0, child)
+    target.open(targetSlot)
+    fill(target, targetSlot)
     if (right) this.adoptSplit(level, node, right)
     else if (slot === node.count - 1) this.refreshAbove(level)
   }
@@ -190,9 +193,11 @@ export class BTree {
     }
     const parent = this.pathNodes[level - 1]!
     const slot = this.pathSlots[level - 1]!
-    const last = right.count - 1
     parent.refresh(slot)
-    this.insertAt(level - 1, parent, slot + 1, right.hints[last]!, right.values[last]!, right)
+    this.insertAt(level - 1, parent, slot + 1, (node, at) => {
+      node.children!.splice(at, 0, right)
+      node.refresh(at)
+    })
   }
 
   private removeAt(level: number, node: BTreeNode, slot: number): void {
@@ -241,11 +246,12 @@ export class BTree {
   private addNode(children: BTreeNode[] | undefined): BTreeNode {
     this.nodeCount++
     this.quota.indexBytes += NODE_BYTES
-    return new BTreeNode(children)
+    return this.pool.take(children)
   }
 
   private dropNode(node: BTreeNode): void {
     node.unlink()
+    this.pool.giveBack(node)
     this.nodeCount--
     this.quota.indexBytes -= NODE_BYTES
   }

@@ -83,7 +83,7 @@ export class DerivedKeyIndex extends TreeIndex {
   /** A key that a tuple has twice gets one entry. */
   private addEntry(entry: Buffer): void {
     if (this.findLike(entry, 0) !== NO_TUPLE) return
-    this.tree.insert(this.probe.hint, this.store.addUnmetered(entry, 0, entry.length))
+    this.insertProbed(this.store.addUnmetered(entry, 0, entry.length))
     this.entryBytes += entry.length
   }
 

@@ -59,7 +59,7 @@ export abstract class Index {
   /** Gives the index's memory back. The tuples are not its own. */
   abstract destroy(): void
 
-  /** Fills an empty index, and may reorder `tuples`. */
+  /** Fills an empty index. */
   build(tuples: Int32Array): void {
     for (const tuple of tuples) this.replace(NO_TUPLE, tuple, OnDuplicate.fail)
   }

@@ -1,103 +1,156 @@
+import {TAIL_WORDS} from '../key/tail.js'
+
 export interface Entries {
   readonly hints: Float64Array
   readonly values: Int32Array
+  /** Empty if the entries have none. */
+  readonly tails: Int32Array
 }
 
-/** How to order entries whose hints are equal. */
+/** How to order values whose hints and tails are equal. */
 export interface TieBreaker {
   compare(a: number, b: number): number
-  /** A hint that orders entries whose hints of every lesser depth are equal. */
-  deeperHint: ((value: number, depth: number) => number) | undefined
+  /** An unsigned word that orders values whose words of every lesser depth are equal. */
+  deeperWord: ((value: number, depth: number) => number) | undefined
 }
 
-const MAX_HINT_DEPTH = 12
-/** Shorter runs of ties are not worth new hints. */
-const MIN_DEEPENED_RUN = 8
+const HINT_WORDS = 2
+const HIGH_WORD = new Int32Array(Float64Array.of(1).buffer)[0] === 0 ? 1 : 0
+const MAX_DEEPER_WORDS = 18
+/** Shorter runs are sorted by insertion, and are not worth deeper words. */
+const MIN_COUNTED_RUN = 48
+const DIGIT_BITS = 8
+const DIGIT_MASK = (1 << DIGIT_BITS) - 1
+const counts = new Int32Array(1 << DIGIT_BITS)
 
 /**
- * Sorts by hint first, and then each run of equal hints, so that few comparisons reach for tuples scattered through
- * memory. It merges by hand because the built-in sort cannot move two arrays together.
+ * A radix sort by one word of the entries after another, each within the runs that the one before has left tied, so
+ * that few comparisons reach for tuples scattered through memory. It is stable, so the part of a secondary key that
+ * repeats the primary one is found in order.
  */
 class Sorter {
-  private spare: Entries | undefined = undefined
   hasEqualEntries = false
+  private readonly hintWords: Int32Array
+  private readonly storedWords: number
+  /** The current word of the entry at each place of `order`. */
+  private readonly keys: Uint32Array
+  private readonly spareKeys: Uint32Array
+  private readonly spareOrder: Int32Array
 
   constructor(
     private readonly entries: Entries,
     private readonly ties: TieBreaker,
-  ) {}
+    private readonly order: Int32Array,
+  ) {
+    this.hintWords = new Int32Array(entries.hints.buffer, entries.hints.byteOffset, order.length * HINT_WORDS)
+    this.storedWords = HINT_WORDS + (entries.tails.length > 0 ? TAIL_WORDS : 0)
+    this.keys = new Uint32Array(order.length)
+    this.spareKeys = new Uint32Array(order.length)
+    this.spareOrder = new Int32Array(order.length)
+  }
 
   sort(start: number, end: number, depth: number): void {
-    const {hints} = this.entries
-    let sorted = start + 1
-    while (sorted < end && hints[sorted - 1]! <= hints[sorted]!) sorted++
-    if (sorted < end) this.mergeSort(start, end, undefined)
+    if (depth >= this.storedWords && this.settleTies(start, end, depth - this.storedWords)) return
+    const {keys} = this
+    const unsortedBits = this.readKeys(start, end, depth)
+    if (unsortedBits !== 0 && end - start < MIN_COUNTED_RUN) this.sortByInsertion(start, end)
+    else {
+      for (let shift = 0; shift < 32; shift += DIGIT_BITS) {
+        if ((unsortedBits >>> shift) & DIGIT_MASK) this.sortByDigit(start, end, shift)
+      }
+    }
     for (let runStart = start, i = start + 1; i <= end; i++) {
-      if (i < end && hints[i] === hints[runStart]) continue
-      if (i - runStart > 1) this.sortTies(runStart, i, depth + 1)
+      if (i < end && keys[i] === keys[runStart]) continue
+      if (i - runStart > 1) this.sort(runStart, i, depth + 1)
       runStart = i
     }
   }
 
-  private sortTies(start: number, end: number, depth: number): void {
-    const {hints, values} = this.entries
-    const {deeperHint} = this.ties
-    if (this.ascends(start, end)) return
-    if (deeperHint && depth <= MAX_HINT_DEPTH && end - start >= MIN_DEEPENED_RUN) {
-      const hint = hints[start]!
-      for (let i = start; i < end; i++) hints[i] = deeperHint(values[i]!, depth)
-      this.sort(start, end, depth)
-      hints.fill(hint, start, end)
-    } else {
-      this.mergeSort(start, end, this.ties)
-      this.hasEqualEntries ||= !this.ascends(start, end)
+  /** Returns the bits in which the keys differ, or 0 if they are in order. */
+  private readKeys(start: number, end: number, depth: number): number {
+    const {keys, order} = this
+    let differing = 0
+    let isSorted = true
+    keys[start] = this.wordOf(order[start]!, depth)
+    for (let i = start + 1; i < end; i++) {
+      keys[i] = this.wordOf(order[i]!, depth)
+      differing |= keys[i]! ^ keys[start]!
+      if (keys[i]! < keys[i - 1]!) isSorted = false
+    }
+    return isSorted ? 0 : differing
+  }
+
+  private wordOf(entry: number, depth: number): number {
+    if (depth >= this.storedWords) return this.ties.deeperWord!(this.entries.values[entry]!, depth - this.storedWords)
+    if (depth >= HINT_WORDS) return this.entries.tails[entry * TAIL_WORDS + depth - HINT_WORDS]!
+    const high = this.hintWords[entry * HINT_WORDS + HIGH_WORD]!
+    // The bits of a negative double count downwards.
+    const flip = high >> 31
+    return depth === 0 ? high ^ (flip | (1 << 31)) : this.hintWords[entry * HINT_WORDS + 1 - HIGH_WORD]! ^ flip
+  }
+
+  private sortByInsertion(start: number, end: number): void {
+    const {keys, order} = this
+    for (let i = start + 1; i < end; i++) {
+      const key = keys[i]!
+      const entry = order[i]!
+      let to = i
+      for (; to > start && keys[to - 1]! > key; to--) {
+        keys[to] = keys[to - 1]!
+        order[to] = order[to - 1]!
+      }
+      keys[to] = key
+      order[to] = entry
     }
   }
 
-  private ascends(start: number, end: number): boolean {
-    const {values} = this.entries
-    for (let i = start + 1; i < end; i++) if (this.ties.compare(values[i - 1]!, values[i]!) >= 0) return false
+  private sortByDigit(start: number, end: number, shift: number): void {
+    const {keys, order, spareKeys, spareOrder} = this
+    counts.fill(0)
+    for (let i = start; i < end; i++) counts[(keys[i]! >>> shift) & DIGIT_MASK]!++
+    for (let digit = 0, place = start; digit <= DIGIT_MASK; digit++) {
+      const count = counts[digit]!
+      counts[digit] = place
+      place += count
+    }
+    for (let i = start; i < end; i++) {
+      const to = counts[(keys[i]! >>> shift) & DIGIT_MASK]!++
+      spareKeys[to] = keys[i]!
+      spareOrder[to] = order[i]!
+    }
+    keys.set(spareKeys.subarray(start, end), start)
+    order.set(spareOrder.subarray(start, end), start)
+  }
+
+  /** Orders a run by its tuples, unless it returns false because another word is worth trying. */
+  private settleTies(start: number, end: number, deeperWords: number): boolean {
+    if (this.ascends(start, end)) return true
+    if (this.ties.deeperWord && deeperWords < MAX_DEEPER_WORDS && end - start >= MIN_COUNTED_RUN) return false
+    this.order.subarray(start, end).sort(this.compare)
+    this.hasEqualEntries ||= !this.ascends(start, end)
     return true
   }
 
-  /** Stable; by the hints or, given `ties`, by that alone. */
-  private mergeSort(start: number, end: number, ties: TieBreaker | undefined): void {
-    const {length} = this.entries.values
-    let from = this.entries
-    let to = (this.spare ??= {hints: new Float64Array(length), values: new Int32Array(length)})
-    for (let width = 1; width < end - start; width *= 2) {
-      for (let left = start; left < end; left += 2 * width) {
-        merge(from, to, left, Math.min(left + width, end), Math.min(left + 2 * width, end), ties)
-      }
-      ;[from, to] = [to, from]
-    }
-    // With no right half, a merge is a copy.
-    if (from !== this.entries) merge(from, to, start, end, end, undefined)
+  private ascends(start: number, end: number): boolean {
+    for (let i = start + 1; i < end; i++) if (this.compare(this.order[i - 1]!, this.order[i]!) >= 0) return false
+    return true
   }
+
+  private readonly compare = (a: number, b: number): number =>
+    this.ties.compare(this.entries.values[a]!, this.entries.values[b]!)
 }
 
-function merge(
-  from: Entries,
-  to: Entries,
-  start: number,
-  middle: number,
-  end: number,
-  ties: TieBreaker | undefined,
-): void {
-  const {hints, values} = from
-  for (let left = start, right = middle, out = start; out < end; out++) {
-    const takesLeft =
-      right >= end ||
-      (left < middle && (ties ? ties.compare(values[left]!, values[right]!) <= 0 : hints[left]! <= hints[right]!))
-    const taken = takesLeft ? left++ : right++
-    to.hints[out] = hints[taken]!
-    to.values[out] = values[taken]!
+/** The entries' numbers in the entries' order, or undefined if two entries are equal. No hint may be -0. */
+export function sortEntries(entries: Entries, ties: TieBreaker): Int32Array | undefined {
+  const {hints} = entries
+  const order = new Int32Array(hints.length)
+  let isSorted = true
+  for (let i = 1; i < order.length; i++) {
+    order[i] = i
+    if (hints[i]! <= hints[i - 1]!) isSorted = false
   }
-}
-
-/** Sorts in place, in linear time if the entries are in order already. Returns false if two of them are equal. */
-export function sortEntries(entries: Entries, ties: TieBreaker): boolean {
-  const sorter = new Sorter(entries, ties)
-  sorter.sort(0, entries.values.length, 0)
-  return !sorter.hasEqualEntries
+  if (isSorted) return order
+  const sorter = new Sorter(entries, ties, order)
+  sorter.sort(0, order.length, 0)
+  return sorter.hasEqualEntries ? undefined : order
 }

@@ -1,13 +1,14 @@
-import {deeperStringHint} from '../key/hints.js'
+import {deeperStringWord} from '../key/hints.js'
 import {KeyDef, placeOf} from '../key/key-def.js'
 import {Probe} from '../key/probe.js'
+import {TAIL_WORDS, TailPlan} from '../key/tail.js'
 import type {IndexDef, PartDef} from '../schema/definitions.js'
 import {itemCount, skip} from '../../../msgpack/tuple/fields.js'
 import {NO_TUPLE, type TupleRef} from '../tuple/tuple-store.js'
 import {BTree} from './btree.js'
 import {Index, isStrictlyUnique, OnDuplicate, type IndexOwner} from './index.js'
 import {IteratorType, type TupleIterator} from './iterator.js'
-import {sortEntries, type TieBreaker} from './sort-entries.js'
+import {sortEntries, type Entries, type TieBreaker} from './sort-entries.js'
 import {StableTreeIterator, TreeIterator} from './tree-iterator.js'
 
 /** The parts that order an index's entries: its own and then, where those may repeat, the rest of the primary key. */
@@ -22,17 +23,20 @@ export class TreeIndex extends Index {
   protected readonly tree: BTree
   protected orderDef: KeyDef
   protected probe: Probe
+  private readonly tailPlan: TailPlan
 
   constructor(owner: IndexOwner, def: IndexDef, primary: IndexDef) {
     super(owner, def)
-    this.tree = new BTree(this.store.quota)
     this.orderDef = this.orderUnder(primary)
+    this.tailPlan = new TailPlan(this.orderDef, def.type === 'TREE')
+    this.tree = new BTree(this.store.quota, this.tailPlan.isInForce)
     this.probe = this.newProbe()
   }
 
   override redefine(def: IndexDef, primary: IndexDef): void {
     super.redefine(def, primary)
     this.orderDef = this.orderUnder(primary)
+    this.tailPlan.adapt(this.orderDef)
     this.probe = this.newProbe()
   }
 
@@ -61,7 +65,7 @@ export class TreeIndex extends Index {
   /** Orders two tuples as the index would hold them. */
   compare(a: TupleRef, b: TupleRef): number {
     const {hint} = this.probe.setStored(a)
-    return hint - this.probe.setStored(b).hint || this.probe.compareTied(a)
+    return hint - this.probe.setStored(b).hint || this.probe.compareStored(a)
   }
 
   override random(seed: number): TupleRef {
@@ -77,7 +81,7 @@ export class TreeIndex extends Index {
         tree.overwrite(newTuple)
         return duplicate
       }
-      tree.insert(probe.hint, newTuple)
+      this.insertProbed(newTuple)
     }
     if (oldTuple !== NO_TUPLE && tree.find(probe.setStored(oldTuple))) tree.remove()
     return oldTuple
@@ -95,14 +99,19 @@ export class TreeIndex extends Index {
   }
 
   override build(tuples: Int32Array): void {
-    const hints = new Float64Array(tuples.length)
-    for (let i = 0; i < tuples.length; i++) hints[i] = this.probe.setStored(tuples[i]!).hint
-    if (!sortEntries({hints, values: tuples}, this.tieBreaker())) throw this.duplicateKey()
-    this.tree.load(hints, tuples)
+    const entries = this.entriesFor(tuples)
+    const order = sortEntries(entries, this.tieBreaker())
+    if (!order) throw this.duplicateKey()
+    this.tree.load(entries, order)
   }
 
   destroy(): void {
     this.tree.destroy()
+  }
+
+  /** Adds the entry whose key the tree has just been searched for in vain. */
+  protected insertProbed(entry: TupleRef): void {
+    this.tree.insert(this.probe.hint, entry, this.probe.tail.words)
   }
 
   /** Where an entry holds the parts that order it. */
@@ -110,14 +119,26 @@ export class TreeIndex extends Index {
     return parts
   }
 
+  private entriesFor(values: Int32Array): Entries {
+    const {probe} = this
+    const tailWords = this.tailPlan.isInForce ? TAIL_WORDS : 0
+    const hints = new Float64Array(values.length)
+    const tails = new Int32Array(values.length * tailWords)
+    for (let i = 0; i < values.length; i++) {
+      hints[i] = probe.setStored(values[i]!).hint
+      for (let word = 0; word < tailWords; word++) tails[i * tailWords + word] = probe.tail.words[word]!
+    }
+    return {hints, values, tails}
+  }
+
   private tieBreaker(): TieBreaker {
     const {store, orderDef} = this
     const first = orderDef.parts[0]!
-    const deeperHint = (tuple: TupleRef, depth: number) =>
-      deeperStringHint(store.bytes(tuple), first.locate(store.bytes(tuple), store.start(tuple)), depth)
+    const deeperWord = (tuple: TupleRef, depth: number) =>
+      deeperStringWord(store.bytes(tuple), first.locate(store.bytes(tuple), store.start(tuple)), depth)
     return {
       compare: (a, b) => orderDef.compareTuples(store.bytes(a), store.start(a), store.bytes(b), store.start(b)),
-      deeperHint: this.def.type === 'TREE' && first.type === 'string' && !first.collate ? deeperHint : undefined,
+      deeperWord: this.def.type === 'TREE' && first.type === 'string' && !first.collate ? deeperWord : undefined,
     }
   }
 
@@ -127,6 +148,6 @@ export class TreeIndex extends Index {
   }
 
   private newProbe(): Probe {
-    return new Probe(this.orderDef, this.store, this.def.type === 'HASH')
+    return new Probe(this.orderDef, this.store, this.def.type === 'HASH', this.tailPlan)
   }
 }

@@ -39,11 +39,8 @@ export class TreeIterator implements TupleIterator {
     }
     if (!leaf) return NO_TUPLE
     const slot = this.isReverse ? --this.slot : this.slot++
-    const entry = leaf.values[slot]!
     const {key} = this
-    if (!key || this.type > IteratorType.REQ || (leaf.hints[slot] === key.hint && key.compareTied(entry) === 0)) {
-      return entry
-    }
+    if (!key || this.type > IteratorType.REQ || leaf.holds(slot, key)) return leaf.valueAt(slot)
     this.leaf = undefined
     return NO_TUPLE
   }

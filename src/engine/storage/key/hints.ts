@@ -9,7 +9,7 @@ import {Rank, rankAt, UUID_OFFSET} from './compare-values.js'
 
 /** Numbers are their own hints, up to this size. The other ranks take the powers of two beyond it. */
 const NUMBER_LIMIT = 2 ** 65
-const PREFIX_BYTES = 6
+export const PREFIX_BYTES = 6
 const PREFIX_RANGE = 2 ** (8 * PREFIX_BYTES)
 
 /** The first bytes as a number from 1 up to 2. */
@@ -21,7 +21,8 @@ function prefixFraction(bytes: Buffer, start: number, length: number): number {
 
 function numberHint(bytes: Buffer, pos: number): number {
   const value = typeAt(bytes, pos) === MpType.extension ? approximateDecimalAt(bytes, pos) : numberAt(bytes, pos)
-  return value > -NUMBER_LIMIT ? Math.min(value, NUMBER_LIMIT) : -NUMBER_LIMIT
+  // Adding zero turns -0 into 0.
+  return value > -NUMBER_LIMIT ? Math.min(value, NUMBER_LIMIT) + 0 : -NUMBER_LIMIT
 }
 
 export function orderHint(bytes: Buffer, pos: number, isCollated: boolean): number {
@@ -43,11 +44,16 @@ export function orderHint(bytes: Buffer, pos: number, isCollated: boolean): numb
   }
 }
 
-/** The hint of a string's later bytes, for sorting strings that start alike. */
-export function deeperStringHint(bytes: Buffer, pos: number, depth: number): number {
+/** Four of a string's bytes after those of its hint, for sorting strings that start alike. */
+export function deeperStringWord(bytes: Buffer, pos: number, depth: number): number {
   if (rankAt(bytes, pos) !== Rank.string) return 0
-  const skipped = depth * PREFIX_BYTES
-  return prefixFraction(bytes, contentStart(bytes, pos) + skipped, contentLength(bytes, pos) - skipped)
+  const start = contentStart(bytes, pos)
+  const length = contentLength(bytes, pos)
+  let word = 0
+  for (let i = PREFIX_BYTES + depth * 4, left = 4; left > 0; i++, left--) {
+    word = (word << 8) | (i < length ? bytes[start + i]! : 0)
+  }
+  return word
 }
 
 const FNV_PRIME = 0x01000193
@@ -64,8 +70,7 @@ export function mixHash(hash: number, bytes: Buffer, pos: number, isCollated: bo
     for (let i = start; i < end; i++) mixed = Math.imul(mixed ^ bytes[i]!, FNV_PRIME)
     return mixed
   }
-  // Adding zero turns -0 into 0.
-  hintBits[0] = orderHint(bytes, pos, isCollated) + 0
+  hintBits[0] = orderHint(bytes, pos, isCollated)
   mixed = Math.imul(mixed ^ hintWords[1]!, FNV_PRIME)
   return Math.imul(mixed ^ (mixed >>> 15) ^ hintWords[0]!, FNV_PRIME)
 }

@@ -3,6 +3,7 @@ import type {TupleRef, TupleStore} from '../tuple/tuple-store.js'
 import {compareValues} from './compare-values.js'
 import {mixHash, orderHint} from './hints.js'
 import type {KeyDef} from './key-def.js'
+import {Tail, type TailPlan} from './tail.js'
 
 const NO_BYTES = Buffer.alloc(0)
 
@@ -10,6 +11,7 @@ const NO_BYTES = Buffer.alloc(0)
 export class Probe {
   hint = 0
   partCount = 0
+  readonly tail: Tail
   private bytes: Buffer = NO_BYTES
   private readonly positions: number[]
   /** 1 if entries with an equal hint are sure to have an equal first part, else 0. */
@@ -21,9 +23,11 @@ export class Probe {
   constructor(
     private readonly keyDef: KeyDef,
     private readonly store: TupleStore,
-    isHashed = false,
+    isHashed: boolean,
+    plan: TailPlan,
   ) {
     const {parts} = keyDef
+    this.tail = new Tail(plan)
     this.positions = parts.map(() => 0)
     const isInteger = parts[0]!.type === 'unsigned' || parts[0]!.type === 'integer'
     this.hashesParts = isHashed && !(isInteger && parts.length === 1)
@@ -42,8 +46,8 @@ export class Probe {
   setFullKey(bytes: Buffer): this {
     const {uniquePartCount} = this.keyDef
     this.setKey(bytes, 0)
-    if (!this.positions.some((pos, i) => i < uniquePartCount && isNull(bytes, pos))) this.partCount = uniquePartCount
-    return this
+    const hasNull = this.positions.some((pos, i) => i < uniquePartCount && isNull(bytes, pos))
+    return hasNull ? this : this.finish(bytes, uniquePartCount)
   }
 
   setTuple(bytes: Buffer, start: number): this {
@@ -62,9 +66,19 @@ export class Probe {
     return this.setTuple(this.store.bytes(ref), this.store.start(ref))
   }
 
-  /** Orders an entry whose hint equals the probe's: negative if the entry comes first. */
-  compareTied(entry: TupleRef): number {
+  /** Orders the entry at an offset of a node's words, whose hint equals the probe's: negative if it comes first. */
+  compareTied(words: Int32Array, offset: number): number {
     if (this.settledParts === this.partCount) return 0
+    const {tail} = this
+    if (tail.plan.isInForce) {
+      const order = tail.compare(words, offset + 1)
+      if (order !== 0 || tail.isWhole) return order
+    }
+    return this.compareStored(words[offset]!)
+  }
+
+  /** As `compareTied`, by the tuple alone. */
+  compareStored(entry: TupleRef): number {
     const bytes = this.store.bytes(entry)
     const start = this.store.start(entry)
     for (let i = this.settledParts; i < this.partCount; i++) {
@@ -87,6 +101,7 @@ export class Probe {
       this.hint = hash
     } else this.hint = orderHint(bytes, this.positions[0]!, parts[0]!.collate !== undefined)
     this.settledParts = this.startsWithInteger && Math.abs(this.hint) <= Number.MAX_SAFE_INTEGER ? 1 : 0
+    if (this.tail.plan.isInForce) this.tail.encode(this.keyDef, this.hint, bytes, this.positions, partCount)
     return this
   }
 }
