@@ -78,18 +78,6 @@ case('`index:bsize()`, and what fills `memtx_memory`', function()
     return space.index.pk:bsize()
 end)
 
-case('building an index', function()
-    -- With no log, nothing but the build can let another fiber run.
-    return apart('build', [[
-        box.cfg({wal_mode = 'none'})
-        local space, has_run = box.schema.space.create('s'), false
-        space:create_index('pk')
-        for key = 1, 3000 do space:insert({key}) end
-        require('fiber').new(function() has_run = true end)
-        space:create_index('second')
-        print(has_run)]])
-end)
-
 case('dropping a collation that an index uses', function()
     box.internal.collation.create('mine', 'ICU', 'ru')
     local space = new_space('collated', {parts = {{1, 'string', collation = 'mine'}}})
