@@ -208,12 +208,7 @@ function patchMessages(vm: WatModule): void {
   vm.edit('lua_getinfo', 1, '(br_if $B33 (i32.and (i32.load8_u offset=34 @l7) #32))', '(nop)')
   vm.edit('lua_getinfo', 1, '(call $f269 @p0 (i32.load offset=8 @l7)', '(call $f269 @p0 (call $calling_frame @l7)')
   vm.edit('luaL_argerror', 1, '(call $pushglobalfuncname @p0 (i32.add @l3 #52))', '#0')
-  vm.changeLine('(func $luaG_runerror ', (body) =>
-    body.replace(
-      /\(call \$f\d+ \(local.get \$p0\)\) \(unreachable\)\)$/,
-      (raise) => `(call $host.rewordError (local.get $p0)) ${raise}`,
-    ),
-  )
+  vm.edit('luaG_runerror', 1, '(call $luaG_errormsg @p0)', '(call $host.rewordError @p0) ‹0›')
 }
 
 /** Edits Lua 5.4 in the places where it must call the functions of src/lua/wasm to behave as LuaJIT. */

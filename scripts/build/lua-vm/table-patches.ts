@@ -41,8 +41,9 @@ function patchNumberKeys(vm: WatModule): void {
     )
   }
   for (const [name, times] of Object.entries(counts)) {
-    for (const remainder of remainders)
+    for (const remainder of remainders) {
       vm.edit(name, times, remainder, place('(f64.convert_i64_s (local.get ‹1›))', '(local.get ‹2›)'))
+    }
   }
   vm.edit('mainpositionTV', 1, '(f64.load @p1)', '(local.tee $fraction ‹0›)')
   vm.edit('mainpositionTV', 1, `(i32.rem_s @l3 ${divisor})`, place('@fraction', '@p0'))

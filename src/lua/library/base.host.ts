@@ -26,8 +26,9 @@ export default {
     c.lua_pushcclosure(lua.L, FunctionPointer.type, lua.results(...TYPE_NAMES))
     lua.newTable()
     c.lua_pushcclosure(lua.L, FunctionPointer.tostring, 1)
-    for (const name of ['floor', 'ceil', 'max', 'min'] as const)
+    for (const name of ['floor', 'ceil', 'max', 'min'] as const) {
       c.lua_pushcclosure(lua.L, FunctionPointer[name], 0)
+    }
     return lua.top
   },
 }
