@@ -8,9 +8,11 @@ local type, select, tonumber = type, select, tonumber
 
 local FIRST_LEVELS, LAST_LEVELS = 11, 10
 
--- The standard library is C in LuaJIT, and partly Lua here.
+-- The standard library is C in LuaJIT, and partly Lua here. A built-in file that is likewise may add its source.
+local shown_as_c = {}
+
 local function is_library(info)
-    return find(info.source, '^@builtin/[^/]+$') ~= nil
+    return shown_as_c[info.source] or find(info.source, '^@builtin/[^/]+$') ~= nil
 end
 
 -- `caller` describes the frame below, if `info` has a name. C gives no names to the functions that it calls.
@@ -92,3 +94,5 @@ function debug.traceback(...)
         level, was_library = level + 1, is_inside
     end
 end
+
+return shown_as_c

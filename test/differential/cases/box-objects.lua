@@ -51,6 +51,7 @@ case.lines([[
     select(2, pcall(client.eval, client, 'error(..., 0)', {'a\xffb'})).message
     require('net.box').self:call('box.tuple.new', {{1}}), require('net.box').self:eval('return 1ULL, box.NULL, 2')
     debug.getregistry()._LOADED == package.loaded
+    client:eval('return (debug.traceback():gsub("0x%x+", "?"))')
     gone = fiber.channel(1) box.session.on_disconnect(function() gone:put({box.session.fd(), box.session.peer()}) end)
     client:close() return gone:get(30)
 
