@@ -7,7 +7,7 @@ const SETTINGS = {schema: 'failsafe', uniqueKeys: false, prettyErrors: false, re
 const CUT_SHORT = /sufficiently indented|Missing closing/
 const MAX_RETRIES = 1000
 const MAX_BYTES = withinHeap(16 * 2 ** 20)
-const MAX_TOKENS = withinHeap(4_000_000)
+export const MAX_TOKENS = withinHeap(4_000_000)
 /** What all the retries together may read. */
 const MAX_RETRIED_BYTES = 32 * 2 ** 20
 /** The parser's stack also holds the document and a scalar. */

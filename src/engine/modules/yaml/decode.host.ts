@@ -7,13 +7,16 @@ import {markTable} from '../../codec/decode.js'
 import type {SerializerOptions} from '../../codec/serializer.js'
 import {pushIntegerText} from '../../codec/text-values.js'
 import {Options} from '../serializer.host.js'
-import {parseDocuments, YamlError} from '../../../yaml/parse.js'
+import {MAX_TOKENS, parseDocuments, YamlError} from '../../../yaml/parse.js'
 import {KEYWORDS, parseNumber} from '../../../yaml/plain-scalars.js'
+import {readSimpleYaml, type SimpleNode} from '../../../yaml/simple.js'
 
 const CORE_TAG = 'tag:yaml.org,2002:'
 const MAX_REPEATED_BYTES = 128 * 2 ** 20
 /** What a value takes in a Lua table. */
 const VALUE_BYTES = 16
+/** A text of this size cannot pass the full parser's limits. */
+const MAX_SIMPLE_BYTES = MAX_TOKENS / 4
 
 function pushScalar(lua: Lua, scalar: Scalar.Parsed, options: SerializerOptions): void {
   const text = scalar.source
@@ -22,12 +25,31 @@ function pushScalar(lua: Lua, scalar: Scalar.Parsed, options: SerializerOptions)
   if (tag === 'bool') return lua.pushBoolean(KEYWORDS.get(text) === true)
   const isNumberTag = tag === 'int' || tag === 'float'
   if (tag === 'str' || (scalar.type !== Scalar.PLAIN && !isNumberTag)) return lua.pushText(text)
+  pushPlain(lua, text, options)
+}
+
+function pushPlain(lua: Lua, text: string, options: SerializerOptions): void {
   if (KEYWORDS.has(text)) return lua.push(KEYWORDS.get(text))
   if (/^[+-]?\d+$/.test(text)) return pushIntegerText(lua, text)
   const number = /^[+-]?0b/i.test(text) ? undefined : parseNumber(text)
   if (number === undefined) return lua.pushText(text)
   if (!Number.isFinite(number) && !options.decode_invalid_numbers) throw new LuaError('number must not be NaN or Inf')
   lua.pushNumber(number)
+}
+
+function pushSimple(lua: Lua, node: SimpleNode, options: SerializerOptions): void {
+  if (typeof node === 'string') return pushPlain(lua, node, options)
+  if ('quoted' in node) return lua.pushText(node.quoted)
+  lua.reserve(8)
+  lua.newTable()
+  if (options.decode_save_metatables) markTable(lua, node.kind)
+  let count = 0
+  for (const member of node.members) {
+    pushSimple(lua, member, options)
+    count++
+    if (node.kind === 'array') lua.rawSetIndex(-2, count)
+    else if (count % 2 === 0) lua.rawSet(-3)
+  }
 }
 
 /** `anchors` is the index of a table that holds the anchored values by name. */
@@ -101,7 +123,13 @@ function parse(bytes: Buffer): Document.Parsed[] {
 export default {
   /** decode(options, text): the value of each document. */
   decode(lua: Lua) {
-    const documents = parse(lua.viewBytes(2))
+    const bytes = lua.viewBytes(2)
+    const simple = bytes.length <= MAX_SIMPLE_BYTES && isUtf8(bytes) ? readSimpleYaml(bytes.toString()) : undefined
+    if (simple !== undefined) {
+      pushSimple(lua, simple, Options.check(lua, 1))
+      return 1
+    }
+    const documents = parse(bytes)
     for (const {contents} of documents) {
       checkAliases(contents)
       lua.reserve(8)
