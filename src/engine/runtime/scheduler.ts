@@ -15,6 +15,7 @@ export {Fiber, fiberHooks, type Job, type Wait}
 const MAX_IDLE_THREADS = 1024
 /** Fibers that keep waking each other let the event loop poll this often. */
 const SWITCHES_PER_TURN = 2048
+const SETTLED = Promise.resolve()
 
 const idleThreads: FiberThread[] = []
 const resultCountCell = c.malloc(4)
@@ -116,7 +117,8 @@ export function schedule(fiber: Fiber): void {
   ready.push(fiber)
   if (isDrainPlanned) return
   isDrainPlanned = true
-  queueMicrotask(drain)
+  // Cheaper than queueMicrotask, which makes an async resource each time.
+  void SETTLED.then(drain)
 }
 
 function drain(): void {

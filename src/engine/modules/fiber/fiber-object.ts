@@ -1,12 +1,24 @@
 import {LuaType} from '../../../lua/c-api.js'
-import {HandleType} from '../../../lua/cdata.js'
+import {HEADER_BYTES, UserdataType} from '../../../lua/cdata.js'
 import {LuaError} from '../../../lua/lua-error.js'
 import type {Lua} from '../../../lua/lua.js'
 import type {Ref} from '../../../lua/stack.js'
+import {heap} from '../../../lua/vm.js'
 import {liveFibers} from '../../runtime/fiber.js'
 import {FiberLocal, fiberHooks, type Fiber} from '../../runtime/scheduler.js'
 
-const FiberObject = new HandleType<Fiber>('fiber')
+/** Holds only the id, so it needs no finalizer and does not keep a dead fiber in memory. */
+class FiberObjectType extends UserdataType {
+  push(lua: Lua, id: number): void {
+    heap.writeDoubleLE(id, this.create(lua, 8, 0))
+  }
+
+  idAt(lua: Lua, index: number): number {
+    return heap.readDoubleLE((this.headerAt(lua, index) || lua.typeError(index, this.name)) + HEADER_BYTES)
+  }
+}
+
+const FiberObject = new FiberObjectType('fiber', false)
 
 const objectRef = new FiberLocal<Ref>()
 const storageRef = new FiberLocal<Ref>()
@@ -41,7 +53,7 @@ function pushKept(lua: Lua, fiber: Fiber, local: FiberLocal<Ref>, pushNew: () =>
 
 /** A live fiber has one object, so that scripts can compare them and use them as keys. */
 export function pushFiber(lua: Lua, fiber: Fiber): void {
-  pushKept(lua, fiber, objectRef, () => FiberObject.push(lua, fiber))
+  pushKept(lua, fiber, objectRef, () => FiberObject.push(lua, fiber.id))
 }
 
 export function pushStorage(lua: Lua, fiber: Fiber): void {
@@ -50,7 +62,7 @@ export function pushStorage(lua: Lua, fiber: Fiber): void {
 
 /** The id that an argument gives, as a fiber object or as a number. */
 export function fiberIdAt(lua: Lua, index: number): number {
-  return lua.type(index) === LuaType.number ? lua.toNumber(index) : FiberObject.check(lua, index).id
+  return lua.type(index) === LuaType.number ? lua.toNumber(index) : FiberObject.idAt(lua, index)
 }
 
 export function checkFiber(lua: Lua, index: number): Fiber {
