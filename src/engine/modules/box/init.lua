@@ -1,6 +1,8 @@
 -- The global `box`. Until the first box.cfg it holds only what needs no database.
 local import = ...
 import('box/gateway')
+-- Test runners drop C's frames from a remote traceback, and would keep those that serve the request.
+import('debug-frames')['@builtin/box/call.lua'] = true
 
 local is_open = false
 
