@@ -1,16 +1,10 @@
 import {COMMENT_OR_STRING} from './tokens.js'
 
-const NEEDS_FFI = 'it is built on ffi'
-const NOT_IMPLEMENTED = 'it is not implemented'
 const JIT_TOOLS = ['bc', 'bcsave', 'dis_x64', 'dis_x86', 'dump', 'p', 'profile', 'util', 'v', 'vmdef', 'zone']
 
 /** Modules of real Tarantool that the bundled engine does not have, each with the reason. */
 const MISSING_MODULES = new Map<string, string>([
-  ['ffi', 'there is no foreign function interface'],
-  ...['buffer', 'merger', 'msgpackffi'].map((name) => [name, NEEDS_FFI] as const),
-  ...['help', 'http.client', 'iconv', 'popen', 'pwd', 'serpent', 'swim'].map(
-    (name) => [name, NOT_IMPLEMENTED] as const,
-  ),
+  ...['help', 'serpent', 'swim'].map((name) => [name, 'it is not implemented'] as const),
   ...JIT_TOOLS.map((tool) => [`jit.${tool}`, 'there is no JIT compiler'] as const),
 ])
 
