@@ -133,3 +133,13 @@ f.index.bad
 select(2, pcall(box.schema.func.drop, 'length')).code
 f.index.length:drop() box.schema.func.drop('length') f:drop() return box.space._func_index:select()
 ]==])
+
+case('pairs gives the indexes of a space by id', function()
+    local space, orders = box.schema.space.create('many'), {}
+    for count = 1, 10 do
+        space:create_index('i' .. count)
+        orders[count] = ''
+        for key in pairs(space.index) do orders[count] = orders[count] .. (tonumber(key) or '') end
+    end
+    return orders
+end)

@@ -35,6 +35,23 @@ local function update(objects, id, attributes, methods)
     return object
 end
 
+local function has_ids_in_order(indexes)
+    local last = -1
+    for id in next, indexes do
+        if type(id) == 'number' then
+            if id < last then return false end
+            last = id
+        end
+    end
+    return true
+end
+
+-- Libraries list indexes with `pairs`, and expect them by id. Lua orders numeric keys when a table grows.
+local function outgrow(indexes, count)
+    for filler = 1, count * 4 do indexes[-filler] = true end
+    for filler = 1, count * 4 do indexes[-filler] = nil end
+end
+
 local function update_indexes(indexes, described)
     local attributes_by_id = {}
     for _, attributes in ipairs(described) do
@@ -45,6 +62,7 @@ local function update_indexes(indexes, described)
         if type(id) == 'number' and not attributes_by_id[id] then remove(indexes, index) end
     end
     for _, attributes in ipairs(described) do update(indexes, attributes.id, attributes, index_methods) end
+    if not has_ids_in_order(indexes) then outgrow(indexes, #described) end
 end
 
 local function on_replace(...)
