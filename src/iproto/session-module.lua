@@ -9,10 +9,9 @@ local SLICE_SECONDS = 60
 local rows = assert(loadstring(apply_batch_source, '=ctl'))(as_logged_source)
 local module = assert(loadstring(source, '=ctl'))(rows)
 
-box.session.storage.ctl_module = function(name, arguments, is_base64)
+box.session.storage.ctl_module = function(name, arguments)
     -- Since 2.11 a server ends a call that runs for a second without a yield, as a batch may on a busy machine.
     if fiber.set_slice then fiber.set_slice(SLICE_SECONDS) end
-    if is_base64 then arguments = require('digest').base64_decode(arguments) end
     local succeeded, result = pcall(module[name], unpack((msgpack.decode(arguments))))
     if succeeded then return result or false end
     box.rollback()

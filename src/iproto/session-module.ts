@@ -14,9 +14,7 @@ export type ModuleCall = (name: string, args: Buffer) => Promise<Buffer>
 export async function loadSessionModule(channel: Channel, source: string): Promise<ModuleCall> {
   await channel.eval(moduleSource, encodeValue([source, applyBatchSource, asLoggedSource]))
   return async (name, args) => {
-    // A text console would spell most raw bytes in four characters.
-    const packed = channel.client ? args : args.toString('base64')
-    const request = new Writer(packed.length + 64).arrayLength(3).string(name).string(packed).boolean(!channel.client)
+    const request = new Writer(args.length + 64).arrayLength(2).string(name).string(args)
     const reply = await channel.eval('return box.session.storage.ctl_module(...)', request.view())
     const [result, problem] = itemsOf(Buffer.from(reply))
     if (problem) throw new ChunkError(String(decodeValue(problem)))

@@ -1,5 +1,5 @@
 import {CtlError} from '../errors/ctl-error.js'
-import {quoteLuaString} from '../lua/quote.js'
+import {quoteLuaBytes, quoteLuaString} from '../lua/quote.js'
 import {connectionLost, type Dialled} from './dial.js'
 import callSource from './text-call.lua'
 
@@ -12,9 +12,11 @@ export type Push = {value: Buffer} | {yaml: string}
 /** Finds the results of `frameCall`, as hex digits, among other output. */
 export const FRAMED_RESULTS = /ctl_([\da-f]+)_ltc/
 
+const callUpToArguments = (lua: string) => `loadstring(${quoteLuaString(callSource)})(${quoteLuaString(lua)}, `
+
 /** One line of Lua: an expression that runs a chunk with an encoded array as its `...`. */
 export function frameCall(lua: string, args: Uint8Array): string {
-  return `loadstring(${quoteLuaString(callSource)})(${quoteLuaString(lua)}, ${quoteLuaString(args)})`
+  return `${callUpToArguments(lua)}${quoteLuaString(args)})`
 }
 
 /** Calls Lua over Tarantool's text protocol, one request at a time. */
@@ -28,7 +30,7 @@ export class TextConsole {
     dialled.socket.cork()
     process.nextTick(() => dialled.socket.uncork())
     // The server's default output may be Lua. The answer to this is YAML in any case, and is dropped.
-    console.exchange('\\set output yaml').catch(() => undefined)
+    console.exchange(['\\set output yaml']).catch(() => undefined)
     return console
   }
 
@@ -54,7 +56,7 @@ export class TextConsole {
   }
 
   async eval(lua: string, args: Uint8Array, onPush?: (push: Push) => void): Promise<Buffer> {
-    const reply = await this.exchange(`return ${frameCall(lua, args)}`, onPush)
+    const reply = await this.exchange([`return ${callUpToArguments(lua)}`, quoteLuaBytes(args), ')'], onPush)
     const hex = reply.startsWith('---\n- ctl_') ? FRAMED_RESULTS.exec(reply)?.[1] : undefined
     if (hex !== undefined) return Buffer.from(hex, 'hex')
     const problem = reply.replace(/^---\n(- error: )?/, '').slice(0, -DOCUMENT_END.length)
@@ -65,11 +67,14 @@ export class TextConsole {
     this.fail('it was closed on this side')
   }
 
-  private exchange(line: string, onPush: (push: Push) => void = () => undefined): Promise<string> {
+  private exchange(line: (string | Buffer)[], onPush: (push: Push) => void = () => undefined): Promise<string> {
     return new Promise((resolve, reject) => {
       if (this.failure) throw this.failure
       this.waiting.push({onPush, settle: (reply) => (reply instanceof Error ? reject(reply) : resolve(reply))})
-      this.link.socket.write(`${line}\n`)
+      const {socket} = this.link
+      socket.cork()
+      for (const piece of [...line, '\n']) socket.write(piece)
+      socket.uncork()
     })
   }
 

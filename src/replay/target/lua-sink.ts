@@ -8,8 +8,6 @@ import applierSource from './applier.lua'
 import type {Outcome, Sink, SinkOptions} from './sink.js'
 
 const APPLY = 'return box.session.storage.ctl_play(...)'
-/** A text console would spell most raw bytes in four characters. */
-const APPLY_BASE64 = "return box.session.storage.ctl_play(require('digest').base64_decode((...)), select(2, ...))"
 
 interface Reply {
   conflicts?: number
@@ -54,10 +52,9 @@ export class LuaSink implements Sink {
     {bytes, changeCount, resumeAt}: BatchPart,
     kind: {isMemtx: boolean; precedesRefusal?: true},
   ): Promise<Reply> {
-    const [lua, changes] = this.channel.client ? [APPLY, bytes] : [APPLY_BASE64, bytes.toString('base64')]
     const facts = encodeValue({turn: ++this.lastTurn, changeCount, resumeAt, ...kind})
-    const args = new Writer(changes.length + facts.length + 8).arrayLength(2).string(changes).raw(facts)
-    const [reply] = decodeValue(await this.channel.eval(lua, args.view())) as [Reply]
+    const args = new Writer(bytes.length + facts.length + 8).arrayLength(2).string(bytes).raw(facts)
+    const [reply] = decodeValue(await this.channel.eval(APPLY, args.view())) as [Reply]
     return reply
   }
 }
