@@ -93,14 +93,19 @@ export class FileScan {
     return this.count(row, 1)
   }
 
+  /** Right after `next`, lets the skimmer take a run of the rows that follow. Returns the last of them, if it took any. */
+  skim(skimmer: Skimmer): Row | undefined {
+    const lsn = this.end?.get(this.lastReplicaId) ?? this.rowNumber
+    const last = this.reader?.skim(skimmer)
+    return last && this.count(last, last.lsn - lsn)
+  }
+
   /** Reads the rest. `onProgress` gets the share of the file that has been read. */
   drain(onProgress?: (share: number) => void): this {
     try {
       const skimmer = new Skimmer(WHOLE_CHANGES)
       for (let row = this.next(), reportedRows = 0; row; row = this.next()) {
-        const {lsn} = row
-        const last = this.reader?.skim(skimmer)
-        if (last) this.count(last, last.lsn - lsn)
+        this.skim(skimmer)
         if (this.rows < reportedRows + ROWS_PER_REPORT) continue
         reportedRows = this.rows
         onProgress?.(this.shareRead)

@@ -1,5 +1,6 @@
 import {positionOf, tryFileHeader, type LogFile} from '../xlog/file/log-file.js'
 import type {Row} from '../xlog/row/row.js'
+import type {Skimmer} from '../xlog/skim/skimmer.js'
 import {Vclock} from '../xlog/vclock.js'
 import {FileScan} from './file-scan.js'
 import {CLOCK_SLACK_SECONDS, RepeatedRows, runsThroughSnapshot} from './lineage.js'
@@ -50,6 +51,13 @@ export class RowReader {
       if (row) return row
     }
     return undefined
+  }
+
+  /** As `FileScan.skim`. */
+  skim(skimmer: Skimmer): Row | undefined {
+    const last = this.current?.skim(skimmer)
+    if (last) this.vclock.set(last.replicaId, last.lsn)
+    return last
   }
 
   /** Reads all of the xlogs, for their problems. */

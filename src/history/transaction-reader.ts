@@ -1,5 +1,6 @@
 import type {LogFile} from '../xlog/file/log-file.js'
 import type {Row} from '../xlog/row/row.js'
+import type {Skimmer} from '../xlog/skim/skimmer.js'
 import {FileScan} from './file-scan.js'
 import type {History} from './plan.js'
 import {ignoreProblem, stopAtProblem} from './problem.js'
@@ -55,6 +56,16 @@ export class TransactionReader {
       return transaction
     }
     return undefined
+  }
+
+  /** As `FileScan.skim`. If the run ends within a transaction, `next` gives only the rest of that. */
+  skim(skimmer: Skimmer): Row | undefined {
+    const scan = this.snapshot ?? this.xlogs.current
+    if (!scan) return undefined
+    const {rows} = scan
+    const last = (this.snapshot ?? this.xlogs).skim(skimmer)
+    this.position += scan.rows - rows
+    return last
   }
 
   close(): void {

@@ -56,7 +56,7 @@ export class TextConsole {
   }
 
   async eval(lua: string, args: Uint8Array, onPush?: (push: Push) => void): Promise<Buffer> {
-    const reply = await this.exchange([`return ${callUpToArguments(lua)}`, quoteLuaBytes(args), ')'], onPush)
+    const reply = await this.exchange([callUpToArguments(lua), quoteLuaBytes(args), ')'], onPush)
     const hex = reply.startsWith('---\n- ctl_') ? FRAMED_RESULTS.exec(reply)?.[1] : undefined
     if (hex !== undefined) return Buffer.from(hex, 'hex')
     const problem = reply.replace(/^---\n(- error: )?/, '').slice(0, -DOCUMENT_END.length)

@@ -32,6 +32,21 @@ async function history(lua: string, cfg = '') {
 const target = (lua = '', engine = anyEngine) => startServer(engine, `${openServer()} ${makeSpace()} ${lua}`)
 
 describeOnBothEngines('play', (engine) => {
+  test('by name, brings every byte through the console of an instance that listens on nothing', async () => {
+    const values = String.raw`local bytes = {}
+      for code = 0, 255 do bytes[code + 1] = string.char(code) end
+      local values = {table.concat(bytes), '"\nos.exit()\n', '\ros.exit()\r', '\\', '\\") os.exit() --', '1ULL // ~', ('\\\n'):rep(2e5)}`
+    const source = await history(`${values} for id, value in ipairs(values) do items:insert{id, value} end`)
+    const site = makeSite(engine, {copy: `box.cfg{} ${makeSpace()}`})
+    await site.start('copy')
+    expect(await site.ctl(['play', 'copy', source])).toMatchObject({exitCode: 0, stderr: ''})
+    const check = `${values} for id, value in ipairs(values) do assert(box.space.items:get(id)[2] == value) end return #values`
+    expect(await site.ctl(['eval', 'copy', '-e', check])).toMatchObject({
+      exitCode: 0,
+      stdout: expect.stringContaining('7'),
+    })
+  })
+
   test('stops at a refused row with its transaction undone, and the printed command goes on from there', async () => {
     const source = await history(`
       items:insert{1, 0}

@@ -1,13 +1,14 @@
 import {expect, test} from 'vitest'
 import {openSources} from '../../src/history/source.js'
 import {FIRST_SNAPSHOT_POSITION} from '../../src/history/transaction-reader.js'
+import {Key} from '../../src/iproto/constants.js'
 import {decodeValue} from '../../src/msgpack/values.js'
 import {playCommand} from '../../src/replay/resume-command.js'
 import {planSource} from '../../src/replay/source/plan.js'
 import {parsePosition} from '../../src/replay/source/position.js'
 import {Selection} from '../../src/replay/source/selection.js'
 import {surveySource} from '../../src/replay/source/survey.js'
-import {RowType} from '../../src/xlog/row/types.js'
+import {RowFlag, RowType} from '../../src/xlog/row/types.js'
 import {EPOCH, flipByte, inserts, packMap, rows, writeLog} from '../support/log-files.js'
 import {tempDir} from '../support/temp.js'
 
@@ -117,4 +118,19 @@ test('the resume command is quoted for a shell, has no password, and replaces ea
   expect(playCommand(argv, {resume: '7', limit: 2})).toBe(
     `ctl play ann@db:3301 'it'\\''s here' --until '2026-03-01 14:02' --resume 7 --limit 2`,
   )
+})
+
+test('a change of leader cancels all of a run of rows that wait for a quorum', async () => {
+  const waiting = (lsn) => {
+    const {type, body} = rows.insert(512, [lsn])
+    const header = [
+      [Key.type, type],
+      [Key.replicaId, 1],
+      [Key.lsn, lsn],
+      [Key.flags, RowFlag.waitSync | RowFlag.waitAck],
+    ]
+    return {raw: Buffer.concat([packMap(header), body])}
+  }
+  const {path} = writeLog(tempDir(), [...inserts(2), ...[3, 4, 5, 6].map(waiting), rows.synchro(RowType.promote, 3)])
+  expect(await chosenKeys(path)).toEqual([1, 2, 3])
 })

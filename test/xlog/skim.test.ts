@@ -1,8 +1,12 @@
 import fc from 'fast-check'
 import {expect, onTestFinished, test, vi} from 'vitest'
+import {openSources} from '../../src/history/source.js'
+import {FIRST_SNAPSHOT_POSITION} from '../../src/history/transaction-reader.js'
 import {verifyLogs} from '../../src/inspect/verify/verify.js'
 import {Key} from '../../src/iproto/constants.js'
 import {Writer} from '../../src/msgpack/writer.js'
+import {planSource} from '../../src/replay/source/plan.js'
+import {surveySource} from '../../src/replay/source/survey.js'
 import {LogReader} from '../../src/xlog/file/reader.js'
 import {RowType} from '../../src/xlog/row/types.js'
 import {anyValue, double, text} from '../support/any-value.js'
@@ -95,6 +99,35 @@ test('cat and verify give with the skimmer what they give without it, on any log
     {seed: 20, numRuns: rounds, endOnFailure: true},
   )
   expect(Math.min(skimmed.cat, skimmed.verify)).toBeGreaterThan(rounds * 5)
+})
+
+test('play finds in its first pass with the skimmer what it finds without it', async () => {
+  let skimmed = 0
+  const watchers = {progress: {update() {}, warn() {}}}
+  const choice = fc.record(
+    {
+      spaces: fc.constantFrom([512], ['carts']),
+      types: fc.constant([RowType.insert, RowType.update]),
+      showSystem: fc.constant(true),
+    },
+    {requiredKeys: []},
+  )
+  const limits = fc.constantFrom({}, {}, {}, {to: 9}, {limit: 9}, {key: ['1']}, {start: 9})
+  const marked = fc.tuple(change, seldom(fc.constant({}), fc.constant({replicaId: 2})))
+  const usual = marked.map(([body, header]) => ({...body, ...header}))
+  const items = fc.array(fc.oneof(usual, fc.array(usual, {minLength: 1, maxLength: 8})), {maxLength: 12, size: 'max'})
+  const file = fc.tuple(fc.oneof(log, items), fc.constantFrom('XLOG', 'XLOG', 'SNAP'), fc.option(fc.nat(), {freq: 2}))
+  await fc.assert(
+    fc.asyncProperty(file, choice, limits, async ([items, kind, flipAt], chosen, limit) => {
+      const {path, bytes} = writeLog(tempDir(), items, {kind})
+      if (flipAt !== null && flipAt % 2) flipByte(path, flipAt % bytes.length)
+      const {start = FIRST_SNAPSHOT_POSITION, ...filter} = {...chosen, ...limit}
+      const survey = async () => surveySource(planSource(await openSources([path]), filter), {filter, start}, watchers)
+      skimmed += (await bothWays(() => survey().catch(({message}) => ({message})))).skimmed
+    }),
+    {seed: 20, numRuns: rounds * 3, endOnFailure: true},
+  )
+  expect(skimmed).toBeGreaterThan(rounds * 5)
 })
 
 test.each(FORMATS)('the skimmer spells numbers and times in %s as the printer does', async (format) => {

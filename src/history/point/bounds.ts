@@ -35,7 +35,7 @@ export class Bounds {
   private lsn = 0
   /** For each replica that has written, whether it has come to an upper bound. */
   private readonly states = new Map<number, 'short' | 'at' | 'past'>()
-  private readonly unbounded: boolean
+  readonly isUnbounded: boolean
 
   /** `start` is where the logs begin. */
   constructor(
@@ -43,7 +43,7 @@ export class Bounds {
     start: Vclock,
   ) {
     const {from, to, since, until} = options
-    this.unbounded = [from, to, since, until].every((bound) => bound === undefined)
+    this.isUnbounded = [from, to, since, until].every((bound) => bound === undefined)
     for (const [replicaId, lsn] of start.withoutLocal().entries()) {
       if (lsn > this.lsn) [this.replicaId, this.lsn] = [replicaId, lsn]
     }
@@ -58,7 +58,7 @@ export class Bounds {
 
   /** Call it for every transaction, in order. */
   place(transaction: readonly Row[]): 'before' | 'within' | 'past' {
-    if (this.unbounded) return 'within'
+    if (this.isUnbounded) return 'within'
     const {from = 0, to = Infinity, since = 0, until = Infinity} = this.options
     const lsn = this.advance(transaction)
     const time = toMicroseconds(transaction.at(-1)!.timestamp)

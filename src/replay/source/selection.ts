@@ -61,6 +61,13 @@ export class Selection {
     return this.rowsLeft === 0 || this.bounds.reached
   }
 
+  /** Whether the choice of a data row depends, from here on, only on its type, its space and its replica. */
+  get choosesByShape(): boolean {
+    const {filter, rollbacks, start} = this.options
+    const isUnlimited = this.bounds.isUnbounded && filter.key === undefined && filter.limit === undefined
+    return isUnlimited && rollbacks.isEmpty && this.reader.position >= start
+  }
+
   /** The chosen rows of the next transaction, which may be none; undefined at the end. */
   next(): ChosenRow[] | undefined {
     const rows = this.reader.next()
@@ -103,7 +110,8 @@ export class Selection {
     }
   }
 
-  private consider(row: Row, position: number, mayChoose: boolean): ChosenRow | undefined {
+  /** `next` calls it for every row that is not rolled back. Whoever skims rows must do so in its place. */
+  consider(row: Row, position: number, mayChoose: boolean): ChosenRow | undefined {
     if (row.legacy || !isSystemSpace(row.spaceId)) {
       // Serial numbers must not depend on what is chosen.
       const space = this.spaces.get(row.spaceId)

@@ -10,10 +10,11 @@ import {isSystemSpace, SystemSpace} from '../../xlog/system-spaces.js'
 import {isBuiltInFunction, keyedFields} from '../../history/schema/system-rows.js'
 import {featuresOf, type Feature} from '../versions/features.js'
 import type {SourcePlan} from './plan.js'
+import {skimShapes} from './row-shapes.js'
 import {Selection, type ChosenRow, type SelectionOptions} from './selection.js'
 import type {SourceSpace} from './source-spaces.js'
 
-const TRANSACTIONS_PER_REPORT = 8192
+const ROWS_PER_REPORT = 16_384
 
 /** What a play will do to one space of the source. */
 export interface SpaceUse {
@@ -111,14 +112,33 @@ async function readAll(
   found: Rollbacks,
   {progress, signal}: Watchers,
 ): Promise<void> {
+  const {reader, schema} = selection
+  let position = 0
+  let rowsBeforeTransaction = 0
+  const endTransaction = () => {
+    if (survey.rows > rowsBeforeTransaction) survey.transactions++
+    rowsBeforeTransaction = survey.rows
+  }
+  let rowsUnreported = 0
+  const skimmer = skimShapes((sample) => {
+    const chosen = selection.consider(sample, ++position, true)
+    if (chosen) count(chosen, survey, schema)
+    if (sample.isCommit || position < 0) endTransaction()
+    rowsUnreported++
+  })
   try {
-    for (let chosen = selection.next(), read = 0; chosen; chosen = selection.next()) {
-      if (selection.reader.inSnapshot) noteBuiltInFunction(selection.transaction[0]!, survey)
+    for (let chosen = selection.next(); chosen; chosen = selection.next()) {
+      if (reader.inSnapshot) noteBuiltInFunction(selection.transaction[0]!, survey)
       else for (const row of selection.transaction) found.observe(row)
-      for (const row of chosen) count(row, survey, selection.schema)
-      if (chosen.length > 0) survey.transactions++
-      if (++read % TRANSACTIONS_PER_REPORT !== 0) continue
-      progress.update('verifying', selection.reader.shareRead, 1)
+      for (const row of chosen) count(row, survey, schema)
+      endTransaction()
+      rowsUnreported += selection.transaction.length
+      position = reader.position
+      const last = selection.choosesByShape ? reader.skim(skimmer) : undefined
+      if (last && !reader.inSnapshot) found.observe(last)
+      if (rowsUnreported < ROWS_PER_REPORT) continue
+      rowsUnreported = 0
+      progress.update('verifying', reader.shareRead, 1)
       await nextTurn()
       signal?.throwIfAborted()
     }
@@ -127,7 +147,7 @@ async function readAll(
     if (!(isDamage(error) && selection.isComplete)) throw error
     survey.warnings.push(`past the rows that are played, ${error.message}`)
   } finally {
-    selection.reader.close()
+    reader.close()
   }
 }
 

@@ -80,10 +80,15 @@ local function run_command(console, request)
     return COMMANDS[name](console, first ~= '' and first or nil, second ~= '' and second or nil)
 end
 
+-- A chunk is named by its text, of which messages show only the start. A long request's would be slow to copy.
+local function load_request(text)
+    return loadstring(text, text:sub(1, 4096))
+end
+
 function session.compile(request)
-    local chunk = loadstring('return ' .. request)
+    local chunk = load_request('return ' .. request)
     if chunk then return chunk end
-    return loadstring(request)
+    return load_request(request)
 end
 
 local function run(console, request)
