@@ -24,7 +24,7 @@ const hashOf = (double: string) =>
 function patchNumberKeys(vm: WatModule): void {
   const logSize = (table: string) => `(i32.load8_u offset=7 ${table})`
   const place = (double: string, table: string) =>
-    `(if (result i32) (i32.le_u ${logSize(table)} #6) 
+    `(if (result i32) (i32.le_u ${logSize(table)} #6)
        (then ${hashOf(double)} (i32.and (i32.sub (i32.shl #1 ${logSize(table)}) #1))) (else ‹0›))`
   const divisor = `(i32.or (i32.xor (i32.shl #-1 ${logSize('(local.get …)')}) #-1) #1)`
   const remainders = [

@@ -12,6 +12,30 @@ function keys_of(map)
     return table.concat(keys, ' ')
 end
 
+case('numbers are found again as a table grows and shrinks', function()
+    local seed, faults = 1, 0
+    local function roll(sides)
+        seed = seed * 16807 % 2147483647
+        return seed % sides
+    end
+    for round = 1, 60 do
+        local numbers, by_text, range = {}, {}, round * 3
+        for step = 1, 400 do
+            local key = ({roll(range), -roll(range) - 1, roll(range) + 0.5, 2 ^ 40 + roll(range), #numbers + 1})[roll(5) + 1]
+            if numbers[key] ~= by_text[tostring(key)] then faults = faults + 1 end
+            numbers[key] = roll(3) > 0 and step or nil
+            by_text[tostring(key)] = numbers[key]
+            if numbers[#numbers + 1] or #numbers > 0 and not numbers[#numbers] then faults = faults + 1 end
+        end
+        for key, value in pairs(numbers) do
+            if by_text[tostring(key)] ~= value then faults = faults + 1 end
+            by_text[tostring(key)] = nil
+        end
+        if next(by_text) then faults = faults + 1 end
+    end
+    return faults
+end)
+
 case.lines([[
     tostring(shown_as(7)), tostring(shown_as(nil)), tostring(shown_as({1})), tostring(shown_as(false))
     tostring(shown_as(1, 2))
