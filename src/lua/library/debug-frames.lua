@@ -17,7 +17,7 @@ end
 
 -- `caller` describes the frame below, if `info` has a name. C gives no names to the functions that it calls.
 local function disguise(info, caller)
-    if caller and is_library(caller) then info.name, info.namewhat = nil, '' end
+    if caller and (is_library(caller) or info.name == 'integer index' or info.name == '?') then info.name, info.namewhat = nil, '' end
     if info.source and is_library(info) then
         info.source, info.short_src, info.what, info.linedefined, info.lastlinedefined = '=[C]', '[C]', 'C', -1, -1
         info.currentline = info.currentline and -1

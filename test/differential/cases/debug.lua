@@ -41,6 +41,7 @@ case.lines([[
     local info = debug.getinfo({})
     local function outer() return own_name() end return (outer())
     setmetatable({}, {__index = own_name}).field
+    local list, position = {own_name}, 1 return list[1](), (list[position]())
     trace(debug.traceback())
     trace(debug.traceback('text', 1)), trace(debug.traceback(7))
     debug.traceback(nil), debug.traceback({1}), debug.traceback(false)
