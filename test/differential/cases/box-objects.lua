@@ -66,5 +66,8 @@ case.lines([[
     local before = fiber.clock() spin() fiber.yield() return fiber.clock() > before
     local before = fiber.clock() fiber.sleep(0.002) return fiber.clock() - before >= 0.0019
     for _ = 1, 5 do local before = fiber.time() spin() b:replace({1}) assert(fiber.time() > before) end
+    peer = require('socket').tcp_connect('unix/', './objects.sock')
+    local before = fiber.clock() spin() peer:writable() return fiber.clock() > before
+    local before = fiber.clock() spin() require('socket').iowait(peer:fd(), 'W') return fiber.clock() > before
     local before = fiber.clock() spin() require('fio').stat('.') return fiber.clock() > before
 ]])

@@ -4,6 +4,7 @@ import {constants} from 'node:os'
 import type {HostFunction, Lua, Pushable} from '../../../lua/lua.js'
 import {lastErrno, libcFunction} from '../../../system/libc.js'
 import {park} from '../../runtime/scheduler.js'
+import {beginTurn} from '../../runtime/turn-clock.js'
 import {ADDRESS_BYTES, decodeAddress, encodeAddress, untilNul} from './address.js'
 import {forget, forgetIfIdle, readyEvents, whenReady} from './readiness.js'
 
@@ -78,7 +79,11 @@ export default {
   wait,
   name: addressOf(libc.getsockname),
   peer: addressOf(libc.getpeername),
-  ready: (lua) => lua.results(readyEvents(lua.checkInteger(1), lua.checkInteger(2))),
+  ready(lua) {
+    // This spares a wait at which Tarantool would yield, and so move the fiber's clock.
+    beginTurn()
+    return lua.results(readyEvents(lua.checkInteger(1), lua.checkInteger(2)))
+  },
   is_numeric: (lua) => lua.results(encodeAddress(lua.checkText(1), lua.checkBytes(2)) !== undefined),
   bind: (lua) => withAddress(lua, (target) => libc.bind(lua.checkInteger(1), target, target.length)),
   connect: (lua) => withAddress(lua, (target) => libc.connect(lua.checkInteger(1), target, target.length)),
