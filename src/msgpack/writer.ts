@@ -15,6 +15,7 @@ export class LimitError extends Error {
 export class Writer {
   bytes: Buffer
   pos = 0
+  private wide: DataView | undefined = undefined
 
   /** Writing past `limitBytes` throws LimitError. */
   constructor(
@@ -37,6 +38,12 @@ export class Writer {
     const larger = Buffer.allocUnsafe(Math.min(Math.max(this.bytes.length * 2, neededBytes), limitBytes))
     this.bytes.copy(larger, 0, 0, this.pos)
     this.bytes = larger
+    this.wide = undefined
+  }
+
+  /** For writing several of `bytes` in one step, after `reserve`. */
+  get dataView(): DataView {
+    return (this.wide ??= new DataView(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length))
   }
 
   /** What was written, valid until the writer is reset. */

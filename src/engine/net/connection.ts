@@ -6,7 +6,8 @@ import type {Integer} from '../../msgpack/types.js'
 import {PROTOCOL_VERSION} from '../../replication/messages.js'
 import {Session} from '../common/session.js'
 import {log} from '../log/logger.js'
-import {BoxError, boxError, UserId} from '../storage/index.js'
+import {BoxError, boxError, UserId, WARM_UP_LOOKUPS} from '../storage/index.js'
+import {lookAhead} from './look-ahead.js'
 import {Outbox} from './outbox.js'
 import {PeerChannel} from './peer-channel.js'
 import {Responder} from './responder.js'
@@ -122,6 +123,8 @@ export class Connection {
       }
       if (this.channel) this.channel.onFrame?.(frames.bytes.subarray(frames.start, frames.end))
       else {
+        if (count % WARM_UP_LOOKUPS === 0 && frames.bufferedBytes > 0)
+          lookAhead(this.service.db, frames.bytes, frames.end)
         statistics.requests++
         responder.serve(frames.bytes, frames.start, frames.end)
       }

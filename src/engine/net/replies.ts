@@ -13,36 +13,27 @@ const LENGTH_BYTES = 5
 const SYNC_OFFSET = 14
 const ARRAY32 = 0xdd
 
-function putUint32(bytes: Buffer, at: number, value: number): void {
-  bytes[at] = value >>> 24
-  bytes[at + 1] = value >>> 16
-  bytes[at + 2] = value >>> 8
-  bytes[at + 3] = value
-}
-
 /** Returns where the reply starts, for `endReply`. */
 export function beginReply(out: Writer, type: number, sync: Integer, schemaVersion: number): number {
   out.reserve(HEADER_BYTES)
-  const {bytes, pos} = out
-  bytes[pos] = 0xce
-  putUint32(bytes, pos + 5, 0x8300ce00)
-  putUint32(bytes, pos + 8, type)
-  bytes[pos + 12] = Key.sync
-  bytes[pos + 13] = 0xcf
-  if (typeof sync === 'bigint') bytes.writeBigUInt64BE(sync, pos + SYNC_OFFSET)
+  const {dataView: view, pos} = out
+  view.setUint8(pos, 0xce)
+  view.setUint32(pos + 5, 0x8300ce00)
+  view.setUint32(pos + 8, type)
+  view.setUint16(pos + 12, (Key.sync << 8) | 0xcf)
+  if (typeof sync === 'bigint') view.setBigUint64(pos + SYNC_OFFSET, sync)
   else {
-    putUint32(bytes, pos + SYNC_OFFSET, sync / 2 ** 32)
-    putUint32(bytes, pos + SYNC_OFFSET + 4, sync)
+    view.setUint32(pos + SYNC_OFFSET, sync / 2 ** 32)
+    view.setUint32(pos + SYNC_OFFSET + 4, sync)
   }
-  bytes[pos + 22] = Key.schemaVersion
-  bytes[pos + 23] = 0xce
-  putUint32(bytes, pos + 24, schemaVersion)
+  view.setUint16(pos + 22, (Key.schemaVersion << 8) | 0xce)
+  view.setUint32(pos + 24, schemaVersion)
   out.pos = pos + HEADER_BYTES
   return pos
 }
 
 export function endReply(out: Writer, start: number): void {
-  putUint32(out.bytes, start + 1, out.pos - start - LENGTH_BYTES)
+  out.dataView.setUint32(start + 1, out.pos - start - LENGTH_BYTES)
 }
 
 /** Starts a body of `count` values. */

@@ -1,5 +1,7 @@
 import type {Lua} from '../../../lua/lua.js'
+import {heap} from '../../../lua/vm.js'
 import {Cursor} from '../../../msgpack/cursor.js'
+import {nameFrom} from '../../../msgpack/names.js'
 import {pushDecoded} from '../../codec/decode.js'
 import {encodeValue} from '../../codec/encode.js'
 import type {LuaRequest} from '../../net/lua-gateway.js'
@@ -11,9 +13,15 @@ import {withScratch, type Scratch} from './scratch.js'
 
 const {access} = server.db
 
+function functionName(lua: Lua): string {
+  if (!lua.isString(1)) lua.typeError(1, 'string')
+  const start = lua.stringAddress(1)
+  return nameFrom(heap, start, start + lua.lastLength)
+}
+
 /** Gives whether the function's source is in `_func`, and its owner's id if it is setuid. */
 function authorizeCall(lua: Lua): number {
-  const func = access.checkCall(currentContext().caller.userId, lua.checkText(1))
+  const func = access.checkCall(currentContext().caller.userId, functionName(lua))
   if (func?.language === 'C') throw new UnsupportedFeatureError('functions written in C')
   if (func?.language === 'SQL_BUILTIN') throw boxError('UNSUPPORTED', 'sql builtin function', 'Lua frontend')
   return lua.results(func?.body !== undefined, func && runsAsOwner(func) ? func.ownerId : undefined)

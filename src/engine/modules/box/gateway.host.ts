@@ -6,7 +6,7 @@ import type {Integer} from '../../../msgpack/types.js'
 import {ErrorObject} from '../../common/error-object.js'
 import type {Session} from '../../common/session.js'
 import {log} from '../../log/logger.js'
-import type {Completion, LuaGateway} from '../../net/lua-gateway.js'
+import type {Completion, LuaGateway, LuaRequest} from '../../net/lua-gateway.js'
 import {FiberLocal, runInFiber, type Job} from '../../runtime/scheduler.js'
 import {server} from '../../server/server.js'
 import {Caller, MAX_NAME_BYTES, UserId, type BoxError} from '../../storage/index.js'
@@ -67,6 +67,16 @@ function runTriggers(event: string, session: Session, done: Completion, ...args:
   runInSession(session, 0, open, done)
 }
 
+/** The functions of box/call.lua that serve requests. */
+const servers: Partial<Record<LuaRequest['kind'], Ref>> = {}
+
+function pushServer(lua: Lua, kind: LuaRequest['kind']): void {
+  const known = servers[kind]
+  if (known !== undefined) return lua.pushRef(known)
+  pushBuiltin(lua, 'box/call', kind)
+  servers[kind] = lua.ref(-1)
+}
+
 const doNothing: HostFunction = () => 0
 
 const gateway: LuaGateway = {
@@ -76,7 +86,7 @@ const gateway: LuaGateway = {
       context = currentContext()
       context.request = request
       context.answer = done
-      pushBuiltin(lua, 'box/call', request.kind)
+      pushServer(lua, request.kind)
       if (request.kind === 'eval') return 0
       // No function has a longer name, so the rest need not be copied for a call that will be refused.
       lua.pushBytes(request.text, 0, Math.min(request.text.length, MAX_NAME_BYTES + 1))

@@ -59,6 +59,7 @@ export abstract class Reader {
     for (let seen = 0, tuple; found.length < limit && (tuple = tuples.next()) !== NO_TUPLE; seen++) {
       if (seen >= offset) found.push(tuple)
     }
+    space.store.touch(found)
     return found
   }
 

@@ -78,6 +78,19 @@ export class BTreeNode {
     return low
   }
 
+  /** Reads the memory that `search` will probably need, with no step waiting for another. */
+  touch(share: number): number {
+    const {count} = this
+    if (share > 0 && share < 1) {
+      const guess = (share * count) | 0
+      const [low, high] = [Math.max(guess - GUESS_RADIUS - 1, 0), Math.min(guess + GUESS_RADIUS, count - 1)]
+      return this.hintAt(low) + this.hintAt(high) + this.valueAt(guess)
+    }
+    let sum = 0
+    for (let slot = 0; slot < count; slot += 8) sum += this.hintAt(slot) + this.valueAt(slot)
+    return sum
+  }
+
   /** Makes room for an entry, which must then be `set`. */
   open(slot: number): void {
     if (slot < this.count) this.shift(slot, 1)

@@ -16,6 +16,8 @@ export class BTree {
   version = 0
   leaf: BTreeNode
   slot = 0
+  /** How far through `leaf` the latest target was expected. */
+  share = NaN
   private root: BTreeNode
   private nodeCount = 0
   private readonly pool: NodePool
@@ -43,6 +45,13 @@ export class BTree {
 
   /** Goes to the first entry that is not before the target or, with `skipEqual`, that is after it. */
   seek(target: Target, skipEqual: boolean): void {
+    const {leaf, share} = this.descend(target, skipEqual)
+    this.slot = leaf.search(target, leaf.count, skipEqual, share)
+    this.seekVersion = this.version
+  }
+
+  /** The first half of a seek: it finds the leaf, and leaves no position. */
+  descend(target: Target, skipEqual: boolean): this {
     const {hint} = target
     let node = this.root
     let lowHint = NaN
@@ -56,8 +65,9 @@ export class BTree {
       node = node.children![slot]!
     }
     this.leaf = node
-    this.slot = node.search(target, node.count, skipEqual, (hint - lowHint) / (highHint - lowHint))
-    this.seekVersion = this.version
+    this.share = (hint - lowHint) / (highHint - lowHint)
+    this.seekVersion = -1
+    return this
   }
 
   /** Seeks a target that one entry at most can equal, and tells whether the entry there does. */

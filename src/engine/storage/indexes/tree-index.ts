@@ -5,6 +5,7 @@ import {TAIL_WORDS, TailPlan} from '../key/tail.js'
 import type {IndexDef, PartDef} from '../schema/definitions.js'
 import {itemCount, skip} from '../../../msgpack/tuple/fields.js'
 import {NO_TUPLE, type TupleRef} from '../tuple/tuple-store.js'
+import type {BTreeNode} from './btree-node.js'
 import {BTree} from './btree.js'
 import {Index, isStrictlyUnique, OnDuplicate, type IndexOwner} from './index.js'
 import {IteratorType, type TupleIterator} from './iterator.js'
@@ -62,6 +63,17 @@ export class TreeIndex extends Index {
     return this.tree.find(this.probe.setTuple(bytes, start)) ? this.tree.value : NO_TUPLE
   }
 
+  /** For a warm-up: goes as far as the leaf for a key or a tuple, by hints and tails alone. */
+  approach(bytes: Buffer, start: number, isTuple: boolean): {leaf: BTreeNode; share: number} {
+    return this.tree.descend(this.roughProbe(bytes, start, isTuple), false)
+  }
+
+  /** For a warm-up: the entry that the key or the tuple most likely leads to. */
+  guessIn(leaf: BTreeNode, share: number, bytes: Buffer, start: number, isTuple: boolean): TupleRef {
+    const slot = leaf.search(this.roughProbe(bytes, start, isTuple), leaf.count, false, share)
+    return slot < leaf.count ? leaf.valueAt(slot) : NO_TUPLE
+  }
+
   /** Orders two tuples as the index would hold them. */
   compare(a: TupleRef, b: TupleRef): number {
     const {hint} = this.probe.setStored(a)
@@ -117,6 +129,10 @@ export class TreeIndex extends Index {
   /** Where an entry holds the parts that order it. */
   protected placeInEntry(parts: PartDef[]): PartDef[] {
     return parts
+  }
+
+  private roughProbe(bytes: Buffer, start: number, isTuple: boolean): Probe {
+    return (isTuple ? this.probe.setTuple(bytes, start) : this.probe.setKey(bytes, start)).makeRough()
   }
 
   private entriesFor(values: Int32Array): Entries {

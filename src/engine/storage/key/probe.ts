@@ -66,6 +66,13 @@ export class Probe {
     return this.setTuple(this.store.bytes(ref), this.store.start(ref))
   }
 
+  /** Until it is set again, it takes an entry for equal rather than look at its tuple. */
+  makeRough(): this {
+    this.tail.isWhole = true
+    if (!this.tail.plan.isInForce) this.settledParts = this.partCount
+    return this
+  }
+
   /** Orders the entry at an offset of a node's words, whose hint equals the probe's: negative if it comes first. */
   compareTied(words: Int32Array, offset: number): number {
     if (this.settledParts === this.partCount) return 0

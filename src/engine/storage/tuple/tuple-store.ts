@@ -19,6 +19,9 @@ const TARANTOOL_HEADER_BYTES = 14
 /** An empty slab of larger items is not kept for the next one. */
 const MAX_SPARED_ITEM_BYTES = SLAB_BYTES / 4
 const MAX_WORD_COPY_BYTES = 200
+const CACHE_LINE_WORDS = 16
+/** What `touch` reads goes here, or the compiler would drop the reading. */
+const touched = new Int32Array(1)
 const IS_LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1
 
 /** Memory for items of one size. A free item holds the offset of the next free one. */
@@ -125,7 +128,24 @@ export class TupleStore {
   }
 
   writeTo(out: Writer, ref: TupleRef): void {
-    out.raw(this.bytes(ref), this.start(ref), this.end(ref))
+    const {bytes, words} = this.slabs[ref >> OFFSET_BITS]!
+    const start = this.start(ref)
+    const size = this.size(ref)
+    if (size > MAX_WORD_COPY_BYTES) return void out.raw(bytes, start, start + size)
+    // The last word may run past the tuple, into its padding.
+    out.reserve(size + 3)
+    const {dataView, pos} = out
+    for (let at = 0; at < size; at += 4) dataView.setInt32(pos + at, words[(start + at) >> 2]!, IS_LITTLE_ENDIAN)
+    out.pos = pos + size
+  }
+
+  /** Draws the starts of tuples into the processor's cache. In so tight a loop, the waits for memory overlap. */
+  touch(refs: readonly TupleRef[]): void {
+    for (const ref of refs) {
+      const {words, pool} = this.slabs[ref >> OFFSET_BITS]!
+      const first = (ref & OFFSET_MASK) << 1
+      touched[0]! ^= words[first]! ^ words[first + Math.min((pool.itemBytes >> 2) - 1, CACHE_LINE_WORDS)]!
+    }
   }
 
   /** Stores a copy of a tuple, within `memtx_max_tuple_size` and `memtx_memory`. */

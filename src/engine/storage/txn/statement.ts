@@ -3,7 +3,6 @@ import {Writer} from '../../../msgpack/writer.js'
 import {OnDuplicate} from '../indexes/index.js'
 import {ChangeType, type Request, type RowOrigin} from '../request.js'
 import type {Space} from '../space.js'
-import {copyBytes} from '../tuple/copy-bytes.js'
 import {NO_TUPLE, type TupleRef} from '../tuple/tuple-store.js'
 import type {JournalRow} from './journal.js'
 
@@ -14,9 +13,9 @@ export interface SchemaEffect {
   settle?(): void
 }
 
-/** A buffer that one huge request has grown past this is not kept. */
-const MAX_KEPT_BYTES = 1 << 20
-let scratch = new Writer()
+/** The bodies of many statements share a buffer, which lives as long as any of them. */
+const BODIES_BYTES = 16 * 1024
+let bodies = new Writer()
 
 /** One change of one space: what a rollback must undo, and what the log must hold. */
 export class Statement implements JournalRow {
@@ -27,7 +26,9 @@ export class Statement implements JournalRow {
   effects: SchemaEffect[] | undefined = undefined
   isUndone = false
   /** Absent for an insert or a replace, whose body is made from the stored tuple. */
-  private body: Buffer | undefined = undefined
+  private body: Writer | undefined = undefined
+  private bodyStart = 0
+  private bodyEnd = 0
 
   /** @param requestType The ChangeType that was asked for. */
   constructor(
@@ -55,7 +56,9 @@ export class Statement implements JournalRow {
     const hasOperations = type !== ChangeType.delete
     const hasIndexBase = hasOperations && request.indexBase !== 0
     const hasIndexId = type !== ChangeType.upsert && request.indexId !== 0 && this.oldTuple === NO_TUPLE
-    const out = scratch.reset().mapLength(2 + Number(hasOperations) + Number(hasIndexBase) + Number(hasIndexId))
+    const out = (this.body = bodies)
+    this.bodyStart = out.pos
+    out.mapLength(2 + Number(hasOperations) + Number(hasIndexBase) + Number(hasIndexId))
     out.byte(Key.spaceId).integer(this.space.def.id)
     if (hasIndexId) out.byte(Key.indexId).integer(request.indexId)
     if (hasIndexBase) out.byte(Key.indexBase).integer(request.indexBase)
@@ -66,13 +69,12 @@ export class Statement implements JournalRow {
       this.writeKey(out.byte(Key.key), request)
       if (hasOperations) out.byte(Key.tuple).raw(bytes, request.opsStart, request.opsEnd)
     }
-    this.body = Buffer.allocUnsafe(out.pos)
-    copyBytes(out.bytes, 0, out.pos, this.body, 0)
-    if (out.pos > MAX_KEPT_BYTES) scratch = new Writer()
+    this.bodyEnd = out.pos
+    if (out.pos > BODIES_BYTES / 2) bodies = new Writer(BODIES_BYTES)
   }
 
   writeBody(out: Writer): void {
-    if (this.body) out.raw(this.body)
+    if (this.body) out.raw(this.body.bytes, this.bodyStart, this.bodyEnd)
     else if (this.rowType !== ChangeType.nop) {
       out.mapLength(2).byte(Key.spaceId).integer(this.space.def.id).byte(Key.tuple)
       this.space.store.writeTo(out, this.newTuple)

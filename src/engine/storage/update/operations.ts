@@ -1,3 +1,4 @@
+import {nameFrom} from '../../../msgpack/names.js'
 import {MpType} from '../../../msgpack/types.js'
 import {boxError, type BoxError} from '../box-error.js'
 import {
@@ -83,6 +84,11 @@ function shownStringAt(bytes: Buffer, pos: number): string {
   return `${bytes.toString('utf8', contentStart(bytes, pos), contentStart(bytes, pos) + MAX_SHOWN_BYTES)}...`
 }
 
+function nameAt(bytes: Buffer, pos: number): string {
+  const start = contentStart(bytes, pos)
+  return nameFrom(bytes, start, start + contentLength(bytes, pos))
+}
+
 function readInt32(op: Operation, pos: number): number {
   const value = isInteger(typeAt(op.bytes, pos)) ? numberAt(op.bytes, pos) : NaN
   if (value !== (value | 0)) throw op.wrongType('an integer')
@@ -107,7 +113,7 @@ function readField(op: Operation, pos: number, indexBase: number, format: TupleF
   if (type === MpType.string) {
     op.isOverlong = contentLength(op.bytes, pos) > MAX_PATH_BYTES
     if (op.isOverlong) op.name = shownStringAt(op.bytes, pos)
-    else readFieldName(op, stringAt(op.bytes, pos), format)
+    else readFieldName(op, nameAt(op.bytes, pos), format)
     return
   }
   if (!isInteger(type)) throw boxError('ILLEGAL_PARAMS', 'field id must be a number or a string')
