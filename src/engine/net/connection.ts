@@ -6,6 +6,7 @@ import type {Integer} from '../../msgpack/types.js'
 import {PROTOCOL_VERSION} from '../../replication/messages.js'
 import {Session} from '../common/session.js'
 import {log} from '../log/logger.js'
+import {restrainHeap} from '../runtime/heap-growth.js'
 import {BoxError, boxError, UserId, WARM_UP_LOOKUPS} from '../storage/index.js'
 import {lookAhead} from './look-ahead.js'
 import {Outbox} from './outbox.js'
@@ -23,6 +24,7 @@ const MAX_PUSH_BACKLOG_BYTES = 256 * 2 ** 20
 /** A long pipeline is answered in slices, so that the client works on one while the server works on the next. */
 const SLICE_REQUESTS = 192
 const SLICE_BYTES = 128 * 1024
+const REQUESTS_PER_HEAP_CHECK = 2048
 
 /** After a slice there is more to serve, or input is wanted, or something must happen first that will sender again. */
 type Outcome = 'more' | 'starved' | 'blocked'
@@ -125,7 +127,7 @@ export class Connection {
       else {
         if (count % WARM_UP_LOOKUPS === 0 && frames.bufferedBytes > 0)
           lookAhead(this.service.db, frames.bytes, frames.end)
-        statistics.requests++
+        if (++statistics.requests % REQUESTS_PER_HEAP_CHECK === 0) restrainHeap()
         responder.serve(frames.bytes, frames.start, frames.end)
       }
     }
