@@ -19,10 +19,11 @@ type Known =
   | `${'serialize' | 'namesOnly'}Key`
   | `${'int64' | 'uint64' | 'tuple'}Kind`
   | 'tupleMethods'
+  | 'gsubContinuation'
   | 'marksTupleTables'
 
 type BitFunction = 'tobit' | 'bnot' | 'band' | 'bor' | 'bxor' | 'lshift' | 'rshift' | 'arshift' | 'rol' | 'ror'
-type FastPath = BitFunction | 'indexTuple' | 'countFields' | 'tupleToMap'
+type FastPath = BitFunction | 'gsub' | 'resumeGsub' | 'indexTuple' | 'countFields' | 'tupleToMap'
 
 interface Kernel extends Record<Known, WebAssembly.Global<'i32'>>, Record<FastPath, (L: Pointer) => number> {
   putJson(to: Pointer, slot: Pointer, depthLeft: number, digits: number): Pointer
@@ -51,10 +52,16 @@ export function tellKernel(known: Partial<Record<Known, number>>): void {
   for (const [name, value] of Object.entries(known)) kernel[name as Known].value = value
 }
 
-/** Lua will call the kernel's function in place of `general`, which gets the calls that the kernel declines. */
-export function withFastPath(name: FastPath, general: HostFunction): HostFunction {
+function addFunctionPointer(name: FastPath): number {
   const pointer = functions.grow(1)
   functions.set(pointer, kernel[name])
-  fastPaths.set(general, pointer)
+  return pointer
+}
+
+tellKernel({gsubContinuation: addFunctionPointer('resumeGsub')})
+
+/** Lua will call the kernel's function in place of `general`, which gets the calls that the kernel declines. */
+export function withFastPath(name: FastPath, general: HostFunction): HostFunction {
+  fastPaths.set(general, addFunctionPointer(name))
   return general
 }

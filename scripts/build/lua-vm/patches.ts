@@ -25,12 +25,15 @@ const NAMES = {
   f483: 'luaS_newlstr',
   f495: 'gmatch_aux',
   f496: 'str_gsub',
+  f497: 'match',
+  f498: 'push_onecapture',
   f524: 'luaH_resize',
   f525: 'luaH_newkey',
   f526: 'luaH_get',
   f527: 'luaH_setint',
   f529: 'mainpositionTV',
   f530: 'luaH_getint',
+  f531: 'luaH_getshortstr',
   f534: 'luaH_getn',
   f538: 'tinsert',
   f546: 'luaT_gettm',
@@ -51,6 +54,8 @@ const NAMES = {
 // Arithmetic leaves a result's bits in l20 and then branches with its tag: 3 for an integer, 19 for a double.
 const EXECUTE = 'luaV_execute'
 const IS_EXACT = '(i64.lt_u (i64.add @wide (i64.const 0x20000000000000)) (i64.const 0x40000000000000))'
+/** The address of the slot that a search gives for a missing key. */
+const ABSENT_KEY = 11560
 const RELOAD_TRAP = '(local.set $l4 (i32.load offset=20 @l7))'
 
 /** Integer results turn into doubles wherever a double would differ. */
@@ -154,6 +159,38 @@ function patchPatterns(vm: WatModule): void {
   )
 }
 
+/** In a replacement, "%" before any other character means that character. At the very end it stays a mistake. */
+function patchReplacements(vm: WatModule): void {
+  vm.edit(
+    'str_gsub',
+    1,
+    '(i32.store offset=16 @l1 #37)',
+    `(if (i32.lt_u (i32.sub (i32.add @l5 #1) @l7) (i32.load offset=860 @l1))
+       (then (call $luaL_addlstring (i32.add @l1 #40) (i32.add @l5 #1) #1) (br $B22))) ‹0›`,
+  )
+}
+
+/** The instructions that read or write a field by name walk its chain of nodes themselves, which saves a call. */
+function patchFieldAccess(vm: WatModule): void {
+  vm.edit(EXECUTE, 1, '(local $wide i64)', '‹0› (local $node i32) (local $name i32) (local $step i32)')
+  vm.edit(
+    EXECUTE,
+    4,
+    '(call $luaH_getshortstr (i32.load (local.get …)) (i32.load (local.get …)))',
+    `(block $found (result i32)
+       (local.set $node (i32.load (local.get ‹1›)))
+       (local.set $name (i32.load (local.get ‹2›)))
+       (local.set $step (i32.and (i32.load offset=8 @name) (i32.sub (i32.shl #1 (i32.load8_u offset=7 @node)) #1)))
+       (local.set $node (i32.load offset=16 @node))
+       (loop $chain
+         (local.set $node (i32.add @node (i32.mul @step #24)))
+         (if (i32.eq (i32.load offset=16 @node) @name)
+           (then (drop (br_if $found @node (i32.eq (i32.load8_u offset=9 @node) #68)))))
+         (br_if $chain (local.tee $step (i32.load offset=12 @node))))
+       #${ABSENT_KEY})`,
+  )
+}
+
 /** Each function between lua_resume and a host function steps aside when that one parks its fiber. */
 function patchYields(vm: WatModule): void {
   const leave = '(if (global.get $is_returning_to_resume) (then (return)))'
@@ -223,6 +260,8 @@ export function patchVm(vm: WatModule): void {
   patchZeroStep(vm)
   patchTables(vm)
   patchPatterns(vm)
+  patchReplacements(vm)
+  patchFieldAccess(vm)
   patchYields(vm)
   patchReentry(vm)
   patchNesting(vm)

@@ -104,7 +104,8 @@ function pushNumeral(L: usize, start: usize): usize {
   const point = pos
   if (load<u8>(point) == 0x2e) for (pos++; isDigit(pos);) digits = digits * 10 + (load<u8>(pos++) & 15)
   const end = skipExponent(pos)
-  if (end != pos || end - start > 14 || (isNegative && digits == 0)) pushNumberText(L, start, end)
+  const isExact = end == point ? end - start < 15 : end == pos && end - start < 20 && digits < 0x20000000000000
+  if (!isExact || (isNegative && digits == 0)) pushNumberText(L, start, end)
   else if (end == point) push(L, Tag.integer, isNegative ? -digits : digits)
   // Both numbers are exact, so their quotient is the nearest double.
   else pushNumber(L, ((isNegative ? -digits : digits) as f64) / powerOfTen((end - point - 1) as i32))

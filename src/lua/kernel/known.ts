@@ -16,5 +16,8 @@ export let int64Kind: i32 = 0
 export let uint64Kind: i32 = 0
 export let tupleKind: i32 = 0
 
+/** The function pointer of `resumeGsub`. */
+export let gsubContinuation: usize = 0
+
 /** `decode_save_metatables` of `msgpack.cfg`. */
 export let marksTupleTables: bool = true

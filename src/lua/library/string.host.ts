@@ -1,5 +1,6 @@
 import {replaceEach} from '../../system/long-text.js'
 import {LuaType} from '../c-api.js'
+import {withFastPath} from '../kernel.js'
 import {LuaError} from '../lua-error.js'
 import type {Lua} from '../lua.js'
 import {formatExponential, formatFixed, formatGeneral, isNegative} from '../number-text.js'
@@ -142,6 +143,11 @@ export default {
     lua.pushText(result, 'latin1')
     return 1
   },
+
+  /** The kernel does the work, and comes here only with a value that cannot replace text. */
+  gsub: withFastPath('gsub', (lua) => {
+    throw new LuaError(`invalid replacement value (a ${lua.typeName(-1)})`)
+  }),
 
   hex: (lua: Lua) => lua.results(lua.viewBytes(1).toString('hex')),
   from_hex: (lua: Lua) => lua.results(Buffer.from(lua.toText(1, 'latin1'), 'hex')),

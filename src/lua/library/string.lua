@@ -1,55 +1,10 @@
 -- The string library where LuaJIT's differs from Lua 5.4's.
 local import = ...
 local parse_literal = import('int64.host').parse_literal
-local find, sub, raw_gsub, concat = string.find, string.sub, string.gsub, table.concat
 local type, tonumber = type, tonumber
 
-string.format = import('string.host').format
+string.format, string.gsub = import('string.host').format, import('string.host').gsub
 string.pack, string.packsize, string.unpack = nil, nil, nil
-
-local function replace_match(text, replace, first, last, ...)
-    if first == nil then return nil end
-    if ... == nil then return first, last, replace(sub(text, first, last)) end
-    return first, last, replace(...)
-end
-
--- In Lua, so that the callback may yield.
-local function replace_by_function(text, pattern, replace, limit)
-    local parts, count, copied, position = {}, 0, 0, 1
-    if sub(pattern, 1, 1) == '^' and limit > 1 then limit = 1 end
-    while count < limit do
-        local first, last, value = replace_match(text, replace, find(text, pattern, position))
-        if first == nil then break end
-        if value then
-            local kind = type(value)
-            if kind ~= 'string' and kind ~= 'number' then
-                error(('invalid replacement value (a %s)'):format(kind), 2)
-            end
-            parts[#parts + 1] = sub(text, copied + 1, first - 1)
-            parts[#parts + 1] = value
-            copied = last
-        end
-        count, position = count + 1, (last >= first and last or first) + 1
-    end
-    parts[#parts + 1] = sub(text, copied + 1)
-    return concat(parts), count
-end
-
-local function drop_escape(char)
-    return find(char, '[%d%%]') == nil and char or nil
-end
-
-function string.gsub(text, pattern, replacement, limit)
-    local kind = type(replacement)
-    if kind == 'function' and type(text) == 'string' and type(pattern) == 'string' then
-        return replace_by_function(text, pattern, replacement, tonumber(limit) or #text + 1)
-    end
-    -- In a replacement, LuaJIT takes "%" before any other character to mean that character.
-    if kind == 'string' and find(replacement, '%%[^%d%%]') then
-        replacement = raw_gsub(replacement, '%%(.)', drop_escape)
-    end
-    return raw_gsub(text, pattern, replacement, limit)
-end
 
 local metatable = getmetatable('')
 

@@ -25,6 +25,7 @@ local scalars = {
     function() return sign() * (1 + below(100000)) / 10 ^ below(9) end,
     function() return sign() * (1 + below(1e9)) / (1 + below(1e6)) * 10 ^ (below(20) - 10) end,
     function() return pick({0LL, -1LL, 0ULL, -1ULL}) + sign() * ffi.cast('int64_t', 2 ^ below(62)) end,
+    function() return sign() * (below(1e9) * 1e6 + below(1e6)) / 10 ^ below(18) end,
     function() return pick({true, false, box.NULL, 0.99999999999999989, 99999.999999999999, 0.5, 2.5}) end,
 }
 
@@ -111,6 +112,19 @@ function bits()
     return outcome(bit[name], unpack({operand(), operand(), operand()}, 1, below(4)))
 end
 
+local PATTERN_PIECES = {'a', 'b', '.', '%a', '%s', '[^a]', 'a*', '.-', 'b?', '%a+', '()', '(a*)', '(.)', '%f[%a]', '$'}
+function substitution()
+    local pattern, subject = pick({'', '', '^'}), {}
+    for _ = 1, below(4) do pattern = pattern .. pick(PATTERN_PIECES) end
+    for at = 1, pick({0, 1, 5, 90}) do subject[at] = pick({'a', 'b', ' ', 'aa'}) end
+    local function replace(...)
+        if below(40) == 0 then require('fiber').yield() end
+        return pick({false, '', 2.5, '<' .. table.concat({...}, '|') .. '>'}) or nil
+    end
+    local replacement = pick({replace, replace, '%0', '%.%%', '[%1%-]'})
+    return dump({table.concat(subject):gsub(pattern, replacement, pick({0, 1, 2, 1000, 1000}))})
+end
+
 -- Longer than the kernel's work area, and deeper than it goes.
 function large(serializer)
     local list, nested = {}, {'core'}
@@ -118,6 +132,17 @@ function large(serializer)
     for _ = 1, 100 do nested = {nested} end
     local encoded = serializer.encode({list, nested, ('"'):rep(600000)})
     return digest.crc32(encoded), digest.crc32(dump((serializer.decode(encoded))))
+end
+
+-- Collects at almost every allocation, with finalizers that enter the same conversions.
+function amid_collections(count, produce)
+    local pause = collectgarbage('setpause', 0)
+    local crc = checksum(count, function()
+        ffi.gc(ffi.new('char[1]'), function() json.decode((json.encode({'\n', {a = 1}}):gsub('a', tostring))) end)
+        return produce()
+    end)
+    collectgarbage('setpause', pause)
+    return crc
 end
 
 case.lines[==[
@@ -129,6 +154,13 @@ checksum(10000, json_pieces)
 checksum(500, cut_msgpack)
 checksum(300, tuple_fields)
 checksum(5000, bits)
+checksum(2000, substitution)
+local text = ('ab'):gsub('.', function() return {} end) return text
+local text = ('ab'):gsub('.', function() require('fiber').yield() return true end) return text
+local text = ('ab'):gsub('(', print) return text
+('x'):rep(30):gsub(('(.)'):rep(30), function(...) return select('#', ...) end)
+coroutine.wrap(function() return ('ab'):gsub('.', function(c) require('fiber').yield() return c:upper() end) end)()
+amid_collections(40, round_trip(require('json'))), amid_collections(40, tuple_fields), amid_collections(40, substitution)
 large(require('json'))
 large(require('msgpack'))
 space:format({{'x'}, {'y'}}) held = space:replace({1, 2, 3})
