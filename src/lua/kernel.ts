@@ -41,10 +41,11 @@ const host: KernelHost = {
   putDoubleText: (to, value, digits) => kernelHost.putDoubleText(to, value, digits),
 }
 const functions = c.__indirect_function_table
+const callHost = functions.get(FunctionPointer.hostFunction) as (L: Pointer) => number
 
 export const kernel = new WebAssembly.Instance(new WebAssembly.Module(wasm), {
   env: {memory: c.memory},
-  vm: Object.create(c, {callHost: {value: functions.get(FunctionPointer.hostFunction)}}) as WebAssembly.ModuleImports,
+  vm: {...(c as unknown as WebAssembly.ModuleImports), callHost},
   host: {...host},
 }).exports as unknown as Kernel
 

@@ -94,8 +94,8 @@ class SimpleReader {
     demand(depth < MAX_DEPTH)
     const [kind, closing] = opening === '[' ? (['array', ']'] as const) : (['map', '}'] as const)
     const members: SimpleNode[] = []
-    this.pos++
-    for (this.skipInFlow(indent); this.text[this.pos] !== closing; this.skipInFlow(indent)) {
+    this.stepOver(opening, indent)
+    while (this.text[this.pos] !== closing) {
       if (members.length > 0) this.stepOver(',', indent)
       if (kind === 'map') {
         members.push(this.scalar(PLAIN_IN_FLOW))
@@ -103,6 +103,7 @@ class SimpleReader {
         this.stepOver(':', indent)
       }
       members.push(this.inline(indent, depth + 1, PLAIN_IN_FLOW))
+      this.skipInFlow(indent)
     }
     this.pos++
     return {kind, members}

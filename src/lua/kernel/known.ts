@@ -1,4 +1,5 @@
 // What the host sets before it calls: `Known` in ../kernel.ts. Lua's registry keeps these tables and strings alive.
+/* eslint-disable prefer-const */
 
 /** A work area, with 64 spare bytes after its end. */
 export let area: usize = 0

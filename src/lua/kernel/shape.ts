@@ -23,8 +23,9 @@ function hintOf(table: usize): Shape {
   const word = bswap(load<u64>(stringBytes(load<usize>(hint)))) >> (64 - length * 8)
   // "map" and "mapping"; "seq", "sequence" and "array".
   if (length == 3 ? word == 0x6d6170 : length == 7 && word == 0x6d617070696e67) return Shape.map
-  if (length == 3 ? word == 0x736571 : length == 5 ? word == 0x6172726179 : word == 0x73657175656e6365)
+  if (length == 3 ? word == 0x736571 : length == 5 ? word == 0x6172726179 : word == 0x73657175656e6365) {
     return Shape.array
+  }
   return Shape.unusual
 }
 

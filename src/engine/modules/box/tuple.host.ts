@@ -193,7 +193,10 @@ export default {
   /** A layout from a list of field names, for the tuples of a remote space. */
   new_layout(lua: Lua) {
     const names: Buffer[] = []
-    for (; lua.rawGetIndex(1, names.length + 1) === LuaType.string; lua.pop()) names.push(lua.toBytes(-1))
+    while (lua.rawGetIndex(1, names.length + 1) === LuaType.string) {
+      names.push(lua.toBytes(-1))
+      lua.pop()
+    }
     lua.newTable()
     nameFields(lua, names)
     return 1
