@@ -8,7 +8,8 @@ export function nameFrom(bytes: Buffer, start: number, end: number): string {
   for (let at = start; at < end; at++) hash = (hash * 31 + bytes[at]!) & 0xff
   const known = recent[hash]!
   let isKnown = known.length === end - start
-  for (let i = 0; isKnown && i < known.length; i++)
+  for (let i = 0; isKnown && i < known.length; i++) {
     isKnown = bytes[start + i]! < 0x80 && bytes[start + i] === known.charCodeAt(i)
+  }
   return isKnown ? known : (recent[hash] = bytes.toString('utf8', start, end))
 }

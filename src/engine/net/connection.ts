@@ -125,8 +125,9 @@ export class Connection {
       }
       if (this.channel) this.channel.onFrame?.(frames.bytes.subarray(frames.start, frames.end))
       else {
-        if (count % WARM_UP_LOOKUPS === 0 && frames.bufferedBytes > 0)
+        if (count % WARM_UP_LOOKUPS === 0 && frames.bufferedBytes > 0) {
           lookAhead(this.service.db, frames.bytes, frames.end)
+        }
         if (++statistics.requests % REQUESTS_PER_HEAP_CHECK === 0) restrainHeap()
         responder.serve(frames.bytes, frames.start, frames.end)
       }

@@ -4,6 +4,8 @@
 local clock = require('clock')
 local fiber = require('fiber')
 
+local host = part('host')
+
 local TICK_SECONDS = 0.02
 -- Long enough that an error just after a short pause still fails the start.
 local IDLE_SECONDS = 0.3
@@ -43,6 +45,8 @@ end
 local function was_quiet(before, after)
     if box.info.gc().checkpoint_is_in_progress then return false end
     if before.switches == after.switches then return true end
+    -- On a loaded machine, a build may get too little of the processor to pass for work.
+    if host.is_building_index and host.is_building_index() then return false end
     return before.lsn == after.lsn and after.cpu_seconds - before.cpu_seconds < TICK_SECONDS / 4
 end
 

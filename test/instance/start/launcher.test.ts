@@ -61,3 +61,19 @@ describeOnBothEngines('the launcher', (engine) => {
     expect((await site.ctl(['restart', 'app'], {env: {LEVEL: '1'}})).stderr).toContain('may have dropped rows')
   })
 })
+
+test('a start on the bundled engine fails with a long build of an index, during which the script yields', async () => {
+  const site = makeSite('bundled', {
+    app: `box.cfg{}
+      local s = box.schema.create_space('s')
+      s:create_index('p')
+      box.atomic(function() for id = 1, 30000 do s:insert{id, id % 29999} end end)
+      local body = 'function(tuple) for _ = 1, 4000 do end return {tuple[2]} end'
+      box.schema.func.create('slow', {body = body, is_deterministic = true, is_sandboxed = true})
+      s:create_index('second', {func = 'slow', parts = {1, 'unsigned'}})`,
+  })
+  expect(await site.ctl(['start', 'app'])).toMatchObject({
+    exitCode: 1,
+    stderr: expect.stringContaining('Duplicate key'),
+  })
+})

@@ -4,6 +4,7 @@ import {tolerateLostOutput} from '../../../lua/library/standard-output.js'
 import type {HostFunction} from '../../../lua/lua.js'
 import {toPlainValue} from '../../../lua/plain-value.js'
 import {lastSystemError, libcFunction, loadLibc} from '../../../system/libc.js'
+import {server} from '../../server/server.js'
 
 const dup2 = libcFunction('int dup2(int fd, int onto)')
 
@@ -26,6 +27,8 @@ export default {
 
   /** Node does this for every descriptor that it inherits or opens. */
   hide_descriptors_from_children: () => 0,
+
+  is_building_index: (lua) => lua.results([...server.db.schema.spaces.values()].some((space) => space.scan)),
 
   tolerate_lost_output() {
     tolerateLostOutput()

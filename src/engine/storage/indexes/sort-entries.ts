@@ -74,7 +74,7 @@ class Sorter {
     keys[start] = this.wordOf(order[start]!, depth)
     for (let i = start + 1; i < end; i++) {
       keys[i] = this.wordOf(order[i]!, depth)
-      differing |= keys[i]! ^ keys[start]!
+      differing |= keys[i]! ^ keys[start]
       if (keys[i]! < keys[i - 1]!) isSorted = false
     }
     return isSorted ? 0 : differing
