@@ -25,8 +25,10 @@ export function lazyPackages(importer: RegExp, packages: string[]): Plugin {
 const load = () => (loaded ??= require(${JSON.stringify(path)}))
 module.exports = new Proxy(() => {}, {
   get: (_, key) => (key === '__esModule' ? ${path.startsWith('.')} : load()[key]),
-  // esbuild gives an ES module's named imports this prototype.
-  getPrototypeOf: () => new Proxy(Function.prototype, {get: (_, key) => load()[key]}),
+  // esbuild gives an ES module's named imports this prototype. Each passes through it only once.
+  getPrototypeOf: () => new Proxy(Function.prototype, {
+    get: (_, key, imports) => Object.defineProperty(imports, key, {value: load()[key]})[key],
+  }),
   apply: (_, self, args) => Reflect.apply(load().default ?? load(), self, args),
 })`,
       }))
