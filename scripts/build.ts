@@ -23,7 +23,8 @@ const OCLIF_EXTRAS =
 const OCLIF_FILES = String.raw`\.\.?/.*`
 
 /** Node takes up to a few milliseconds to load each of these, and most runs use few of them. */
-const NODE_EXTRAS = 'node:(child_process|crypto|fs/promises|module|net|os|perf_hooks|readline|timers/promises|tty|v8|zlib)'
+const NODE_EXTRAS =
+  'node:(child_process|crypto|fs/promises|module|net|os|perf_hooks|readline|timers/promises|tty|v8|zlib)'
 
 /** Large, and needed by few commands. Every start pays for the size of the main bundle. */
 const CLI_PARTS = /^(cli-spinners|ejs|execa|lilconfig|minimatch|semver|tar\/.*|tinyglobby|yaml)$/

@@ -44,9 +44,9 @@ function asText(change: TupleChange, schema: Schema, colours: typeof paint.stdou
   const {lsn, replicaId, timestamp, spaceId, before, after} = change
   const space = schema.space(spaceId)
   const changed = changedFields(change)
-  const line = (sign: string, tuple: Buffer | undefined, colour: typeof colours) => {
+  const line = (sign: string, tuple: Buffer | undefined, colour: typeof colours.red) => {
     const fields = tuple && itemsOf(tuple).map((field) => formatValue(field, 'readable'))
-    const marked = fields?.map((text, at) => (changed.includes(at) ? colour.bold(`*${text}*`) : text))
+    const marked = fields?.map((text, at) => (changed.includes(at) ? colour(colours.bold(`*${text}*`)) : text))
     return marked ? `  ${colour(sign)} [${marked.join(', ')}]\n` : ''
   }
   const names = changed.map((at) => (space?.fieldNames[at] ? quoteName(space.fieldNames[at]) : `field ${at + 1}`))
