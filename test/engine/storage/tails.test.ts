@@ -90,3 +90,28 @@ test.each(seeds(25))('a tree holds and finds keys of any types in the order of t
   times(300, write)
   check()
 })
+
+test('a secondary index stays in order when the primary key takes a wider type', () => {
+  const t = new TestDatabase()
+  const spaceId = t.createSpace([
+    ['tree', {}, [[0, 'unsigned']]],
+    ['tree', {unique: false}, [[1, 'string']]],
+  ])
+  for (const id of [0, 1]) t.change('insert', {spaceId, tuple: [id, 'same']})
+  t.change('update', {spaceId: SystemSpace.index, key: [spaceId, 0], tuple: [['=', 5, [[0, 'scalar']]]]})
+  for (const id of ['text', 0.5]) t.change('insert', {spaceId, tuple: [id, 'same']})
+  expect(t.select({spaceId, indexId: 1}).map(([id]) => id)).toEqual([0, 0.5, 1, 'text'])
+})
+
+test('a reverse iterator of a unique nullable index goes on after a change', () => {
+  const t = new TestDatabase()
+  const spaceId = t.createSpace([
+    ['tree', {}, [[0, 'unsigned']]],
+    ['tree', {}, [{field: 1, type: 'string', is_nullable: true}]],
+  ])
+  for (const id of [1, 2]) t.change('insert', {spaceId, tuple: [id, `name ${id}`]})
+  const next = t.iterate({spaceId, indexId: 1, iterator: LT})
+  expect(next()).toEqual([2, 'name 2'])
+  t.change('insert', {spaceId, tuple: [3, 'name 3']})
+  expect(next()).toEqual([1, 'name 1'])
+})
