@@ -8,14 +8,29 @@ const ABSENT = -1
 const EMPTY_ARRAY = Buffer.from([0x90])
 const cursor = new Cursor(EMPTY_ARRAY)
 
+/** Nearly every key, and most values, are one byte. Returns ABSENT, and stays, at anything else. */
+function readTiny(): number {
+  const {bytes, pos, end} = cursor
+  if (pos >= end || bytes[pos]! >= 0x80) return ABSENT
+  cursor.pos++
+  return bytes[pos]!
+}
+
 function readUnsigned(): Integer {
+  const tiny = readTiny()
+  return tiny === ABSENT ? readWide() : tiny
+}
+
+function readWide(): Integer {
   if (cursor.peekType() !== MpType.uint) throw new MsgpackError('expected an unsigned integer', cursor.pos)
   return cursor.readInteger()
 }
 
 /** Tarantool keeps these numbers in 32 bits; a larger limit or offset means "all". */
 function readUint32(): number {
-  const value = readUnsigned()
+  const tiny = readTiny()
+  if (tiny !== ABSENT) return tiny
+  const value = readWide()
   return value > 0xffffffff ? 0xffffffff : Number(value)
 }
 
@@ -32,6 +47,8 @@ function skipArray(): number {
 
 /** A key of a body map; ABSENT for one that no request has. */
 function readBodyKey(): number {
+  const tiny = readTiny()
+  if (tiny !== ABSENT) return tiny
   if (cursor.peekType() === MpType.uint) return readUint32()
   cursor.skip()
   return ABSENT

@@ -4,7 +4,7 @@
  */
 import {MpType} from '../../../msgpack/types.js'
 import {approximateDecimalAt} from '../tuple/exact-numbers.js'
-import {contentLength, contentStart, numberAt, typeAt} from '../../../msgpack/tuple/fields.js'
+import {contentLength, contentStart, MISSING, numberAt, typeAt} from '../../../msgpack/tuple/fields.js'
 import {Rank, rankAt, UUID_OFFSET} from './compare-values.js'
 
 /** Numbers are their own hints, up to this size. The other ranks take the powers of two beyond it. */
@@ -26,6 +26,7 @@ function numberHint(bytes: Buffer, pos: number): number {
 }
 
 export function orderHint(bytes: Buffer, pos: number, isCollated: boolean): number {
+  if (pos !== MISSING && typeAt(bytes, pos) === MpType.uint) return numberAt(bytes, pos)
   switch (rankAt(bytes, pos)) {
     case Rank.number:
       return numberHint(bytes, pos)
