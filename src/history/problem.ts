@@ -93,6 +93,13 @@ export function tornTail(path: string, offset: number): FileProblem {
   return new FileProblem('torn-tail', path, brief, {message, suggestions: [], offset})
 }
 
+export function unfinishedRun(path: string, offset: number): FileProblem {
+  return new FileProblem('torn-tail', path, 'the server stopped while it wrote this, and will remove it', {
+    suggestions: [],
+    offset,
+  })
+}
+
 /** It may as well be a clock that was set back, so it is no reason to refuse. */
 export function earlierRows(path: string, seconds: number): FileProblem {
   const brief = `its first row is ${Math.round(seconds)} s older than the row before it`

@@ -1,10 +1,10 @@
 import {DamagedLogError} from '../xlog/errors.js'
-import {isSnapshot, isXlog, nameOf, type LogFile} from '../xlog/file/log-file.js'
+import {isSnapshot, isVinylData, isXlog, nameOf, type LogFile} from '../xlog/file/log-file.js'
 import {describeRanges, type Vclock} from '../xlog/vclock.js'
 import {FileScan} from './file-scan.js'
 import {identityProblems, isDataFolder, unseenByServer} from './names-and-headers.js'
 import {planHistory, type History} from './plan.js'
-import {FileProblem, gap, ignoreProblem, stopAtProblem} from './problem.js'
+import {FileProblem, gap, ignoreProblem, stopAtProblem, unfinishedRun} from './problem.js'
 import {RowReader} from './row-reader.js'
 import {readVinylCheckpoint, runNameOf, runsInUse} from './vinyl.js'
 
@@ -45,7 +45,20 @@ class FolderChecker {
     for (const problem of [...strangers, ...unseen]) this.add(problem)
     losses.push(...unseen)
     const scans = files.map((file) => this.scanOf(file))
-    return {scans, verdict: this.judge(history, vclock, strangers)}
+    const verdict = this.judge(history, vclock, strangers)
+    if (verdict.recoverable) this.excuseUnfinishedRuns(history.snapshot!, scans)
+    return {scans, verdict}
+  }
+
+  /** Vinyl names a run before it ends it, and takes it into use only after that. A stop in between leaves it open. */
+  private excuseUnfinishedRuns(snapshot: LogFile, scans: FileScan[]): void {
+    const open = scans.filter(({file, hasEndMarker}) => isVinylData(file) && !hasEndMarker)
+    const inUse = open.length > 0 ? runsInUse(snapshot, this.files) : []
+    for (const {file, problems, offset} of open) {
+      const isNewer = inUse.every(({signature}) => signature < file.signature)
+      if (isNewer && problems.length === 1 && problems[0]!.kind === 'damage')
+        problems[0] = unfinishedRun(file.path, offset)
+    }
   }
 
   private scanOf(file: LogFile): FileScan {

@@ -1,10 +1,10 @@
-import {cpSync, mkdirSync, readdirSync, rmSync, statSync} from 'node:fs'
+import {cpSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync} from 'node:fs'
 import {basename, join} from 'node:path'
 import {expect, test} from 'vitest'
 import {filesIn} from '../../src/history/source.js'
 import {salvageLogs} from '../../src/inspect/salvage/salvage.js'
 import {verifyLogs} from '../../src/inspect/verify/verify.js'
-import {isSnapshot, listLogFiles} from '../../src/xlog/file/log-file.js'
+import {isSnapshot, listLogFiles, logFileName} from '../../src/xlog/file/log-file.js'
 import {describeOnBothEngines, describeWithTarantool} from '../support/engines.js'
 import {flipByte, gzipInPlace} from '../support/log-files.js'
 import {anyEngine, openInstance, openServer} from '../support/points.js'
@@ -143,6 +143,17 @@ describeWithTarantool('a vinyl folder', () => {
   const FILL = `box.cfg{} local s = box.schema.space.create('items', {engine = 'vinyl'}) s:create_index('primary')
     for id = 1, 30 do s:insert{id} if id == 10 or id == 20 then box.snapshot() end end`
   const newest = (dir, extension) => filesIn(dir).findLast((file) => file.extension === extension).path
+
+  test('with a run that a stop left without its end is sound, unless vinyl uses that run', async () => {
+    const dir = tempDir()
+    await runLua('tarantool', FILL.replace(' or id == 20', ''), dir)
+    const [used, unused] = [newest(dir, 'run'), join(dir, '512/0', logFileName(99, 'run'))]
+    writeFileSync(unused, readFileSync(used).subarray(0, -4))
+    const {ok, files} = await verifyLogs([dir], {})
+    expect([ok, files.find(({path}) => path === unused).status]).toEqual([true, 'warning'])
+    renameSync(unused, used)
+    expect(await verifyLogs([dir], {})).toMatchObject({ok: false, folders: [{recoverable: false}]})
+  })
 
   test.each([
     ['a damaged snapshot', (dir) => flipByte(newest(dir, 'snap'), 500), 'plain'],
