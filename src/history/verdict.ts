@@ -56,8 +56,9 @@ class FolderChecker {
     const inUse = open.length > 0 ? runsInUse(snapshot, this.files) : []
     for (const {file, problems, offset} of open) {
       const isNewer = inUse.every(({signature}) => signature < file.signature)
-      if (isNewer && problems.length === 1 && problems[0]!.kind === 'damage')
+      if (isNewer && problems.length === 1 && problems[0]!.kind === 'damage') {
         problems[0] = unfinishedRun(file.path, offset)
+      }
     }
   }
 
